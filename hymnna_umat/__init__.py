@@ -1,0 +1,1 @@
+"""From a foam or lattice unit cell to a neural-network UMAT for Abaqus/Standard."""

@@ -1,0 +1,23 @@
+"""Where the Fortran, the templates and the bundled cases and models are, in a checkout or a wheel."""
+
+from pathlib import Path
+
+from hymnna_umat.errors import InputError
+from hymnna_umat.files import PathLike
+
+_PACKAGE = Path(__file__).parent
+_ROOT = _PACKAGE / "_bundled" if (_PACKAGE / "_bundled").is_dir() else _PACKAGE.parent
+
+FORTRAN = _ROOT / "fortran"
+TEMPLATES = _ROOT / "templates"
+TRAINING = _ROOT / "training"
+
+
+def locate(name: PathLike, suffix: str) -> Path:
+    """The user's file of that name, or else the bundled case (".toml") or model (".json")."""
+    if Path(name).is_file():
+        return Path(name)
+    bundled = {path.stem: path for path in sorted(TRAINING.glob(f"*{suffix}"))}
+    if str(name) in bundled:
+        return bundled[str(name)]
+    raise InputError(name, f"no such file, and not a bundled name ({', '.join(bundled)})")

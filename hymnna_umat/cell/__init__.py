@@ -1,0 +1,1 @@
+"""The unit cell: geometry, mesh, bulk law, periodic solver and load paths."""

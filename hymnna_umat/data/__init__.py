@@ -1,0 +1,1 @@
+"""Load-path tables: reading, writing and the plastic quantities in them."""

@@ -1,0 +1,1 @@
+"""The UMAT source and the Abaqus cards."""

@@ -1,0 +1,44 @@
+"""Writing files so that nothing is lost."""
+
+import os
+import uuid
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from hymnna_umat.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yield a scratch file with the same suffix, which becomes `path` only if the block succeeds."""
+    target = Path(path)
+    scratch = target.parent / f".{uuid.uuid4().hex}{target.suffix}"
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise InputError(target, f"cannot be written ({error.strerror})") from error
+    finally:
+        with suppress(OSError):
+            scratch.unlink()
+
+
+def write_atomically(path: PathLike, content: str | bytes) -> Path:
+    """Write the whole file or leave the old one."""
+    with replacing(path) as scratch:
+        scratch.write_bytes(content.encode() if isinstance(content, str) else content)
+    return Path(path)
+
+
+def refuse_overwrite(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
+    """Stop, before any work is done, if an output is an input (also through a link) or a folder."""
+    sources = [Path(source) for source in inputs if Path(source).is_file()]
+    for output in map(Path, outputs):
+        if output.is_dir():
+            raise InputError(output, "is a folder; name a file to write")
+        if output.exists() and any(output.samefile(source) for source in sources):
+            raise InputError(output, "is an input and would be overwritten; choose another output")

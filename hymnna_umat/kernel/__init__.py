@@ -1,0 +1,1 @@
+"""The compiled UMAT: f2py build, material-point driver and checks."""

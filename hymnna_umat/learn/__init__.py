@@ -1,0 +1,1 @@
+"""Training: FFNET, refinement and validation."""

@@ -1,0 +1,1 @@
+"""The material model: networks, model forms and the file format."""

@@ -1,0 +1,1 @@
+"""Structures: deck reader, homogenised and resolved solvers, contact."""
