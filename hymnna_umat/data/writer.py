@@ -1,0 +1,74 @@
+"""Writing a table as plain CSV."""
+
+import csv
+from collections.abc import Mapping
+from dataclasses import astuple
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.data import layout
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.files import PathLike, replacing
+
+_UPPER = np.triu_indices(3)
+
+
+def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None = None) -> Path:
+    """Write all that the table knows as ordinary columns, with every digit.
+
+    `extra` appends named columns, each with one value a row, path after path.
+    """
+    rows = sum(len(load_path.strain) for load_path in table.paths)
+    columns = {
+        name: values.tolist() for name, values in _measured_columns(table.paths).items()
+    }  # Python's floats print with the fewest digits that read back exactly
+    columns |= {name: [value] * rows for name, value in _constant_columns(table, "C11" in columns).items()}
+    for name, values in (extra or {}).items():
+        if name in columns or np.shape(values) != (rows,):
+            raise ValueError(f"the extra column {name!r} needs a name of its own and {rows} values")
+        columns[layout.escape(name)] = np.asarray(values).tolist()
+    names = [layout.escape(load_path.name) for load_path in table.paths for _ in load_path.strain]
+
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.writer(file, lineterminator="\n")
+        writer.writerow(["path", *columns])
+        writer.writerows(zip(names, *columns.values(), strict=True))
+    return Path(path)
+
+
+def _measured_columns(paths: tuple[LoadPath, ...]) -> dict[str, Array]:
+    def joined(field: str) -> Array | None:
+        parts = [getattr(path, field) for path in paths]
+        return None if any(part is None for part in parts) else np.concatenate(parts, dtype=float)
+
+    columns: dict[str, Array] = {}
+    for names, field in [
+        (layout.STRAINS, "strain"),
+        (layout.STRESSES, "stress"),
+        (("S33",), "out_of_plane_stress"),
+        (("dissipation",), "dissipation"),
+        (layout.STIFFNESS, "stiffness"),
+    ]:
+        if (values := joined(field)) is not None:
+            flat = values[:, *_UPPER] if field == "stiffness" else values.reshape(-1, len(names))
+            columns.update(zip(names, flat.T, strict=True))
+    return columns
+
+
+def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
+    columns: dict[str, Any] = {}
+    if table.stiffness is not None:
+        names = layout.VIRGIN_STIFFNESS if damaged else layout.STIFFNESS
+        columns.update(zip(names, map(str, table.stiffness[_UPPER].tolist()), strict=True))
+    if table.bulk is not None:
+        columns.update(zip(layout.BULK, map(float, astuple(table.bulk)), strict=True))
+    if table.plane is not None:
+        columns["plane"] = table.plane
+    if table.symmetry is not None:
+        columns["symmetry"] = table.symmetry.group
+        columns["tension_compression"] = "symmetric" if table.symmetry.tension_compression else "asymmetric"
+    columns["table_format"] = layout.FORMAT_VERSION
+    return columns
