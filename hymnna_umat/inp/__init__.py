@@ -1,0 +1,1 @@
+"""Abaqus input files: keywords, parts and instances, nodes, elements and sets."""
