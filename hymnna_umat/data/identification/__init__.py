@@ -1,0 +1,1 @@
+"""The steps of `data.identify`, one a file."""

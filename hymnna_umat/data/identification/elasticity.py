@@ -1,0 +1,119 @@
+"""The elastic stiffness, and where each path leaves it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.components import Array, mandel_stiffness
+from hymnna_umat.data.identification.noise import Noise
+from hymnna_umat.data.table import LoadPath, Symmetry
+
+# Which of the six constants stands in each entry of a symmetric matrix.
+_BASIS = np.eye(6)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+# Yield sets in before it shows above the noise, so only this part of the linear range is fitted.
+_SAFELY_ELASTIC = 0.7
+
+
+@dataclass(frozen=True, eq=False)
+class Elasticity:
+    stiffness: Array  # (3, 3)
+    uncertainty: Array  # (3, 3), the standard error of each entry in Mandel components
+    misfit: float = 0.0  # of the median path, relative to its stress, beyond what noise explains
+
+
+def fit_elasticity(paths: Sequence[LoadPath], noise: Noise | None) -> Elasticity:
+    """Fit σ = Cε to the start of every path. Clean data need only their first rows."""
+    if noise is None:
+        strain = np.array([path.strain[_first_loaded_row(path)] for path in paths])
+        stress = np.array([path.stress[_first_loaded_row(path)] for path in paths])
+        return _fit(strain, stress, np.zeros_like(strain), np.zeros_like(stress))
+
+    variances = [(noise.of_strain(path) ** 2, noise.of_stress(path) ** 2) for path in paths]
+    loads = [np.maximum.accumulate(np.linalg.norm(path.stress, axis=1)) for path in paths]
+    counts = [max(1, int(np.searchsorted(load, 0.4 * load[-1]))) for load in loads]
+    for _ in range(5):
+        # Summing a path's rows first averages out the noise in the strain, which would flatten the slope.
+        sums = [
+            [values[:count].sum(axis=0) for values in (path.strain, path.stress, *variance)]
+            for path, variance, count in zip(paths, variances, counts, strict=True)
+        ]
+        elasticity = _fit(*np.swapaxes(sums, 0, 1))
+        for index, (path, variance, load) in enumerate(zip(paths, variances, loads, strict=True)):
+            linear = _linear_rows(path, elasticity.stiffness, *variance)
+            counts[index] = max(1, int(np.searchsorted(load, _SAFELY_ELASTIC * load[max(linear - 1, 0)])))
+    return elasticity
+
+
+def symmetrised(stiffness: Array, symmetry: Symmetry) -> Array:
+    """The mean of the stiffness and its mirror images, with the symmetry exact in floating point."""
+    result = (stiffness + stiffness.T) / 2
+    if symmetry.group != "none":
+        result[2, :2] = result[:2, 2] = 0
+    if symmetry.group == "square":
+        result[0, 0] = result[1, 1] = (result[0, 0] + result[1, 1]) / 2
+    return result
+
+
+def departure(path: LoadPath, stiffness: Array) -> Array:
+    """The inelastic strain of each row over its total strain, both in the energy norm."""
+    inelastic = path.strain - path.stress @ np.linalg.inv(stiffness)
+    return energy_norm(inelastic, stiffness) / energy_norm(path.strain, stiffness)
+
+
+def energy_norm(strain: Array, stiffness: Array) -> Array:
+    return np.sqrt(np.sum(strain @ stiffness * strain, axis=-1))
+
+
+def rows_before_onset(path: LoadPath, stiffness: Array, onset: float) -> int:
+    """The rows before the departure from linearity exceeds `onset` for good."""
+    departures = departure(path, stiffness)
+    # A rounded or symmetrised stiffness misses even the first row slightly. That is not yield.
+    misfit = departures[_first_loaded_row(path)]
+    linear = np.flatnonzero(departures <= onset + (misfit if misfit < 0.03 else 0))
+    return int(linear[-1]) + 1 if len(linear) else 0
+
+
+def _first_loaded_row(path: LoadPath) -> int:
+    """Rows below a few percent of the peak stress may have been printed with few digits."""
+    load = np.linalg.norm(path.stress, axis=1)
+    return max(0, int(np.argmax(load > 0.05 * load.max())) - 1)
+
+
+def _covariance(stiffness: Array, strain_variance: Array, stress_variance: Array) -> Array:
+    """Of σ - Cε, row by row."""
+    return (stiffness * strain_variance[:, None, :]) @ stiffness + stress_variance[:, None, :] * np.eye(3)
+
+
+def _linear_rows(path: LoadPath, stiffness: Array, strain_variance: Array, stress_variance: Array) -> int:
+    """The change point from rows that noise explains (χ² near 3) to rows that it does not."""
+    residual = path.stress - path.strain @ stiffness
+    allowance = 1e-4 * np.sum(path.stress**2, axis=1, keepdims=True)  # the stiffness is not yet right
+    covariance = _covariance(stiffness, strain_variance, stress_variance + allowance)
+    chi_squared = np.sum(residual * np.linalg.solve(covariance, residual[..., None])[..., 0], axis=1)
+    return int(np.argmax(np.cumsum(np.append(0, 6 - np.minimum(chi_squared, 18)))))
+
+
+def _fit(strain: Array, stress: Array, strain_variance: Array, stress_variance: Array) -> Elasticity:
+    """Weighted least squares with one point a path. Cauchy weights discount paths that have yielded already."""
+    size = np.linalg.norm(stress, axis=1) + 1e-12 * abs(stress).max()
+    design = np.einsum("ijk,nj->nik", _BASIS, strain)
+    whitening, weights = np.eye(3) / size[:, None, None], np.ones(len(size))
+    for _ in range(20):
+        matrix = (weights[:, None, None] * whitening @ design).reshape(-1, 6)
+        target = (weights[:, None, None] * whitening @ stress[..., None]).ravel()
+        stiffness = _BASIS @ np.linalg.lstsq(matrix, target)[0]
+        residual = stress - strain @ stiffness
+        covariance = _covariance(stiffness, strain_variance, stress_variance)
+        whitening = np.linalg.inv(
+            np.linalg.cholesky(covariance + (1e-4 * size[:, None, None]) ** 2 * np.eye(3))
+        )
+        distance = np.linalg.norm(whitening @ residual[..., None], axis=(1, 2))
+        typical = max(float(np.median(distance)), 1e-6)
+        weights = 1 / np.sqrt(1 + (distance / (2.5 * typical)) ** 2)
+
+    constants_covariance = np.linalg.pinv(matrix.T @ matrix) * (typical / 1.54) ** 2  # the median of χ with 3
+    basis = mandel_stiffness(np.moveaxis(_BASIS, -1, 0))
+    uncertainty = np.sqrt(abs(np.einsum("kij,kl,lij->ij", basis, constants_covariance, basis)))
+    unexplained = np.linalg.norm(residual, axis=1) - 2 * np.sqrt(np.trace(covariance, axis1=1, axis2=2))
+    return Elasticity(stiffness, uncertainty, float(np.median(unexplained / size)))
