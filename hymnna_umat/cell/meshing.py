@@ -12,12 +12,13 @@ from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
 
 _SIX_NODE_TRIANGLE = 9  # gmsh's type number
+_GROWTH = 0.5  # of the element size with the distance from an arc
 
 
-def cell_mesh(shape: Shape, element_size: float) -> Mesh:
-    """Six-node triangles with edges of about that length; opposite sides have matching nodes."""
+def cell_mesh(shape: Shape, element_size: float, corner_element_size: float | None = None) -> Mesh:
+    """Six-node triangles, finer along the arcs if asked; opposite sides have matching nodes."""
     wedge = shape.wedge()
-    points, triangles = _mesh_wedge(wedge, element_size)
+    points, triangles = _mesh_wedge(wedge, element_size, corner_element_size or element_size)
     images = [points @ matrix.T + shift for matrix, shift in _kaleidoscope(wedge)]
     elements = np.vstack([triangles + index * len(points) for index in range(len(images))])
     points = np.vstack(images)
@@ -58,7 +59,7 @@ def _gmsh() -> Iterator[Any]:
         gmsh.finalize()
 
 
-def _mesh_wedge(wedge: Wedge, element_size: float) -> tuple[Array, Array]:
+def _mesh_wedge(wedge: Wedge, element_size: float, arc_size: float) -> tuple[Array, Array]:
     with _gmsh() as gmsh:
         geo = gmsh.model.geo
         tags = [geo.addPoint(*corner.point, 0, element_size) for corner in wedge.outline]
@@ -70,6 +71,13 @@ def _mesh_wedge(wedge: Wedge, element_size: float) -> tuple[Array, Array]:
         ]
         geo.addPlaneSurface([geo.addCurveLoop(edges)])
         geo.synchronize()
+        field = gmsh.model.mesh.field
+        distance, size = field.add("Distance"), field.add("MathEval")
+        arcs = [edge for edge, corner in zip(edges, wedge.outline, strict=True) if corner.centre]
+        field.setNumbers(distance, "CurvesList", arcs)
+        field.setNumber(distance, "Sampling", 200)
+        field.setString(size, "F", f"{arc_size:.12f} + {_GROWTH} * F{distance}")
+        field.setAsBackgroundMesh(size)
         gmsh.option.setNumber("Mesh.MeshSizeExtendFromBoundary", 0)
         gmsh.option.setNumber("Mesh.MeshSizeMax", element_size)
         gmsh.option.setNumber("Mesh.Smoothing", 5)

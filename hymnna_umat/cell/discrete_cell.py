@@ -1,0 +1,119 @@
+"""A cell ready to solve: the elements that symmetry leaves, their operators and their laws."""
+
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from hymnna_umat.cell.bulk_law import BulkLaw, Material, Response, strain_basis
+from hymnna_umat.cell.damage import Damage, band_widths
+from hymnna_umat.cell.elements import integration
+from hymnna_umat.cell.mesh import NO_NODE, Mesh
+from hymnna_umat.cell.periodicity import reduce_mesh, self_maps
+from hymnna_umat.components import Array
+from hymnna_umat.data.table import Plane
+
+# x → -x, the swap of the axes and the quarter turn, each with what it does to Voigt components.
+_MIRRORS = (
+    ([[-1, 0], [0, 1]], [[1, 0, 0], [0, 1, 0], [0, 0, -1]]),
+    ([[0, 1], [1, 0]], [[0, 1, 0], [1, 0, 0], [0, 0, 1]]),
+    ([[0, -1], [1, 0]], [[0, 1, 0], [1, 0, 0], [0, 0, -1]]),
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Mirror:
+    """An exact symmetry of the mesh that changes the mean strain."""
+
+    voigt: Array  # (3, 3), acts on strain and on stress
+    elements: Array  # the image of each element
+
+
+@dataclass(frozen=True, eq=False)
+class DiscreteCell:
+    """Integration points are numbered element by element, and the elements phase by phase."""
+
+    plane: Plane
+    phases: tuple[tuple[slice, BulkLaw], ...]  # each law with its points
+    dofs: Array  # (elements, 2 nodes); negative where there is no fluctuation
+    operator: Array  # (elements, points, components, 2 nodes)
+    strain_operator: csr_array  # the same, assembled: (points × components, unknowns)
+    basis: Array  # (components, 3): the mean strain in the bulk law's components
+    weights: Array  # (elements, points): fractions of the cell's area, images included
+    moduli: Array  # (points, components)
+    yield_strain: float  # the smallest among the phases
+    damage: Damage | None
+    rupture_strain: Array  # (elements,): the plastic strain from the onset of damage to its end
+    mirrors: tuple[Mirror, ...]
+
+    def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
+        return (self.strain_operator @ fluctuation).reshape(self.moduli.shape) + self.basis @ mean_strain
+
+    def respond(self, strain: Array, start: Response) -> Response:
+        """The undamaged response of every point, from its state at the start of the increment."""
+        parts = [
+            law.update(strain[points], start.plastic_strain[points], start.equivalent_plastic_strain[points])
+            for points, law in self.phases
+        ]
+        if len(parts) == 1:
+            return parts[0]
+        return Response(
+            *(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Response))
+        )
+
+    def flow_stress(self, equivalent: Array) -> Array:
+        strength = np.empty_like(equivalent)
+        for points, law in self.phases:
+            strength[points] = law.flow_stress(equivalent[points])[0]
+        return strength
+
+
+def discretise(
+    mesh: Mesh,
+    materials: tuple[Material, ...],
+    plane: Plane = "stress",
+    damage: Damage | None = None,
+    use_symmetry: bool = True,
+) -> DiscreteCell:
+    reduction = reduce_mesh(mesh, use_symmetry)
+    _, kept, copies = np.unique(reduction.image_set, return_index=True, return_counts=True)
+    order = np.argsort(mesh.phase[kept], kind="stable")
+    kept, copies, place = kept[order], copies[order], np.argsort(order)[reduction.image_set]
+    part = Mesh(mesh.points, mesh.elements[kept], mesh.phase[kept])
+    rule = integration(part, plane)
+
+    sign = np.repeat(reduction.sign[part.elements] * (part.elements != NO_NODE), 2, axis=1)
+    dofs = np.where(sign, (2 * reduction.unknown[part.elements][..., None] + (0, 1)).reshape(sign.shape), -1)
+    operator = rule.operator * sign[:, None, None]
+
+    laws = [BulkLaw(material, plane) for material in materials]
+    point_phase = np.repeat(part.phase, rule.weights.shape[1])
+    bounds = np.searchsorted(point_phase, np.arange(len(laws) + 1))
+    strength = np.array([material.yield_stress for material in materials])[part.phase]
+    return DiscreteCell(
+        plane=plane,
+        phases=tuple((slice(*bounds[index : index + 2]), law) for index, law in enumerate(laws)),
+        dofs=dofs,
+        operator=operator,
+        strain_operator=_assemble(operator, dofs),
+        basis=strain_basis(plane),
+        weights=rule.weights * copies[:, None] / mesh.size.prod(),
+        moduli=np.array([law.moduli for law in laws])[point_phase],
+        yield_strain=min(material.yield_strain for material in materials),
+        damage=damage,
+        rupture_strain=damage.rupture_strain(strength, band_widths(part, rule.weights.sum(axis=1)))
+        if damage
+        else np.full(len(kept), np.inf),
+        mirrors=tuple(
+            Mirror(np.array(voigt), place[found.elements[kept]])
+            for matrix, voigt in (_MIRRORS if damage and use_symmetry else ())
+            for found in self_maps(mesh, np.array(matrix))[:1]
+        ),
+    )
+
+
+def _assemble(operator: Array, dofs: Array) -> csr_array:
+    values = operator.reshape(-1, dofs.shape[1])
+    rows, local = np.nonzero(values)
+    columns = dofs[rows // (len(values) // len(dofs)), local]
+    return csr_array((values[rows, local], (rows, columns)), shape=(len(values), dofs.max() + 1))

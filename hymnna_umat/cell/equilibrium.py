@@ -1,0 +1,139 @@
+"""Equilibrium of the cell at the end of one increment, by Newton's method with a line search.
+
+With the damage held fixed, an increment minimises a convex energy. So the line search needs only the
+energy's slope, which is the residual times the step.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.cell.bulk_law import Response
+from hymnna_umat.cell.discrete_cell import DiscreteCell
+from hymnna_umat.cell.sparse_system import SparseSystem
+from hymnna_umat.components import Array
+
+_TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
+_MAX_ITERATIONS = 30
+_LINE_SEARCH_TRIALS = 8
+_REGULARISATION = 1e-9  # at the limit load the tangent is singular; the residual is not affected
+
+
+@dataclass(frozen=True, eq=False)
+class State:
+    """The cell under a mean strain."""
+
+    strain: Array  # (3,)
+    fluctuation: Array  # (unknowns,)
+    integrity: Array  # (elements,), 1 - D
+    points: Response  # before damage
+    stress: Array  # (3,), the mean
+    residual: Array  # (unknowns,)
+
+
+@dataclass(frozen=True, eq=False)
+class Linearisation:
+    """How the cell answers a small change of its mean strain."""
+
+    stiffness: Array  # (3, 3)
+    influence: Array  # (unknowns, 3), the change of the fluctuation
+
+
+def mixed_increment(stiffness: Array, change: Array, stress_controlled: Array) -> Array:
+    """The strain increment that changes each component's strain, or its stress, as given."""
+    return np.linalg.solve(np.where(stress_controlled[:, None], stiffness, np.eye(3)), change)
+
+
+class Equilibrium:
+    """Solves one cell, and keeps the factorisation's pattern from one solve to the next."""
+
+    def __init__(self, cell: DiscreteCell) -> None:
+        self.cell = cell
+        self._system = SparseSystem(cell.dofs)
+        self._force_operator = cell.strain_operator.T
+        self._transposed = np.ascontiguousarray(
+            cell.operator.reshape(len(cell.dofs), -1, cell.dofs.shape[1]).transpose(0, 2, 1)
+        )
+        self._elastic_tangent = cell.moduli[:, :, None] * np.eye(cell.moduli.shape[1])
+        self._levers = np.linalg.norm(cell.operator, axis=3).reshape(cell.moduli.shape)
+        self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, np.ones(len(cell.dofs)))
+
+    def virgin_state(self) -> State:
+        zero, fluctuation = np.zeros(self.cell.moduli.shape), np.zeros(self._system.size)
+        points = Response(zero, zero, zero[:, 0], self._elastic_tangent)
+        return State(np.zeros(3), fluctuation, np.ones(len(self.cell.dofs)), points, np.zeros(3), fluctuation)
+
+    def elastic(self, integrity: Array) -> Linearisation:
+        """The response to unloading, with the damage frozen."""
+        return self._condense(self._factorise(self._elastic_tangent, integrity))
+
+    def solve(self, start: State, guess: State, target: Array, stress_controlled: Array) -> State | None:
+        """Equilibrium at the guess's damage and prescribed strains, or None if Newton's method fails."""
+        state, cell = guess, self.cell
+        for _ in range(_MAX_ITERATIONS):
+            scale = self._force_scale(state.points.stress, state.integrity) + 1e-5 * self._yield_force
+            gap = (target - state.stress) * stress_controlled
+            stress_scale = np.abs(state.stress).max() + 1e-5 * cell.yield_strain * cell.moduli.min()
+            error = np.linalg.norm(state.residual) / scale + np.abs(gap).max() / stress_scale
+            if error < _TOLERANCE:
+                return state
+            if not error < 1e6:
+                return None
+            tangent = state.points.tangent + _REGULARISATION * self._elastic_tangent
+            weighted = self._factorise(tangent, state.integrity)
+            step, strain_step = -self._system.solve(state.residual), np.zeros(3)
+            if stress_controlled.any():
+                linear = self._condense(weighted)
+                gap -= state.residual @ linear.influence * stress_controlled
+                strain_step = mixed_increment(linear.stiffness, gap, stress_controlled) * stress_controlled
+                step += linear.influence @ strain_step
+            state = self._search(start, state, step, strain_step, target)
+        return None
+
+    def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
+        """The stresses and the residual that belong to a displacement."""
+        points = self.cell.respond(self.cell.local_strain(fluctuation, strain), start.points)
+        weights = self.point_weights(integrity)
+        residual = self._force_operator @ (points.stress * weights[:, None]).ravel()
+        return State(
+            strain, fluctuation, integrity, points, weights @ points.stress @ self.cell.basis, residual
+        )
+
+    def point_weights(self, integrity: Array) -> Array:
+        return (self.cell.weights * integrity[:, None]).ravel()
+
+    def _force_scale(self, stress: Array, integrity: Array) -> float:
+        return float(np.linalg.norm(stress * self._levers * self.point_weights(integrity)[:, None]))
+
+    def _factorise(self, tangent: Array, integrity: Array) -> Array:
+        """Factorise Σ Bᵀ w D B, and return w D."""
+        operator = self.cell.operator
+        weighted = tangent * self.point_weights(integrity)[:, None, None]
+        stresses = weighted.reshape(*operator.shape[:3], -1) @ operator
+        self._system.factorise(self._transposed @ stresses.reshape(len(operator), -1, operator.shape[3]))
+        return weighted
+
+    def _condense(self, weighted: Array) -> Linearisation:
+        stresses = weighted.reshape(-1, len(self.cell.basis)) @ self.cell.basis
+        coupling = self._force_operator @ stresses
+        influence = -np.array([self._system.solve(column) for column in coupling.T]).T
+        stiffness = self.cell.basis.T @ weighted.sum(axis=0) @ self.cell.basis + coupling.T @ influence
+        return Linearisation((stiffness + stiffness.T) / 2, influence)
+
+    def _search(self, start: State, state: State, step: Array, strain_step: Array, target: Array) -> State:
+        """Take the whole step, unless the energy climbs steeply at its end; then seek the valley."""
+
+        def slope(at: State) -> float:
+            return float(at.residual @ step + (at.stress - target) @ strain_step)
+
+        descent = -slope(state)
+        low, high, length = (0.0, -descent), (1.0, 0.0), 1.0
+        for _ in range(_LINE_SEARCH_TRIALS):
+            strain, fluctuation = state.strain + length * strain_step, state.fluctuation + length * step
+            trial = self.evaluate(start, strain, fluctuation, state.integrity)
+            value = slope(trial)
+            if descent <= 0 or (value < 0.3 * descent and (length == 1 or value > -0.3 * descent)):
+                break
+            low, high = ((length, value), high) if value < 0 else (low, (length, value))
+            length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85)
+        return trial

@@ -1,0 +1,138 @@
+"""From a case to a table of load paths."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from hymnna_umat.cell.case import BuiltInCell, Case
+from hymnna_umat.cell.checkpoint import Checkpoint
+from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
+from hymnna_umat.cell.mesh import Mesh
+from hymnna_umat.cell.meshing import cell_mesh
+from hymnna_umat.cell.raster import mirrored, plan_raster
+from hymnna_umat.cell.symmetry import detect_group, probe_loadings, symmetrised, with_stiffness
+from hymnna_umat.cell.workers import Pool, open_pool
+from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
+from hymnna_umat.components import Array, voigt_strain
+from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.files import PathLike
+
+Progress = Callable[[int, int], None]  # paths finished, paths in all
+
+
+class IncompleteSimulation(HymnnaError):
+    """Some paths did not converge. `table` has every row that did."""
+
+    def __init__(self, message: str, table: Table) -> None:
+        super().__init__(message)
+        self.table = table
+
+
+def mesh_of(case: Case) -> Mesh:
+    if isinstance(case.cell, BuiltInCell):
+        return cell_mesh(case.cell.shape, case.cell.element_size, case.cell.corner_element_size)
+    raise NotImplementedError
+
+
+def cell_of(case: Case) -> DiscreteCell:
+    return discretise(mesh_of(case), case.materials, case.plane, case.damage)
+
+
+def simulate(
+    case: Case,
+    loadings: Sequence[Loading] | None = None,
+    *,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> Table:
+    """Solve the case's raster and mirror it to all directions, or follow the given loadings row by row.
+
+    Finished paths are kept in the folder `checkpoint`, and taken from there by a later call. Paths run in
+    `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
+    """
+    cell = cell_of(case)
+    virgin, images = ElasticRange(cell), None
+    with open_pool(workers, scheduler) as pool:
+        symmetry = find_symmetry(case, cell, pool, checkpoint)
+        stiffness = symmetrised(virgin.stiffness, symmetry)
+        if loadings is None:
+            loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
+        paths = _solve_all(cell, loadings, pool, checkpoint, progress)
+    failures = _failures(loadings, paths)
+    if images is None:
+        stiffness = virgin.stiffness
+    else:
+        paths = [with_stiffness(path, virgin.stiffness, stiffness) for path in paths]
+        paths = [mirrored(paths[image.source], image) for image in images]
+    finished = tuple(path for path in paths if len(path.strain))
+    table = Table(finished, stiffness, case.bulk, symmetry, case.plane, source=f"the cell {case.name}")
+    if failures:
+        raise IncompleteSimulation(failures, table)
+    return table
+
+
+def find_symmetry(case: Case, cell: DiscreteCell, pool: Pool, checkpoint: PathLike | None = None) -> Symmetry:
+    """The bulk law cannot tell compression from tension; the mirrors are the case's, or are probed for."""
+    group = case.raster.symmetry
+    if group is None:
+        virgin = ElasticRange(cell)
+        onset = max(virgin.first_yield(virgin.stiffness @ axis) for axis in voigt_strain(np.eye(3)))
+        probes = probe_loadings(2 * max(onset, case.yield_strain))
+        paths = _solve_all(replace(cell, damage=None), probes, pool, checkpoint)
+        group = "none" if _failures(probes, paths) else detect_group(paths)
+    return Symmetry(group, tension_compression=True)
+
+
+def _solve_all(
+    cell: DiscreteCell,
+    loadings: Sequence[Loading],
+    pool: Pool,
+    folder: PathLike | None,
+    progress: Progress | None = None,
+) -> list[LoadPath]:
+    checkpoint = None if folder is None else Checkpoint.of(Path(folder), cell)
+    paths = {
+        n: path for n, loading in enumerate(loadings) if checkpoint and (path := checkpoint.load(loading))
+    }
+    report = progress or (lambda finished, total: None)
+    report(len(paths), len(loadings))
+    for number, path in pool(cell, {n: loading for n, loading in enumerate(loadings) if n not in paths}):
+        paths[number] = path
+        if checkpoint:
+            checkpoint.save(loadings[number], path)
+        report(len(paths), len(loadings))
+    return [paths[number] for number in range(len(loadings))]
+
+
+def _failures(loadings: Sequence[Loading], paths: Sequence[LoadPath]) -> str:
+    lines = [
+        f"  {loading.name}: stopped before row {len(path.strain) + 1} of {len(loading.target)}"
+        + (", whose stress may be more than the cell can carry" if loading.stress_controlled.any() else "")
+        for loading, path in zip(loadings, paths, strict=True)
+        if len(path.strain) < len(loading.target)
+    ]
+    heading = f"{len(lines)} of {len(loadings)} paths did not converge, even with smaller increments:"
+    return "\n".join([heading, *lines]) if lines else ""
+
+
+def random_loadings(
+    case: Case, count: int, seed: int, increments: int = 40, yield_strains: float = 5
+) -> list[Loading]:
+    """Proportional strain paths in equal steps, their directions uniform on the sphere of strain tensors."""
+    directions = np.random.default_rng(seed).normal(size=(count, 3))
+    directions = voigt_strain(directions / np.linalg.norm(directions, axis=1, keepdims=True))
+    factors = np.linspace(0, yield_strains * case.yield_strain, increments + 1)[1:]
+    return [
+        Loading.of_strain(f"random{number:03}", np.outer(factors, direction))
+        for number, direction in enumerate(directions, start=1)
+    ]
+
+
+def probe_yield_surface(case: Case, directions: Array, preload: Loading | None = None) -> YieldSurface:
+    """The cell's yield surface after a preload, found by reloading in each direction of (Voigt) stress."""
+    return ElasticRange(cell_of(case), preload).surface(np.asarray(directions, dtype=float))

@@ -1,0 +1,133 @@
+"""Following a load path: increments, their first guesses, damage, and cutting back."""
+
+import numpy as np
+
+from hymnna_umat.cell.bulk_law import out_of_plane_stress
+from hymnna_umat.cell.discrete_cell import DiscreteCell
+from hymnna_umat.cell.equilibrium import Equilibrium, State, mixed_increment
+from hymnna_umat.components import Array, mandel_strain, strain_norm
+from hymnna_umat.data.table import Loading, LoadPath
+
+_LONGEST_INCREMENT = 0.25  # yield strains; rows further apart are reached in several increments
+_MAX_SPLIT = 100  # however far apart they are
+_MAX_CUTBACKS = 10
+
+
+class Stepper:
+    """A cell on its way along one loading."""
+
+    def __init__(self, cell: DiscreteCell, loading: Loading) -> None:
+        self.cell, self.equilibrium = cell, Equilibrium(cell)
+        self.state = self._previous = self.equilibrium.virgin_state()
+        self.elastic = self.equilibrium.elastic(self.state.integrity)
+        self.dissipation = 0.0
+        self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
+        self._damage = self._previous_damage = np.zeros(len(cell.dofs))
+
+    def advance(self, target: Array, stress_controlled: Array) -> bool:
+        """Go straight to the target. False if an increment fails however far it is cut back."""
+        origin = np.where(stress_controlled, self.state.stress, self.state.strain)
+        distance = strain_norm(mixed_increment(self.elastic.stiffness, target - origin, stress_controlled))
+        longest = max(_LONGEST_INCREMENT * self.cell.yield_strain, distance / _MAX_SPLIT)
+        left, cutbacks = 1.0, 0
+        while left > 0:
+            allowed = min(longest, self._damage_limit()) / 2**cutbacks
+            rest = left - left / max(1, np.ceil(left * distance / allowed - 1e-9))
+            if self._increment(target + rest * (origin - target), stress_controlled):
+                left, cutbacks = rest, max(0, cutbacks - 1)
+            elif (cutbacks := cutbacks + 1) > _MAX_CUTBACKS:
+                return False
+        if self.cell.damage and self.dissipation:
+            self.elastic = self.equilibrium.elastic(self.state.integrity)
+        return True
+
+    def _increment(self, target: Array, stress_controlled: Array) -> bool:
+        start = self.state
+        guess = self._guess(target, stress_controlled)
+        end = self.equilibrium.solve(start, guess, target, stress_controlled)
+        if end is None:
+            return False
+        self.dissipation += self._dissipated(start, end)
+        if (end.strain != start.strain).any():
+            self._previous, self._previous_damage = start, self._damage
+        self.state, self._damage = end, self._damage_of(end)
+        return True
+
+    def _guess(self, target: Array, stress_controlled: Array) -> State:
+        """Repeat the last increment as far as it leads the right way, and take the rest as elastic."""
+        now, before, stiffness = self.state, self._previous, self.elastic.stiffness
+        wanted = target - np.where(stress_controlled, now.stress, now.strain)
+        last = np.where(stress_controlled, now.stress - before.stress, now.strain - before.strain)
+        wanted, last = (mixed_increment(stiffness, change, stress_controlled) for change in (wanted, last))
+        along = mandel_strain(wanted) @ mandel_strain(last)
+        ratio = min(along / strain_norm(last) ** 2, 10) if along > 0 else 0
+        rest = wanted - ratio * last
+        strain = np.where(stress_controlled, now.strain + ratio * (now.strain - before.strain) + rest, target)
+        fluctuation = now.fluctuation + ratio * (now.fluctuation - before.fluctuation)
+        integrity = now.integrity
+        if self.cell.damage:
+            damage = self._damage + ratio * (self._damage - self._previous_damage)
+            integrity = np.clip(1 - damage, self.cell.damage.residual_stiffness, integrity)
+        return self.equilibrium.evaluate(now, strain, fluctuation + self.elastic.influence @ rest, integrity)
+
+    def _damage_of(self, state: State) -> Array:
+        cell = self.cell
+        if not cell.damage:
+            return self._damage
+        equivalent = state.points.equivalent_plastic_strain.reshape(cell.weights.shape)
+        mean = np.average(equivalent, axis=1, weights=cell.weights)
+        damage = np.clip((mean - cell.damage.onset_strain) / cell.rupture_strain, 0, 1)
+        for images in self._mirrors:  # round-off must not choose between struts that are loaded alike
+            damage = (damage + damage[images]) / 2
+        return damage
+
+    def _damage_limit(self) -> float:
+        """The strain increment in which damage, at its present rate, grows by the allowed step."""
+        growth = (self._damage - self._previous_damage).max()
+        if not self.cell.damage or growth <= 0:
+            return np.inf
+        length = strain_norm(self.state.strain - self._previous.strain) * self.cell.damage.step / growth
+        return max(float(length), self.cell.damage.step * self.cell.yield_strain / 10)
+
+    def _dissipated(self, start: State, end: State) -> float:
+        """∫ (1 - D) Y dκ + ψ dD over the cell, by the trapezoidal rule; ψ is the undamaged elastic energy."""
+        cell, weights = self.cell, self.equilibrium.point_weights
+        first, last = start.points.equivalent_plastic_strain, end.points.equivalent_plastic_strain
+        strength = np.where(last > first, cell.flow_stress(first) + cell.flow_stress(last), 0) / 2
+        total = weights((start.integrity + end.integrity) / 2) @ (strength * (last - first))
+        if cell.damage:
+            energy = ((start.points.stress**2 + end.points.stress**2) / cell.moduli).sum(axis=1) / 4
+            total += weights(start.integrity - end.integrity) @ energy
+        return float(total)
+
+
+def _is_invariant(loading: Loading, voigt: Array) -> bool:
+    """Whether a mirror leaves the loading as it is, or only reverses it, which does the same damage."""
+    target, control = loading.target, loading.stress_controlled
+    gap = min(np.abs(target @ voigt - sign * target).max() for sign in (1, -1))
+    return bool(gap <= 1e-9 * np.abs(target).max() and (control @ np.abs(voigt) == control).all())
+
+
+def follow(cell: DiscreteCell, loading: Loading) -> LoadPath:
+    """One row for each row of the loading. A path that fails ends with the last row that converged."""
+    stepper, count = Stepper(cell, loading), len(loading.target)
+    strain, stress, stiffness = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3, 3))
+    dissipation, lateral = np.empty(count), np.empty(count)
+    done = 0
+    while done < count and stepper.advance(loading.target[done], loading.stress_controlled[done]):
+        state = stepper.state
+        strain[done], stress[done] = state.strain, state.stress
+        stiffness[done], dissipation[done] = stepper.elastic.stiffness, stepper.dissipation
+        lateral[done] = out_of_plane_stress(
+            stepper.equilibrium.point_weights(state.integrity) @ state.points.stress
+        )
+        done += 1
+    return LoadPath(
+        loading.name,
+        strain[:done],
+        stress[:done],
+        dissipation[:done],
+        stiffness[:done] if cell.damage else None,
+        lateral[:done] if cell.plane == "strain" else None,
+        elastic_rows=int(np.count_nonzero(dissipation[:done] == 0)),
+    )

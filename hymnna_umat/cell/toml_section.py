@@ -1,0 +1,74 @@
+"""Taking checked values out of a TOML file. Every complaint names the key."""
+
+import difflib
+import re
+import tomllib
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, NoReturn
+
+from hymnna_umat.errors import InputError
+from hymnna_umat.text import read_text
+
+
+@dataclass(frozen=True)
+class Section:
+    """One table of the file."""
+
+    file: Path
+    name: str
+    values: dict[str, Any]
+
+    def refuse(self, key: str, cause: str) -> NoReturn:
+        raise InputError(self.file, cause, " ".join(filter(None, (self.name and f"[{self.name}]", key))))
+
+    def allow(self, keys: Iterable[str]) -> None:
+        known = list(keys)
+        for key in self.values:
+            if key not in known:
+                close = difflib.get_close_matches(key.lower(), known, n=1)
+                hint = f"did you mean {close[0]}?" if close else f"the keys here are {', '.join(known)}"
+                self.refuse(key, f"unknown key; {hint}")
+
+    def get(self, key: str, default: Any = None) -> Any:
+        """Without a default, the key is required."""
+        if key not in self.values and default is None:
+            self.refuse(key, "is missing")
+        return self.values.get(key, default)
+
+    def section(self, key: str, default: dict[str, Any] | None = None) -> "Section":
+        values = self.get(key, default)
+        if not isinstance(values, dict):
+            self.refuse(key, "must be a table, with its name in square brackets")
+        return Section(self.file, f"{self.name}.{key}" if self.name else key, values)
+
+    def number(self, key: str, low: float, high: float, default: float | None = None) -> float:
+        value = self.get(key, default)
+        if not is_number(value) or not low <= value <= high:
+            self.refuse(key, f"must be a number from {low:g} to {high:g}, not {value!r:.40}")
+        return float(value)
+
+    def integer(self, key: str, low: int, high: int, default: int | None = None) -> int:
+        value = self.number(key, low, high, default)
+        if not value.is_integer():
+            self.refuse(key, f"must be a whole number, not {value}")
+        return int(value)
+
+    def choice(self, key: str, options: Iterable[str], default: str | None = None) -> Any:
+        value = self.get(key, default)
+        if not isinstance(value, str) or value.lower() not in options:
+            self.refuse(key, f"must be one of {', '.join(options)}, not {value!r:.40}")
+        return value.lower()
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e100
+
+
+def read_toml(path: Path) -> Section:
+    try:
+        return Section(path, "", tomllib.loads(read_text(path)))
+    except (ValueError, RecursionError) as error:
+        cause, *place = re.split(r" \(at (.*)\)$", str(error))
+        raise InputError(path, f"not valid TOML: {cause}", place[0] if place else "") from error

@@ -1,0 +1,80 @@
+"""Where the paths are solved: in this process, in local processes, or on a Dask cluster."""
+
+from collections.abc import Callable, Generator, Iterator, Mapping
+from concurrent.futures import BrokenExecutor, as_completed
+from contextlib import contextmanager
+from functools import partial
+from typing import Any
+
+import loky
+from threadpoolctl import threadpool_limits
+
+from hymnna_umat.cell.discrete_cell import DiscreteCell
+from hymnna_umat.cell.stepping import follow
+from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.errors import HymnnaError
+
+# Solves numbered loadings, and yields each number with its path as soon as that is finished.
+Finished = Generator[tuple[int, LoadPath], None, None]
+Pool = Callable[[DiscreteCell, Mapping[int, Loading]], Finished]
+
+_CONNECT_SECONDS = 10
+
+
+@contextmanager
+def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
+    if scheduler is not None:
+        with _connect(scheduler) as client:
+            yield partial(_on_cluster, client)
+    elif (count := workers or loky.cpu_count()) == 1:
+        yield _in_process
+    else:
+        executor = loky.ProcessPoolExecutor(count)
+        try:
+            yield partial(_in_processes, executor)
+        finally:
+            executor.shutdown(kill_workers=True)
+
+
+def _solve(cell: DiscreteCell, number: int, loading: Loading) -> tuple[int, LoadPath]:
+    with threadpool_limits(
+        1
+    ):  # the matrices are too small to share, and the other cores have their own paths
+        return number, follow(cell, loading)
+
+
+def _in_process(cell: DiscreteCell, loadings: Mapping[int, Loading]) -> Finished:
+    for item in loadings.items():
+        yield _solve(cell, *item)
+
+
+def _in_processes(executor: Any, cell: DiscreteCell, loadings: Mapping[int, Loading]) -> Finished:
+    try:
+        for future in as_completed([executor.submit(_solve, cell, *item) for item in loadings.items()]):
+            yield future.result()
+    except BrokenExecutor as error:
+        raise HymnnaError("a worker process died, perhaps for lack of memory; try fewer workers") from error
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise HymnnaError('a scheduler needs Dask: pip install "dask[distributed]"') from error
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise HymnnaError(f"no Dask scheduler answers at {address!r}: {error}") from error
+
+
+def _on_cluster(client: Any, cell: DiscreteCell, loadings: Mapping[int, Loading]) -> Finished:
+    import distributed
+
+    # A task's result, unlike scattered data, is made again if the worker that holds it is lost.
+    shared = client.submit(lambda value: value, cell, pure=False)
+    futures = [client.submit(_solve, shared, *item, pure=False) for item in loadings.items()]
+    for future in distributed.as_completed(futures, loop=client.loop):
+        try:
+            yield future.result()
+        except Exception as error:  # whatever a remote machine raised
+            raise HymnnaError(f"the Dask cluster could not solve a path: {error!r}") from error
