@@ -8,18 +8,20 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.components import Array, strain_norm, stress_norm
-from hymnna_umat.data.identification.coverage import MAX_GAP, MIN_DIRECTIONS, Coverage, coverage
+from hymnna_umat.components import Array, stress_norm
+from hymnna_umat.data.identification.coverage import MIN_DIRECTIONS, require_coverage
 from hymnna_umat.data.identification.degradation import with_damaged_stiffness
 from hymnna_umat.data.identification.elasticity import (
     Elasticity,
     fit_elasticity,
+    is_stiffness,
     rows_before_onset,
     symmetrised,
 )
-from hymnna_umat.data.identification.mirrors import AXIS_SWAP, SHEAR_MIRROR, SIGN_CHANGE, judge_mirror
 from hymnna_umat.data.identification.noise import Noise, estimate_noise
+from hymnna_umat.data.identification.phrases import listed, some_paths
 from hymnna_umat.data.identification.smoothing import smooth
+from hymnna_umat.data.identification.symmetry import decide_symmetry
 from hymnna_umat.data.identification.unloading import Envelope, envelope, without_idle_rows
 from hymnna_umat.data.table import Group, LoadPath, Symmetry, Table
 from hymnna_umat.errors import HymnnaError, InputError
@@ -28,6 +30,7 @@ CLEAN_ONSET = 0.001
 NOISY_ONSET = 0.01
 _MAX_ELASTIC_MISFIT = 0.03
 _WIDE_GAP = 30.0
+_SYMMETRY_PATHS = 150  # enough to judge by, and the cost grows with the cube
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,30 +55,30 @@ def identify(
     """
     if onset is not None and not 0 < onset < 1:
         raise HymnnaError(f"--onset is a fraction of the strain between 0 and 1, such as 0.01, not {onset:g}")
-    findings: list[str] = []
+    findings = list(table.notes)
     envelopes, noise = _loading_rows(table, findings)
     paths = [part.path for part in envelopes]
     # Data too thin even under the highest symmetry would only mislead the fits that follow.
     highest = Symmetry(symmetry or "square", symmetry != "none" and tension_compression is not False)
-    _require(coverage(paths, highest), table)
+    require_coverage(paths, highest, table.source, at_best=True)
 
     elasticity, origin = _elasticity(table, paths, noise, stiffness)
+    sample = [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_SYMMETRY_PATHS]]
     if noise is not None:
-        paths = [smooth(path, elasticity.stiffness, noise) for path in paths]
-    found = _symmetry(table, paths, elasticity, symmetry, tension_compression, findings)
+        sample = [smooth(path, elasticity.stiffness, noise) for path in sample]
+    found = decide_symmetry(table, sample, elasticity, symmetry, tension_compression, findings)
     virgin = symmetrised(elasticity.stiffness, found)
     findings.append(_describe_stiffness(virgin, elasticity.stiffness, origin))
     if noise is not None:
-        paths = [smooth(part.path, virgin, noise) for part in envelopes]
+        paths = [smooth(path, virgin, noise) for path in paths]
     paths = _with_onset(table, paths, virgin, onset, noise is not None, findings)
     if damage and any(path.stiffness is None for path in paths):
         paths = _with_damage(table, paths, envelopes, virgin, findings)
 
-    covered = coverage(paths, found)
-    _require(covered, table, found)
+    covered = require_coverage(paths, found, table.source, at_best=False)
     findings.append(f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image.")
     if covered.gap > _WIDE_GAP and covered.missing:
-        findings.append(f"That is sparse. The model has to guess at: {_listed(covered.missing)}.")
+        findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
     return Identified(replace(table, paths=tuple(paths), stiffness=virgin, symmetry=found), tuple(findings))
 
 
@@ -92,18 +95,13 @@ def _loading_rows(table: Table, findings: list[str]) -> tuple[list[Envelope], No
             "and that tension is positive in both",
         )
     if len(envelopes) < len(table.paths):
-        findings.append(f"Left out {_count(len(table.paths) - len(envelopes), 'path')} without any loading.")
+        findings.append(f"Left out {some_paths(len(table.paths) - len(envelopes))} without any loading.")
     if unloaded := sum(bool(part.stretches) for part in envelopes):
-        findings.append(f"Skipped the unloading and reloading in {_count(unloaded, 'path')}.")
+        findings.append(f"Skipped the unloading and reloading in {some_paths(unloaded)}.")
     if cut := [part.path.name for part in envelopes if part.reversed]:
-        findings.append(f"Cut {_count(len(cut), 'path')} where the load reverses: {_listed(cut)}.")
+        findings.append(f"Cut {some_paths(len(cut))} where the load reverses: {listed(cut)}.")
     if noise is not None:
-        levels = [
-            (noise.of_strain(path)[-1] / strain_norm(path.strain[-1]), noise.of_stress(path)[-1] / peak)
-            for path in paths
-            for peak in [stress_norm(path.stress).max()]
-        ]
-        strain, stress = np.median(np.linalg.norm(levels, axis=-1), axis=0)
+        strain, stress = np.median([noise.levels(path) for path in paths], axis=0)
         findings.append(
             f"Noise: about {strain:.1%} of the peak strain and {stress:.1%} of the peak stress; smoothed."
         )
@@ -115,28 +113,21 @@ def _elasticity(
 ) -> tuple[Elasticity, str]:
     if given is not None:
         given = np.asarray(given, dtype=float)
-        if not _is_stiffness(given):
+        if not is_stiffness(given):
             raise HymnnaError("--stiffness must be a symmetric, positive definite 3 by 3 matrix")
         return Elasticity(given, np.zeros((3, 3))), "given"
     if table.stiffness is not None:
-        if not _is_stiffness(table.stiffness):
+        if not is_stiffness(table.stiffness):
             raise InputError(table.source, "the stiffness is not positive definite", "columns C11 to C66")
         return Elasticity(table.stiffness, np.zeros((3, 3))), "from the table"
     fitted = fit_elasticity(paths, noise)
-    if fitted.misfit > _MAX_ELASTIC_MISFIT or not _is_stiffness(fitted.stiffness):
+    if fitted.misfit > _MAX_ELASTIC_MISFIT or not is_stiffness(fitted.stiffness):
         raise InputError(
             table.source,
-            "no elastic stiffness fits the first rows of the paths; start each path from zero with a few steps "
-            "below yield, check the units and the shear convention, or give --stiffness",
+            "no elastic stiffness fits the first rows of the paths; start each path from zero with a few "
+            "steps below yield, check the units and the shear convention, or give --stiffness",
         )
     return fitted, "fitted"
-
-
-def _is_stiffness(matrix: Array) -> bool:
-    if matrix.shape != (3, 3) or not np.isfinite(matrix).all():
-        return False
-    size = abs(matrix).max()
-    return bool(abs(matrix - matrix.T).max() <= 1e-3 * size and np.linalg.eigvalsh(matrix)[0] > 1e-9 * size)
 
 
 def _describe_stiffness(virgin: Array, measured: Array, origin: str) -> str:
@@ -147,52 +138,6 @@ def _describe_stiffness(virgin: Array, measured: Array, origin: str) -> str:
         f" Imposing the symmetry changed it by {change:.0%}: check the symmetry." if change > 0.05 else ""
     )
     return f"Stiffness ({origin}): {values}.{warning}"
-
-
-def _symmetry(
-    table: Table,
-    paths: Sequence[LoadPath],
-    elasticity: Elasticity,
-    group: Group | None,
-    tension_compression: bool | None,
-    findings: list[str],
-) -> Symmetry:
-    if group is not None:
-        origin = "given"
-    elif table.symmetry is not None:
-        group, origin = table.symmetry.group, "from the table"
-    else:
-        group, origin = _find_group(paths, elasticity)
-    findings.append(f"Symmetry: {group} ({origin}).")
-
-    if group == "none":
-        tension_compression, origin = False, "as always without symmetry"
-    elif tension_compression is not None:
-        origin = "given"
-    elif table.symmetry is not None:
-        tension_compression, origin = table.symmetry.tension_compression, "from the table"
-    else:
-        verdict = judge_mirror(SIGN_CHANGE, Symmetry(group, False), paths, elasticity)
-        tension_compression, origin = verdict.holds, verdict.reason or "found"
-        if not verdict.tested:
-            origin = "ASSUMED: the data hold only one of the two, so they cannot show a difference"
-    findings.append(
-        f"Tension and compression: {'alike' if tension_compression else 'learned apart'} ({origin})."
-    )
-    return Symmetry(group, tension_compression)
-
-
-def _find_group(paths: Sequence[LoadPath], elasticity: Elasticity) -> tuple[Group, str]:
-    shear = judge_mirror(SHEAR_MIRROR, Symmetry("none", False), paths, elasticity)
-    if not shear.holds:
-        return "none", f"{shear.reason} between positive and negative shear"
-    swap = judge_mirror(AXIS_SWAP, Symmetry("orthotropic", False), paths, elasticity)
-    origin = (
-        "found" if shear.tested and swap.tested else "ASSUMED from the stiffness: the paths lie on one side"
-    )
-    if not swap.holds:
-        return "orthotropic", f"{origin}; {swap.reason} between directions 1 and 2"
-    return "square", origin
 
 
 def _with_onset(
@@ -216,7 +161,7 @@ def _with_onset(
 
     yielding = [(path, count) for path, count in zip(paths, counts, strict=True) if count < len(path.strain)]
     if len(yielding) < MIN_DIRECTIONS:
-        cause = f"only {len(yielding)} of the {len(paths)} paths yield; load them further, well beyond the elastic range"
+        cause = f"only {len(yielding)} of the {len(paths)} paths yield; load them further"
         raise InputError(table.source, cause)
     stresses = [stress_norm(path.stress[max(count - 1, 0)]) for path, count in yielding]
     findings.append(
@@ -224,12 +169,10 @@ def _with_onset(
     )
     if len(yielding) < len(paths):
         findings.append(
-            f"No yield in {_count(len(paths) - len(yielding), 'path')}: the strength there is unknown."
+            f"No yield in {some_paths(len(paths) - len(yielding))}: the strength there is unknown."
         )
     if late := counts.count(0):
-        findings.append(
-            f"No elastic row in {_count(late, 'path')}: smaller first steps would show the onset."
-        )
+        findings.append(f"No elastic row in {some_paths(late)}: smaller first steps would show the onset.")
     return paths
 
 
@@ -248,34 +191,9 @@ def _with_damage(
             "C26 and C66, or unload each path partly a few times after it yields, or train without --damage",
         )
     findings.append(
-        "Damage: stiffness from the slopes of unloading, ASSUMED intact in directions that were not unloaded. "
+        "Damage: stiffness from the slopes of unloading, ASSUMED intact in the other directions. "
         "Each path ends at its last unloading."
     )
     if len(kept) < len(paths):
-        findings.append(f"Left out {_count(len(paths) - len(kept), 'path')} without unloading after yield.")
+        findings.append(f"Left out {some_paths(len(paths) - len(kept))} without unloading after yield.")
     return kept
-
-
-def _require(covered: Coverage, table: Table, symmetry: Symmetry | None = None) -> None:
-    if covered.enough:
-        return
-    if covered.gap > MAX_GAP:
-        shortfall = (
-            f"some loads are {covered.gap:.0f}° from the nearest path, and at most {MAX_GAP:.0f}° will do"
-        )
-    else:
-        shortfall = f"{covered.distinct} distinct ones, and at least {MIN_DIRECTIONS} are needed"
-    mirrors = "even if mirrored" if symmetry is None else f"with symmetry {symmetry.group}"
-    raise InputError(
-        table.source,
-        f"too few load directions for a multiaxial model, {mirrors}: {shortfall}. "
-        f"Add paths for: {_listed(covered.missing) or 'mixes of tension, compression and shear'}",
-    )
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number} {noun}{'' if number == 1 else 's'}"
-
-
-def _listed(names: Sequence[str], most: int = 8) -> str:
-    return "; ".join(names[:most]) + (f"; and {len(names) - most} more" if len(names) > most else "")

@@ -1,75 +1,185 @@
-"""Reading tables of load paths."""
+"""Reading load paths from CSV files, workbooks and Abaqus XY reports. (see docs/tables.md)."""
 
-import csv
-import io
 import os
+from collections import Counter
 from collections.abc import Iterable
-from typing import Any, Literal
+from dataclasses import astuple, replace
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.data import layout
-from hymnna_umat.data.table import Bulk, Loading, LoadPath, Symmetry, Table
-from hymnna_umat.errors import InputError
+from hymnna_umat.data.options import ReadOptions, Shear
+from hymnna_umat.data.parsing import material
+from hymnna_umat.data.parsing.grouping import rows_by_name, rows_by_restart
+from hymnna_umat.data.parsing.names import STRESS_UNIT
+from hymnna_umat.data.parsing.records import Records, read_records
+from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
+from hymnna_umat.data.table import Bulk, Loading, LoadPath, Table
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike
-from hymnna_umat.text import read_text
 
-Shear = Literal["engineering", "tensor"]
-
-
-def _paths(file: PathLike) -> dict[str, list[dict[str, Any]]]:
-    paths: dict[str, list[dict[str, Any]]] = {}
-    for row in csv.DictReader(io.StringIO(read_text(file))):
-        paths.setdefault(layout.unescape(row.get("path", "1")), []).append(row)
-    return paths
+_SAME_MATERIAL = 0.01  # relative difference between the constants that two files carry
 
 
-def _numbers(rows: list[dict[str, Any]], names: Iterable[str]) -> Array:
-    return np.array([[float(row.get(name) or "nan") for name in names] for row in rows])
-
-
-def _matrices(upper: Array) -> Array:
-    return upper[..., [[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
-
-
-def read_table(paths: PathLike | Iterable[PathLike], *, shear: Shear | None = None) -> Table:
-    """The load paths in one file or several."""
+def read_table(
+    paths: PathLike | Iterable[PathLike], *, shear: Shear | None = None, columns: str | None = None
+) -> Table:
+    """The load paths of one material, from one file or several. The keywords are those of `ReadOptions`."""
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
-    found = []
+    if not files:
+        raise HymnnaError("no table was given")
+    options = ReadOptions(shear, columns)
+    sheets: list[Records] = []
     for file in files:
-        for name, rows in _paths(file).items():
-            if not _numbers(rows[:1], layout.STRAINS + layout.STRESSES).any():
-                rows = rows[1:]
-            row = rows[0]
-            found.append(
-                LoadPath(
-                    name,
-                    _numbers(rows, layout.STRAINS),
-                    _numbers(rows, layout.STRESSES),
-                    _numbers(rows, ["dissipation"])[:, 0] if "dissipation" in row else None,
-                    _matrices(_numbers(rows, layout.STIFFNESS)) if "virgin_C11" in row else None,
-                    _numbers(rows, ["S33"])[:, 0] if "S33" in row else None,
-                )
-            )
-    names = layout.VIRGIN_STIFFNESS if "virgin_C11" in row else layout.STIFFNESS
+        sheets += read_records(file, options, (*layout.NUMBERS, *layout.WORDS, "E33"))
+        if sum(len(records.lines) for records in sheets) > MAX_ROWS:
+            raise too_many_rows(file)
+    _check_stress_units(sheets)
+    labels = _labels(sheets)
+    parts = [_table(records, label) for records, label in zip(sheets, labels, strict=True)]
+
+    names = _distinct([[path.name for path in part.paths] for part in parts], labels)
+    joined = [path for part in parts for path in part.paths]
     return Table(
-        tuple(found),
-        _matrices(_numbers([row], names))[0] if "C11" in row else None,
-        Bulk(*_numbers([row], layout.BULK)[0].tolist()) if layout.BULK[0] in row else None,
-        Symmetry(row["symmetry"], row["tension_compression"] == "symmetric") if "symmetry" in row else None,
-        row.get("plane"),
-        ", ".join(map(str, files)),
+        tuple(replace(path, name=name) for path, name in zip(joined, names, strict=True)),
+        source=str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
+        notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        **{field: _agreed(parts, field) for field in ("stiffness", "bulk", "symmetry", "plane")},
     )
 
 
-def read_loadings(path: PathLike, *, shear: Shear | None = None) -> tuple[Loading, ...]:
-    """Paths to follow: the strain where a row gives it, otherwise the stress."""
-    loadings = []
-    for name, rows in _paths(path).items():
-        strain, stress = _numbers(rows, layout.STRAINS), _numbers(rows, layout.STRESSES)
-        target = np.where(np.isnan(strain), stress, strain)
-        if np.isnan(target).any():
-            raise InputError(path, "each component needs a strain or a stress")
-        loadings.append(Loading(name, target, np.isnan(strain)))
-    return tuple(loadings)
+def read_loadings(
+    path: PathLike, *, shear: Shear | None = None, columns: str | None = None
+) -> tuple[Loading, ...]:
+    """Paths to follow, row for row. Each component takes the strain if the row gives it, else the stress."""
+    wanted = ("path", *layout.STRAINS, *layout.STRESSES)
+    sheets = read_records(path, ReadOptions(shear, columns), wanted)
+    _check_stress_units(sheets)
+    labels = _labels(sheets)
+    parts = [_loadings(records, label) for records, label in zip(sheets, labels, strict=True)]
+    names = _distinct([[loading.name for loading in part] for part in parts], labels)
+    joined = [loading for part in parts for loading in part]
+    return tuple(replace(loading, name=name) for loading, name in zip(joined, names, strict=True))
+
+
+def _table(records: Records, label: str) -> Table:
+    material.check_version(records)
+    if missing := [name for name in layout.STRAINS_AND_STRESSES if name not in records.values]:
+        raise records.sheet.error(
+            f"has no column for {', '.join(missing)}. Its columns are {records.header.listing()}. "
+            f"Add or rename them, or choose by number, as in --columns {missing[0]}=2",
+            records.header.line,
+        )
+    strain, stress = material.complete(records, layout.STRAINS), material.complete(records, layout.STRESSES)
+    virgin, current = material.stiffnesses(records)
+    per_row = [
+        material.optional_column(records, "dissipation"),
+        current,
+        material.optional_column(records, "S33"),
+    ]
+
+    notes = list(records.notes)
+    if "path" in records.values:
+        groups = rows_by_name(records, np.linalg.norm(strain, axis=1))
+    else:
+        runs = rows_by_restart(records, strain, stress)
+        prefix = "" if label == "1" else f"{label}:"
+        groups = {f"{prefix}{n}" if len(runs) > 1 else label: rows for n, rows in enumerate(runs, start=1)}
+        if len(runs) > 1:
+            notes.append(f"has no path column; found {len(runs)} paths where the strain starts over")
+    if abs(strain).max() > 1:
+        notes.append(
+            f"has strains up to {abs(strain).max():.3g}; if they are in percent, head them 'E11 [%]'"
+        )
+
+    paths = []
+    for name, rows in groups.items():
+        started = np.logical_or.accumulate(strain[rows].any(axis=1) | stress[rows].any(axis=1))
+        if len(rows := rows[started]):
+            further: list[Any] = [None if values is None else values[rows] for values in per_row]
+            paths.append(LoadPath(name, strain[rows], stress[rows], *further))
+    if single := [path.name for path in paths if len(path.strain) == 1]:
+        notes.append(f"{len(single)} path(s) have only one row, such as {single[0]!r}; check the path column")
+    if not paths:
+        raise records.sheet.error("all strains and stresses are zero")
+    file = str(records.sheet.file)
+    known = material.bulk(records), material.symmetry(records), material.plane(records)
+    return Table(tuple(paths), virgin, *known, file, tuple(f"{Path(file).name}: {note}." for note in notes))
+
+
+def _loadings(records: Records, label: str) -> list[Loading]:
+    for strain_name, stress_name in zip(layout.STRAINS, layout.STRESSES, strict=True):
+        if strain_name not in records.values and stress_name not in records.values:
+            raise records.sheet.error(
+                f"has neither {strain_name} nor {stress_name}. Add a column {stress_name} of zeros to leave "
+                f"that component free, or {strain_name} to hold it. "
+                f"Its columns are {records.header.listing()}",
+                records.header.line,
+            )
+    strain = records.block(layout.STRAINS)
+    stress_controlled = np.isnan(strain)
+    target = np.where(stress_controlled, records.block(layout.STRESSES), strain)
+    for row, component in np.argwhere(np.isnan(target))[:1]:
+        raise records.error(
+            f"needs a value for {layout.STRAINS[component]} or {layout.STRESSES[component]}", row
+        )
+    if "path" not in records.values:
+        return [Loading(label, target, stress_controlled)]
+    groups = rows_by_name(records, np.linalg.norm(target, axis=1))
+    return [Loading(name, target[rows], stress_controlled[rows]) for name, rows in groups.items()]
+
+
+def _labels(sheets: list[Records]) -> list[str]:
+    """A name for each sheet, which its path takes if there is no path column."""
+    if len(sheets) == 1:
+        return ["1"]
+    several_files = len({records.sheet.file for records in sheets}) > 1
+    stems = [Path(records.sheet.file).stem if several_files else "" for records in sheets]
+    return [
+        f"{stem}:{records.sheet.name}".strip(":") or "1" for stem, records in zip(stems, sheets, strict=True)
+    ]
+
+
+def _distinct(names: list[list[str]], labels: list[str]) -> list[str]:
+    """A name that several sheets use gets the label of its sheet, and then a number if it must."""
+    uses = Counter(name for sheet in names for name in sheet)
+    seen: Counter[str] = Counter()
+    distinct = []
+    for sheet, label in zip(names, labels, strict=True):
+        for name in sheet:
+            full = f"{label}:{name}" if uses[name] > 1 and name != label else name
+            seen[full] += 1
+            distinct.append(full if seen[full] == 1 else f"{full} ({seen[full]})")
+    return distinct
+
+
+def _check_stress_units(sheets: list[Records]) -> None:
+    first = None
+    for records in sheets:
+        for quantity, column in records.header.columns.items():
+            if quantity in (*layout.STRESSES, "S33") and STRESS_UNIT.fullmatch(column.unit):
+                unit = "mpa" if column.unit in ("n/mm2", "n/mm^2") else column.unit
+                first = first or (unit, column.label, records.sheet.file)
+                if unit != first[0]:
+                    cause = f"has another unit than {first[1]!r} in {first[2]}; give all stresses in one unit"
+                    raise records.sheet.error(cause, records.header.line, column.label)
+
+
+def _agreed(parts: list[Table], field: str) -> Any:
+    """What the files say about the material, provided that those that say anything agree."""
+    known = [part for part in parts if getattr(part, field) is not None]
+    for part in known[1:]:
+        first, other = getattr(known[0], field), getattr(part, field)
+        if isinstance(first, Bulk):
+            same = np.allclose(astuple(first), astuple(other), rtol=_SAME_MATERIAL, atol=0)
+        elif isinstance(first, np.ndarray):
+            same = abs(first - other).max() <= _SAME_MATERIAL * abs(first).max()
+        else:
+            same = first == other
+        if not same:
+            raise InputError(
+                part.source, f"differs from {known[0].source} in its {field}; a model is of one material"
+            )
+    return getattr(known[0], field) if known else None

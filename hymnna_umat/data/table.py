@@ -65,6 +65,7 @@ class Table:
     symmetry: Symmetry | None = None
     plane: Plane | None = None
     source: str = "the data"  # names the table in messages
+    notes: tuple[str, ...] = ()  # what the reader decided on its own, for the user to check
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,7 +7,9 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hymnna_umat.components import Array, mandel_strain, mandel_stress
+from hymnna_umat.data.identification.phrases import listed, sense, some_paths
 from hymnna_umat.data.table import LoadPath, Symmetry
+from hymnna_umat.errors import InputError
 
 MAX_GAP = 45.0  # degrees from any direction to the nearest path
 MIN_DIRECTIONS = 5
@@ -42,7 +44,26 @@ class Coverage:
         return self.distinct >= MIN_DIRECTIONS and self.gap <= MAX_GAP
 
 
-def coverage(paths: Sequence[LoadPath], symmetry: Symmetry) -> Coverage:
+def require_coverage(
+    paths: Sequence[LoadPath], symmetry: Symmetry, source: str, *, at_best: bool
+) -> Coverage:
+    """Refuse paths that are too few. With `at_best`, the symmetry is only the highest that they could have."""
+    covered = _better_coverage(paths, symmetry)
+    if covered.enough:
+        return covered
+    mirrors = f"with symmetry {symmetry.group!r} and {sense(symmetry)} tension and compression"
+    shortfall = f"some loads are {covered.gap:.0f}° from the nearest path (the limit is {MAX_GAP:.0f}°)"
+    if covered.gap <= MAX_GAP:
+        shortfall = f"only {covered.distinct} are distinct (the least is {MIN_DIRECTIONS})"
+    raise InputError(
+        source,
+        f"too few load directions for a multiaxial model. In {some_paths(len(paths))}, "
+        f"{'even if mirrored' if at_best else mirrors}, {shortfall}. "
+        f"Add paths for the missing loads: {listed(covered.missing) or 'tension or compression plus shear'}",
+    )
+
+
+def _better_coverage(paths: Sequence[LoadPath], symmetry: Symmetry) -> Coverage:
     """Paths may be planned in strain or in stress, so they are judged in the space that they cover better."""
     peaks = [np.argmax(np.linalg.norm(path.stress, axis=1)) for path in paths]
     strains = mandel_strain(np.array([path.strain[-1] for path in paths]))

@@ -19,7 +19,7 @@ _NEGLIGIBLE_GROWTH = 0.005
 
 
 def with_damaged_stiffness(path: LoadPath, stretches: Sequence[Stretch], virgin: Array) -> LoadPath | None:
-    """The path up to its last unloading, with a stiffness in each row; None if it yields and never unloads."""
+    """The path up to its last unloading, with its stiffness; None if it yields but never unloads."""
     elastic_rows = path.elastic_rows or 0
     if elastic_rows == len(path.strain):
         return replace(path, stiffness=np.tile(virgin, (elastic_rows, 1, 1)))

@@ -7,10 +7,11 @@ import numpy as np
 
 from hymnna_umat.components import Array, mandel_stiffness
 from hymnna_umat.data.identification.noise import Noise
+from hymnna_umat.data.layout import SYMMETRIC_ENTRIES
 from hymnna_umat.data.table import LoadPath, Symmetry
 
 # Which of the six constants stands in each entry of a symmetric matrix.
-_BASIS = np.eye(6)[[[0, 1, 2], [1, 3, 4], [2, 4, 5]]]
+_BASIS = np.eye(6)[SYMMETRIC_ENTRIES]
 # Yield sets in before it shows above the noise, so only this part of the linear range is fitted.
 _SAFELY_ELASTIC = 0.7
 
@@ -95,7 +96,7 @@ def _linear_rows(path: LoadPath, stiffness: Array, strain_variance: Array, stres
 
 
 def _fit(strain: Array, stress: Array, strain_variance: Array, stress_variance: Array) -> Elasticity:
-    """Weighted least squares with one point a path. Cauchy weights discount paths that have yielded already."""
+    """Least squares with one point a path. Cauchy weights discount paths that have yielded already."""
     size = np.linalg.norm(stress, axis=1) + 1e-12 * abs(stress).max()
     design = np.einsum("ijk,nj->nik", _BASIS, strain)
     whitening, weights = np.eye(3) / size[:, None, None], np.ones(len(size))
@@ -117,3 +118,10 @@ def _fit(strain: Array, stress: Array, strain_variance: Array, stress_variance: 
     uncertainty = np.sqrt(abs(np.einsum("kij,kl,lij->ij", basis, constants_covariance, basis)))
     unexplained = np.linalg.norm(residual, axis=1) - 2 * np.sqrt(np.trace(covariance, axis1=1, axis2=2))
     return Elasticity(stiffness, uncertainty, float(np.median(unexplained / size)))
+
+
+def is_stiffness(matrix: Array) -> bool:
+    if matrix.shape != (3, 3) or not np.isfinite(matrix).all():
+        return False
+    size = abs(matrix).max()
+    return bool(abs(matrix - matrix.T).max() <= 1e-3 * size and np.linalg.eigvalsh(matrix)[0] > 1e-9 * size)

@@ -1,8 +1,8 @@
-"""Which symmetries the data support.
+"""Testing one mirror against the data.
 
-A mirror must hold for the stiffness and for the strength. Paths are seldom mirror images of each other, so the
-strength is taken as a smooth random function of the strain direction (a Gaussian process), with a part that
-the mirror leaves alone and a part whose sign it changes. The mirror fails if the data call for the second part.
+A mirror must hold for the stiffness and for the strength. Paths are seldom mirror images of each other, so
+the strength is taken as a smooth random function of the strain direction (a Gaussian process), with an even
+part, which the mirror leaves alone, and an odd part. The mirror fails if the data call for the odd part.
 """
 
 from collections.abc import Sequence
@@ -23,7 +23,7 @@ SIGN_CHANGE = np.array([-1, -1, -1])
 _NEGLIGIBLE_COUPLING = 0.01
 _NEGLIGIBLE_DIFFERENCE = 0.015  # root mean square between the strengths of mirror images
 _EVIDENCE = 3.0  # logarithm of the likelihood ratio
-_MAX_PATHS = 150
+_ON_THE_MIRROR = 0.1  # a component of a unit vector
 
 
 @dataclass(frozen=True)
@@ -45,19 +45,24 @@ def judge_mirror(
     ):
         return Verdict(False, reason="the stiffness differs")
 
-    ends = np.array([(mandel_strain(path.strain[-1]), mandel_stress(path.stress[-1])) for path in paths])
-    ends /= np.linalg.norm(ends, axis=-1, keepdims=True) + 1e-300
-    one_sided = ((ends.min(axis=0) > -0.1) | (ends.max(axis=0) < 0.1)).any(axis=0)
+    starts = np.array([_initial_directions(path) for path in paths])
+    one_sided = ((starts.min(axis=0) > -_ON_THE_MIRROR) | (starts.max(axis=0) < _ON_THE_MIRROR)).any(axis=0)
     if np.any(one_sided & (mirror < 0) & (known.signs.min(axis=0) > 0)):
         return Verdict(True, tested=False)
 
-    if len(paths) > _MAX_PATHS:
-        paths = [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_MAX_PATHS]]
     for directions, strength in _strengths(paths, scale):
         evidence, difference = _odd_part(directions, strength, mirror, known)
         if evidence > _EVIDENCE and difference > _NEGLIGIBLE_DIFFERENCE:
             return Verdict(False, reason=f"the strength differs by about {difference:.0%}")
     return Verdict(True)
+
+
+def _initial_directions(path: LoadPath) -> Array:
+    """Of strain and stress. Later rows would mislead: a dilatant material expands under compression."""
+    load = np.linalg.norm(path.stress, axis=1)
+    row = np.argmax(load > load.max() / 2)
+    pair = np.array([mandel_strain(path.strain[row]), mandel_stress(path.stress[row])])
+    return pair / np.linalg.norm(pair, axis=1, keepdims=True)
 
 
 def _strengths(paths: Sequence[LoadPath], scale: Array) -> list[tuple[Array, Array]]:

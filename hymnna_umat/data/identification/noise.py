@@ -30,6 +30,12 @@ class Noise:
     def of_stress(self, path: LoadPath) -> Array:
         return self._deviation(path.stress, 1)
 
+    def levels(self, path: LoadPath) -> tuple[float, float]:
+        """The largest deviation of strain and of stress, each over its peak."""
+        return self.of_strain(path).max() / abs(path.strain).max(), self.of_stress(path).max() / abs(
+            path.stress
+        ).max()
+
     def _deviation(self, values: Array, kind: int) -> Array:
         variance = _variance_terms(values, self.full_scale[kind]) @ self.weights[kind]
         return np.sqrt(
@@ -47,7 +53,7 @@ def estimate_noise(paths: Sequence[LoadPath]) -> Noise | None:
     parts = [_chord_offsets(path, full_scale) for path in long_enough[::stride]]
     offsets, terms = (np.concatenate(part) for part in zip(*parts, strict=True))
 
-    # Curvature puts neighbouring rows on the same side of their chords, noise on opposite sides (73% of them).
+    # Curvature puts neighbouring rows on the same side of their chords, noise mostly on opposite sides.
     agreement = np.sum(offsets[1:] * offsets[:-1], axis=1)
     if np.mean(agreement < -(_ROUNDING**2)) < 0.45:
         return None

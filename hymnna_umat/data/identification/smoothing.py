@@ -34,7 +34,7 @@ def smooth(path: LoadPath, stiffness: Array, noise: Noise) -> LoadPath:
             hinges[:, 1:], elastic - path.stress, np.hypot(stress_noise, slope * along_noise)
         )
 
-        # The noisy strain put each row in a slightly wrong place. Slide it along the curve to its nearest point.
+        # The noisy strain misplaced each row. Slide it along the curve to its nearest point.
         slope = np.gradient(stress, distance, axis=0)
         tangent = np.hstack([np.gradient(strain, distance, axis=0) / strain_noise, slope / stress_noise])
         offset = np.hstack([(path.strain - strain) / strain_noise, (path.stress - stress) / stress_noise])

@@ -67,7 +67,7 @@ def _cosine(first: Array, second: Array) -> float:
 
 
 def _loading_direction(path: LoadPath, noise: Noise | None) -> Array:
-    """The unit stress of each row; where the stress is too small to have a direction, the last that had one."""
+    """The unit stress of each row; where it is too small to have a direction, the last that had one."""
     size = np.linalg.norm(path.stress, axis=1)
     scatter = 0 if noise is None else _SIGNIFICANT * np.linalg.norm(noise.of_stress(path), axis=1)
     loaded = size >= np.minimum(0.05 * size.max() + scatter, 0.7 * size.max())

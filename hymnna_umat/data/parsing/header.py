@@ -1,0 +1,138 @@
+"""Finding the header of a sheet, and which column holds what."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from itertools import chain, islice
+
+from hymnna_umat.data import layout
+from hymnna_umat.data.options import ReadOptions, Shear
+from hymnna_umat.data.parsing.names import Heading, interpret, is_unit, plain_unit, unit_in
+from hymnna_umat.data.parsing.numbers import is_number
+from hymnna_umat.data.parsing.sheet import HEADER_SEARCH_ROWS, Row, Sheet
+from hymnna_umat.errors import HymnnaError
+
+_PERCENT_IN_TITLE = re.compile(r"strains?\W+(are\W+)?(given\W+)?(in\W*)?(%|per ?cent)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Column:
+    index: int
+    label: str  # names it in messages
+    unit: str
+    shear: Shear | None
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int
+    cells: list[str]
+    columns: dict[str, Column]  # by our own name for the quantity
+
+    def listing(self) -> str:
+        shown = [f"{number} {cell.strip()[:40]!r}" for number, cell in enumerate(self.cells[:15], start=1)]
+        return ", ".join(shown) + (", ..." if len(self.cells) > 15 else "")
+
+
+def count_components(cells: list[str]) -> int:
+    return len(
+        {heading.quantity for heading in map(interpret, cells) if heading} & set(layout.STRAINS_AND_STRESSES)
+    )
+
+
+def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[Row]] | None:
+    """The header and the rows below it, past any title and units. None for a sheet without a table."""
+    top = list(islice((row for row in sheet.rows if any(map(str.strip, row[1]))), HEADER_SEARCH_ROWS))
+    numeric = [sum(map(is_number, cells[:200])) >= 3 for _, cells in top]
+    known = [
+        0 if is_data else count_components(cells) for is_data, (_, cells) in zip(numeric, top, strict=True)
+    ]
+    if any(known):
+        position = known.index(max(known))
+    elif any(numeric):
+        position = numeric.index(True) - 1
+        if position > 0 and _is_units_row(top[position][1]):
+            position -= 1
+    else:
+        return None
+    line, cells = top[position] if position >= 0 else (top[0][0], [""] * len(top[0][1]))
+    above, below = top[: max(position, 0)], top[position + 1 :]
+
+    headings = _headings(sheet, Header(line, cells, {}), options)
+    measured = [index for quantity, (index, _) in headings.items() if quantity in layout.STRAINS_AND_STRESSES]
+    units = [""] * len(cells)
+    for neighbour in (above[-1:], below[:1]):
+        candidate = neighbour[0][1] + [""] * len(cells) if neighbour else []
+        if candidate and _is_units_row([candidate[index] for index in measured]):
+            units = [plain_unit(cell) for cell in candidate]
+            below = [row for row in below if row is not neighbour[0]]
+    percent = any(_PERCENT_IN_TITLE.search(" ".join(title)) for _, title in above)
+
+    columns = {}
+    for quantity, (index, heading) in headings.items():
+        unit = heading.unit or units[index] or ("%" if percent and quantity in layout.STRAINS else "")
+        # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
+        shear = options.shear if heading.own and "table_format" not in headings else None
+        label = cells[index].strip()[:40] or str(index + 1)
+        columns[quantity] = Column(index, label, unit, shear or heading.shear or options.shear)
+    return Header(line, cells, columns), chain(_with_gaps(below), sheet.rows)
+
+
+def _with_gaps(rows: list[Row]) -> Iterator[Row]:
+    """Put back the empty rows, which may separate paths."""
+    for (before, _), row in zip(rows[:1] + rows, rows, strict=False):
+        if row[0] > before + 1:
+            yield before + 1, []
+        yield row
+
+
+def _is_units_row(cells: list[str]) -> bool:
+    units = [plain_unit(cell) for cell in cells]
+    return not any(is_number(unit) and unit != "1" for unit in units) and any(
+        is_unit(unit) and unit not in ("", "1", "strain") for unit in units
+    )
+
+
+def _headings(sheet: Sheet, header: Header, options: ReadOptions) -> dict[str, tuple[int, Heading]]:
+    chosen = _chosen(sheet, header, options.columns) if options.columns else {}
+    taken = {index for index, _ in chosen.values()}
+    candidates: dict[str, list[tuple[int, Heading]]] = {}
+    for index, heading in enumerate(map(interpret, header.cells)):
+        if heading and heading.quantity not in chosen and index not in taken:
+            candidates.setdefault(heading.quantity, []).append((index, heading))
+    for quantity, rivals in candidates.items():
+        rivals = [rival for rival in rivals if rival[1].own] or rivals
+        if len(rivals) > 1:
+            first, second = (f"{index + 1} ({header.cells[index].strip()!r})" for index, _ in rivals[:2])
+            advice = f"choose with --columns {quantity}={rivals[0][0] + 1}"
+            raise sheet.error(f"columns {first} and {second} both hold {quantity}; {advice}", header.line)
+        chosen[quantity] = rivals[0]
+    return chosen
+
+
+def _chosen(sheet: Sheet, header: Header, choice: str) -> dict[str, tuple[int, Heading]]:
+    """The columns named by --columns."""
+    cells = [cell.strip().casefold() for cell in header.cells]
+    chosen: dict[str, tuple[int, Heading]] = {}
+    for entry in choice.split(","):
+        name, _, column = (part.strip() for part in entry.partition("="))
+        heading = interpret(name)
+        if heading is None or not column:
+            raise HymnnaError(f"--columns takes entries such as E11=2,S11=5,path=Specimen, not {entry!r}")
+        number = int(column) if column.isdecimal() else 0
+        index = number - 1 if number or column.casefold() not in cells else cells.index(column.casefold())
+        if not 0 <= index < len(cells):
+            raise sheet.error(f"has no column {column!r} for {name}; it has {header.listing()}", header.line)
+        if heading.quantity in chosen or any(index == other for other, _ in chosen.values()):
+            raise HymnnaError(f"--columns uses {name} or column {column} twice")
+        # "E12=4" says where the shear strain is, not which kind it is.
+        written = interpret(cells[index]) or Heading("", unit_in(cells[index]))
+        shear = written.shear if written.quantity == "E12" else None
+        unit = heading.unit or written.unit
+        named = (
+            replace(heading, unit=unit, shear=shear, own=written.own)
+            if heading.own
+            else replace(heading, unit=unit)
+        )
+        chosen[heading.quantity] = index, named
+    return chosen

@@ -1,0 +1,114 @@
+"""What a column heading means."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+from hymnna_umat.data import layout
+from hymnna_umat.data.options import Shear
+
+STRAIN_UNITS = {
+    **dict.fromkeys(
+        ["", "-", "--", "1", "/", "mm/mm", "m/m", "in/in", "strain", "none", "dimensionless"], 1.0
+    ),
+    **dict.fromkeys(["%", "percent", "pct", "%strain"], 1e-2),
+    **dict.fromkeys(["‰", "mm/m", "millistrain"], 1e-3),
+    **dict.fromkeys(["microstrain", "ueps", "ue", "ustrain", "um/m"], 1e-6),
+}
+STRESS_UNIT = re.compile(r"[kmg]?pa|[km]?n/[cm]?m\^?2|psi|ksi|bar")
+
+_SYMBOLS = str.maketrans(
+    {"ε": "eps", "σ": "sig", "γ": "gamma", "τ": "tau", "μ": "u", "−": "-", "–": "-", "—": "-"}
+)
+_QUALIFIERS = re.compile(r"total|true|nominal|logarithmic|normal|shear|macro(scopic)?|average|avg|cauchy")
+_CONVENTION = re.compile(r"engineering|eng|tensor(ial)?")
+_AXES = {
+    "11": "11",
+    "xx": "11",
+    "x": "11",
+    "22": "22",
+    "yy": "22",
+    "y": "22",
+    "33": "33",
+    "zz": "33",
+    "z": "33",
+}
+_AXES |= dict.fromkeys(["12", "21", "xy", "yx"], "12")
+_COMPONENT = re.compile(
+    r"(?:(?P<strain>[ln]?e|eps(?:ilon)?|strain|(?:strain)?(?:gam(?:ma)?))|s|sig(?:ma)?|stress|tau)"
+    rf"(?P<axes>{'|'.join(_AXES)})"
+)
+# Abaqus/CAE: "LE:LE11 PI: PART-1 E: 1 IP: 1", "S:S12 (Avg: 75%) PI: ...", and "S-S11" or "S.S11" in exports.
+_ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12)(?!\d)")
+_BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_TRAILING_UNIT = re.compile(r"(?:[ _,/]+in[ _]+|[ _,/]+|(?=[%‰]))([^ _,]+)$")
+
+_OWN = {re.sub("_", "", name.lower()): name for name in (*layout.NUMBERS, *layout.WORDS)}
+_PATH = re.compile(r"((load)?(path|case)|test|specimen|curve|experiment|run)(id|name|no|nr|number)?")
+
+
+@dataclass(frozen=True)
+class Heading:
+    quantity: str  # our own name for it: E11, S12, path, ...
+    unit: str = ""
+    shear: Shear | None = None  # for a shear strain, the convention that the name implies
+    own: bool = False  # spelt as in our own tables
+
+
+def interpret(text: str) -> Heading | None:
+    """None for a heading that means nothing here."""
+    if len(text) > 300:
+        return None
+    name = _plain(text)
+    if abaqus := _ABAQUS.search(name):
+        percent = "%" if re.search(r"[(\[]%[)\]]", name) else ""
+        return Heading(("S" if abaqus[1] == "s" else "E") + abaqus[2], percent, "engineering")
+
+    name, unit = _split_unit(name)
+    word = re.sub(r"[\s_.,:$\\{}#*\"'()\[\]-]", "", name)
+    if word in _OWN:
+        return Heading(_OWN[word], unit, "engineering", own=True)
+    if _PATH.fullmatch(word):
+        return Heading("path")
+    convention = _CONVENTION.search(word)
+    match = _COMPONENT.fullmatch(_CONVENTION.sub("", _QUALIFIERS.sub("", word)))
+    if match is None:
+        return None
+    axes, symbol = _AXES[match["axes"]], match["strain"]
+    if symbol is None:
+        return Heading(f"S{axes}", unit)
+    if "gam" in symbol:
+        return Heading("E12", unit, "engineering") if axes == "12" else None
+    if convention and convention[0].startswith("tensor"):
+        return Heading(f"E{axes}", unit, "tensor")
+    # "Engineering strain" alone may just mean nominal strain.
+    settled = (convention and "shear" in word) or (symbol in ("e", "le", "ne") and match["axes"] == "12")
+    return Heading(f"E{axes}", unit, "engineering" if settled else None)
+
+
+def unit_in(heading: str) -> str:
+    return _split_unit(_plain(heading))[1]
+
+
+def plain_unit(cell: str) -> str:
+    """A unit as the tables above spell it."""
+    return re.sub(r"^in |[\s()\[\]]", "", _plain(cell).strip("()[] "))
+
+
+def is_unit(unit: str) -> bool:
+    return unit in STRAIN_UNITS or STRESS_UNIT.fullmatch(unit) is not None
+
+
+def _plain(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().translate(_SYMBOLS).strip()
+
+
+def _split_unit(name: str) -> tuple[str, str]:
+    for bracket in reversed(list(_BRACKETS.finditer(name))):
+        inside = plain_unit(bracket[1])
+        if not (inside in _AXES or _QUALIFIERS.fullmatch(inside) or _CONVENTION.match(inside)):
+            return name[: bracket.start()] + name[bracket.end() :], inside
+    trailing = _TRAILING_UNIT.search(name)
+    if trailing and trailing[1] not in ("1", "strain") and is_unit(trailing[1]):
+        return name[: trailing.start()], trailing[1]
+    return name, ""

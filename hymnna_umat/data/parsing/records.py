@@ -1,0 +1,183 @@
+"""The rows of a file as columns of numbers and words, in our own units and shear convention."""
+
+import re
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.data import layout
+from hymnna_umat.data.options import ReadOptions
+from hymnna_umat.data.parsing.delimited import delimited_sheet
+from hymnna_umat.data.parsing.header import Header, count_components, split_header
+from hymnna_umat.data.parsing.names import STRAIN_UNITS, plain_unit
+from hymnna_umat.data.parsing.numbers import NO_VALUE, BadCell, decimal_marks, is_number, parse_column
+from hymnna_umat.data.parsing.sheet import MAX_ROWS, Row, Sheet, too_many_rows
+from hymnna_umat.data.parsing.workbook import workbook_sheets
+from hymnna_umat.data.parsing.xy_report import is_xy_report, xy_sheets
+from hymnna_umat.errors import InputError
+from hymnna_umat.files import PathLike
+from hymnna_umat.text import decode, read_bytes
+
+_CHUNK_ROWS = 5000
+_STARTS_AS_NUMBER = re.compile(r"-?\d").match
+
+
+@dataclass(frozen=True, eq=False)
+class Records:
+    sheet: Sheet
+    header: Header
+    lines: Array  # the number of each row in the file
+    values: dict[str, Array]  # NaN or "" where a cell is empty
+    notes: tuple[str, ...]
+
+    def block(self, quantities: tuple[str, ...]) -> Array:
+        absent = np.full(len(self.lines), np.nan)
+        return np.column_stack([self.values.get(quantity, absent) for quantity in quantities])
+
+    def error(self, cause: str, row: int, quantity: str = "") -> InputError:
+        column = self.header.columns.get(quantity)
+        return self.sheet.error(cause, int(self.lines[row]), column.label if column else "")
+
+
+def read_records(file: PathLike, options: ReadOptions, wanted: tuple[str, ...]) -> list[Records]:
+    """One entry for each sheet that holds a table."""
+    sheets = _sheets(file)
+    tables = [(sheet, *found) for sheet in sheets if (found := split_header(sheet, options))]
+    # A workbook may also hold notes and summaries; a sheet that names several components is meant as data.
+    tables = [table for table in tables if not table[0].in_workbook or len(table[1].columns) >= 3] or tables
+    if not tables:
+        raise InputError(
+            file, "holds no table; it needs a header such as path,E11,E22,E12,S11,S22,S12 and rows below"
+        )
+    read = [sheet for sheet, _, _ in tables]
+    skipped = [f"skipped sheet {sheet.name!r}, which has no table" for sheet in sheets if sheet not in read]
+    return [_records(sheet, header, rows, wanted, skipped) for sheet, header, rows in tables]
+
+
+def _sheets(file: PathLike) -> list[Sheet]:
+    raw = read_bytes(file)
+    if raw.startswith(b"PK\x03\x04"):
+        return workbook_sheets(file, raw)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(file, "is an old .xls or a password-protected workbook; save it as .xlsx or CSV")
+    text = decode(raw, file)
+    if text.count("\n") > MAX_ROWS + 1:
+        raise too_many_rows(file)
+    return xy_sheets(file, text) if is_xy_report(file, text) else [delimited_sheet(file, text)]
+
+
+def _records(
+    sheet: Sheet, header: Header, rows: Iterator[Row], wanted: tuple[str, ...], notes: list[str]
+) -> Records:
+    notes = [*sheet.notes, *notes]
+    columns = {quantity: column for quantity, column in header.columns.items() if quantity in wanted}
+    numeric = [quantity for quantity in columns if quantity not in layout.WORDS]
+    scales = {quantity: _scale(sheet, header, quantity) for quantity in numeric}
+    notes += [f"took {columns[name].label!r} times {scale:g}" for name, scale in scales.items() if scale != 1]
+
+    lines: list[int] = []
+    parts: dict[str, list[Array]] = {quantity: [] for quantity in columns}
+    marks: set[str] = set()
+    data_rows = _data_rows(sheet, header, rows, notes)
+    while chunk := list(islice(data_rows, _CHUNK_ROWS)):
+        cells = {quantity: [row[column.index] for _, row in chunk] for quantity, column in columns.items()}
+        marks = marks.union(*(decimal_marks(cells[quantity]) for quantity in numeric))
+        for quantity, texts in cells.items():
+            try:
+                column = parse_column(texts, marks, scales[quantity]) if quantity in scales else _words(texts)
+            except BadCell as bad:
+                raise sheet.error(bad.cause, chunk[bad.index][0], columns[quantity].label) from None
+            parts[quantity].append(column)
+        lines += [line for line, _ in chunk]
+        if len(lines) > MAX_ROWS:
+            raise too_many_rows(sheet.file)
+    if not lines:
+        raise sheet.error("has no rows with values below its header", header.line)
+
+    values = {quantity: np.concatenate(part) for quantity, part in parts.items()}
+    if "E12" in values and columns["E12"].shear is None and np.nansum(abs(values["E12"])):
+        raise sheet.error(
+            "the name does not say which shear strain this is; give --shear engineering (γ12, as in Abaqus) "
+            "or --shear tensor (ε12 = γ12/2)",
+            header.line,
+            columns["E12"].label,
+        )
+    return Records(sheet, header, np.array(lines), values, tuple(notes))
+
+
+def _words(cells: list[str]) -> Array:
+    shared = {cell: layout.unescape(unicodedata.normalize("NFC", cell.strip())) for cell in set(cells)}
+    return np.array([shared[cell] for cell in cells], dtype=object)
+
+
+def _scale(sheet: Sheet, header: Header, quantity: str) -> float:
+    column = header.columns[quantity]
+    if quantity not in (*layout.STRAINS, "E33"):
+        return 1.0
+    if column.unit not in STRAIN_UNITS:
+        cause = f"{column.unit!r} is not a unit of strain; use none, %, mm/m or microstrain"
+        raise sheet.error(cause, header.line, column.label)
+    return STRAIN_UNITS[column.unit] * (2 if quantity == "E12" and column.shear == "tensor" else 1)
+
+
+def _data_rows(sheet: Sheet, header: Header, rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
+    """The rows with values. Empty rows, remarks and repeated headers are passed over."""
+    measured = [
+        column.index for quantity, column in header.columns.items() if quantity in layout.STRAINS_AND_STRESSES
+    ]
+    if not measured:
+        advice = "name them E11, E22, E12, S11, S22, S12, or choose them by number with --columns E11=2,..."
+        raise sheet.error(f"no column is a strain or a stress: {header.listing()}; {advice}", header.line)
+    width = len(header.cells)
+    named = [index for index, cell in enumerate(header.cells) if cell.strip()]
+    needed = 1 + max(*named, *(column.index for column in header.columns.values()), 0)
+    gaps, kept, gap_line = 0, 0, 0
+    for line, cells in rows:
+        usual = len(cells) == width and all(_STARTS_AS_NUMBER(cells[index]) for index in measured)
+        if not usual:
+            if _is_remark(sheet, header, (line, cells), measured):
+                continue
+            if not sheet.in_workbook and (len(cells) < needed or any(map(str.strip, cells[width:]))):
+                raise sheet.error(f"has {len(cells)} cells, and the header has {width}", line)
+            cells = cells + [""] * (width - len(cells))
+            if any(cells[index].strip().lower() == NO_VALUE for index in measured):
+                gaps, gap_line = gaps + 1, gap_line or line
+                continue
+        kept += 1
+        yield line, cells
+    if gaps > kept:
+        cause = (
+            "most rows have NoValue for a strain or a stress; report all curves at the same X, or interpolate"
+        )
+        raise sheet.error(cause, gap_line)
+    if gaps:
+        notes.append(f"skipped {gaps} row(s) with NoValue")
+
+
+def _is_remark(sheet: Sheet, header: Header, row: Row, measured: list[int]) -> bool:
+    line, cells = row
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    if not filled or not "".join(filled).strip("-=_ "):
+        return True
+    values = [cells[index].strip() for index in measured if index < len(cells)]
+    if filled[0].startswith("#") and (len(cells) != len(header.cells) or not any(map(is_number, values))):
+        return True
+    if len(filled) == 1:  # a caption, unless it is a row cut short or written with another delimiter
+        numbers = sum(map(is_number, re.split(r"[\s;,|]+", filled[0])))
+        return filled[0] == cells[0].strip() and filled[0][0].isalpha() and numbers < 3
+    if count_components(cells) >= 3:
+        if [cell.strip().casefold() for cell in header.cells if cell.strip()] != list(
+            map(str.casefold, filled)
+        ):
+            raise sheet.error(
+                f"this header differs from the one at line {header.line}; use a file for each", line
+            )
+        return True
+    units = [plain_unit(value) for value in values]
+    return any(units) and units == [
+        column.unit for column in header.columns.values() if column.index in measured
+    ]
