@@ -78,7 +78,7 @@ class Case:
             scaled_divisions=min(raster.scaled_divisions, 4 if self.damage else 7),
             increments=min(raster.increments, 50),
         )
-        damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.05))
+        damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
         return replace(self, cell=cell, raster=raster, damage=damage)
 
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from hymnna_umat.cell.bulk_law import BulkLaw, Material, Response, strain_basis
-from hymnna_umat.cell.damage import Damage, band_widths
+from hymnna_umat.cell.damage import Damage, damage_operator
 from hymnna_umat.cell.elements import integration
 from hymnna_umat.cell.mesh import NO_NODE, Mesh
 from hymnna_umat.cell.periodicity import reduce_mesh, self_maps
@@ -43,7 +43,7 @@ class DiscreteCell:
     moduli: Array  # (points, components)
     yield_strain: float  # the smallest among the phases
     damage: Damage | None
-    rupture_strain: Array  # (elements,): the plastic strain from the onset of damage to its end
+    damage_operator: csr_array | None
     mirrors: tuple[Mirror, ...]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
@@ -90,6 +90,7 @@ def discretise(
     point_phase = np.repeat(part.phase, rule.weights.shape[1])
     bounds = np.searchsorted(point_phase, np.arange(len(laws) + 1))
     strength = np.array([material.yield_stress for material in materials])[part.phase]
+    areas = rule.weights.sum(axis=1)
     return DiscreteCell(
         plane=plane,
         phases=tuple((slice(*bounds[index : index + 2]), law) for index, law in enumerate(laws)),
@@ -101,9 +102,7 @@ def discretise(
         moduli=np.array([law.moduli for law in laws])[point_phase],
         yield_strain=min(material.yield_strain for material in materials),
         damage=damage,
-        rupture_strain=damage.rupture_strain(strength, band_widths(part, rule.weights.sum(axis=1)))
-        if damage
-        else np.full(len(kept), np.inf),
+        damage_operator=damage and damage_operator(damage, part, reduction.node_set, areas, copies, strength),
         mirrors=tuple(
             Mirror(np.array(voigt), place[found.elements[kept]])
             for matrix, voigt in (_MIRRORS if damage and use_symmetry else ())

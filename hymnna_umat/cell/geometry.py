@@ -1,4 +1,4 @@
-"""The built-in cells. Each is one unit wide, centred on the origin, and made of the mirror images of a wedge."""
+"""The built-in cells. Each is one unit wide, centred on the origin, and made of mirror images of a wedge."""
 
 from dataclasses import dataclass
 from math import pi, sqrt, tan

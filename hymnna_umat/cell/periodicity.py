@@ -30,6 +30,7 @@ class Reduction:
     """The unknowns that are left of a mesh."""
 
     image_set: Array  # (elements,), equal for elements that are images of each other
+    node_set: Array  # (nodes,), and likewise for nodes
     unknown: Array  # (nodes,), which pair of unknowns a node follows; negative if it has no fluctuation
     sign: Array  # (nodes,), and with which sign
 
@@ -92,4 +93,6 @@ def reduce_mesh(mesh: Mesh, use_symmetry: bool = True) -> Reduction:
         sign[label == label[0]] = 0
     unknown = np.full(count, -1)
     unknown[sign != 0] = np.unique(label[sign != 0], return_inverse=True)[1]
-    return Reduction(groups(len(elements), *np.hstack(element_links)), unknown[periodic], sign[periodic])
+    return Reduction(
+        groups(len(elements), *np.hstack(element_links)), label[periodic], unknown[periodic], sign[periodic]
+    )

@@ -75,8 +75,10 @@ class Stepper:
         if not cell.damage:
             return self._damage
         equivalent = state.points.equivalent_plastic_strain.reshape(cell.weights.shape)
-        mean = np.average(equivalent, axis=1, weights=cell.weights)
-        damage = np.clip((mean - cell.damage.onset_strain) / cell.rupture_strain, 0, 1)
+        excess = np.average(
+            np.maximum(equivalent - cell.damage.onset_strain, 0), axis=1, weights=cell.weights
+        )
+        damage = np.minimum(cell.damage_operator @ excess, 1)
         for images in self._mirrors:  # round-off must not choose between struts that are loaded alike
             damage = (damage + damage[images]) / 2
         return damage

@@ -11,7 +11,7 @@ from hymnna_umat.data.table import Group, Loading, LoadPath, Symmetry
 TOLERANCE = 0.01  # the path error that a mirror image may have
 
 _SQUARE = Symmetry("square", tension_compression=False)
-# Mandel strains on no mirror plane. The second has no mean part, which would hide the softer deviatoric response.
+# Mandel strains on no mirror plane. The second has no mean part to hide the soft deviatoric response.
 _PROBES = np.array([[0.5, 0.7, 0.5], [0.0, 0.5, 0.85]])
 
 
