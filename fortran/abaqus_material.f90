@@ -1,0 +1,205 @@
+!> One call of Abaqus/Standard, for one model: checks, units, axes, energies and cut-backs.
+module khymnna_abaqus_material
+  use khymnna_algebra, only: wp, ncomp, identity, times, is_finite, determinant
+  use khymnna_components, only: stress_basis, strain_basis, rotation_angle, voigt_stiffness
+  use khymnna_damage, only: has_damage, compliance_of
+  use khymnna_material, only: material_model, material_point
+  use khymnna_messages, only: warn, stop_job
+  use khymnna_monitoring, only: distance_outside, is_reversal
+  use khymnna_return_mapping, only: elastic, plastic, failed
+  use khymnna_state_variables, only: state_size, read_state, write_plastic_state, write_stiffness, &
+                                     outside_slot, reversal_slot, angle_slot
+  use khymnna_stress_update, only: update, elastic_stiffness, substeps_in
+  implicit none
+  private
+  public :: usage, call_site, serve, no_bounds, warn_bounds, strict_bounds
+
+  integer, parameter :: no_bounds = 1, warn_bounds = 2, strict_bounds = 3
+  real(wp), parameter :: cut_back = 0.25_wp
+
+  !> How a model meets Abaqus.
+  type :: usage
+    logical :: plane_strain
+    integer :: bounds  !< what to do outside the training domain
+    real(wp) :: props(2)  !< Young's modulus and yield stress of the bulk in the training data
+    real(wp) :: out_of_plane(ncomp)  !< plane strain: S33 follows these multiples of S11, S22 and S12
+  end type usage
+
+  !> What Abaqus says about a call.
+  type :: call_site
+    integer :: ndi, nshr, ntens, nstatv, nprops, element, point, section_point
+    logical :: perturbation
+  end type call_site
+
+contains
+
+  !> The arguments from stress to pnewdt are those of UMAT.
+  subroutine serve(model, weights, how, site, stress, statev, ddsdde, sse, spd, dstran, props, drot, pnewdt, served)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: weights(*)
+    type(usage), intent(in) :: how
+    type(call_site), intent(in) :: site
+    real(wp), intent(inout) :: stress(site%ntens), statev(site%nstatv), ddsdde(site%ntens, site%ntens)
+    real(wp), intent(inout) :: sse, spd, pnewdt
+    real(wp), intent(in) :: dstran(site%ntens), props(site%nprops), drot(3, 3)
+    logical, intent(out) :: served  !< false if the job does not suit the model
+    type(material_point) :: old, new
+    real(wp) :: stress_unit, strain_unit, angle, basis(ncomp, ncomp), increment(ncomp)
+    real(wp) :: tangent(ncomp, ncomp), dissipation, outside, change(ncomp)
+    integer :: outcome, n
+
+    served = accepts(model, how, site, props, dstran)
+    if (.not. served) return
+    n = site%ntens  ! the shear component is the last
+    stress_unit = props(2)/how%props(2)
+    strain_unit = stress_unit*how%props(1)/props(1)
+
+    ! 1. Into the model's units and the cell's axes. Abaqus has already turned the stress by DROT.
+    if (.not. (all(is_finite(stress)) .and. all(is_finite(statev(:state_size(model)))) &
+               .and. all(is_finite(drot(:2, 1))))) then
+      call refuse_increment(strain_basis(0.0_wp), model%stiffness)
+      return
+    end if
+    angle = statev(angle_slot) + rotation_angle(drot)
+    basis = strain_basis(angle)
+    call read_state(model, statev, strain_unit, old)
+    old%stress = times(stress_basis(angle), [stress(1), stress(2), stress(n)])/stress_unit
+    if (has_damage(model)) then
+      if (determinant(identity + old%cracks) < 0.5_wp) then  ! no state that this UMAT has written
+        call refuse_increment(basis, model%stiffness)
+        return
+      end if
+    end if
+    if (.not. all(is_finite(dstran))) then
+      call refuse_increment(basis, elastic_stiffness(model, old))
+      return
+    end if
+    increment = times(basis, [dstran(1), dstran(2), dstran(n)])/strain_unit
+
+    ! 2. Update. No increment, or one of a perturbation step, is elastic whatever the state.
+    new = old
+    if (site%perturbation .or. maxval(abs(increment)) <= 0) then
+      tangent = elastic_stiffness(model, old)
+      new%stress = old%stress + times(tangent, increment)
+      outcome = elastic
+    else
+      call update(model, weights, increment, new, dissipation, tangent, outcome)
+    end if
+    outside = 0
+    if (outcome == plastic) outside = distance_outside(model, new)
+    if (outside > 0 .and. how%bounds == strict_bounds) then
+      ! A large increment may be no more than a wild Newton iterate.
+      outcome = failed
+      if (substeps_in(model, increment) < 1) then
+        call stop_job("HyMNNA: element %I, point %I left the training domain. "// &
+                      "Train on longer paths, or export with --bounds warn.", site%element, site%point)
+      end if
+    end if
+    if (outcome == failed) then
+      call refuse_increment(basis, elastic_stiffness(model, old))
+      return
+    end if
+
+    ! 3. Back to Abaqus, by increments, so that what has not changed keeps every bit.
+    change = times(new%stress - old%stress, basis)*stress_unit
+    stress(1:2) = stress(1:2) + change(1:2)
+    stress(n) = stress(n) + change(3)
+    if (how%plane_strain) stress(3) = stress(3) + dot_product(how%out_of_plane, change)
+    call write_tangent(basis, tangent)
+    if (site%perturbation) return
+    statev(angle_slot) = angle
+    if (maxval(abs(increment)) <= 0) return
+
+    sse = dot_product(new%stress, times(compliance_of(model, new%cracks), new%stress))/2*stress_unit*strain_unit
+    if (is_reversal(model, old, new)) statev(reversal_slot) = 1
+    if (has_damage(model)) call write_stiffness(model, new, stress_unit/strain_unit, statev)
+    if (outcome == elastic) return
+    spd = spd + dissipation*stress_unit*strain_unit
+    call write_plastic_state(model, new, strain_unit, statev)
+    ! Points cannot share a counter, so each element speaks once, through its first point.
+    if (how%bounds == warn_bounds .and. outside > 0 .and. statev(outside_slot) <= 0 &
+        .and. site%point <= 1 .and. site%section_point <= 1) then
+      call warn("HyMNNA: element %I, point %I left the training domain. Plot SDV_OUTSIDE.", &
+                site%element, site%point)
+    end if
+    statev(outside_slot) = max(statev(outside_slot), outside)
+
+  contains
+
+    subroutine refuse_increment(axes, stiffness)
+      real(wp), intent(in) :: axes(ncomp, ncomp), stiffness(ncomp, ncomp)
+
+      pnewdt = min(pnewdt, cut_back)
+      call write_tangent(axes, stiffness)
+    end subroutine refuse_increment
+
+    subroutine write_tangent(axes, mandel)
+      real(wp), intent(in) :: axes(ncomp, ncomp), mandel(ncomp, ncomp)
+      real(wp) :: voigt(ncomp, ncomp)
+      integer :: slot(ncomp), j
+
+      voigt = voigt_stiffness(axes, mandel)*(stress_unit/strain_unit)
+      slot = [1, 2, n]
+      do j = 1, ncomp
+        ddsdde(1:2, slot(j)) = voigt(1:2, j)
+        ddsdde(n, slot(j)) = voigt(3, j)
+      end do
+      if (.not. how%plane_strain) return
+      ! E33 is zero, so its column only has to keep the matrix regular, and symmetric when elastic.
+      do j = 1, ncomp
+        ddsdde(3, slot(j)) = dot_product(how%out_of_plane, voigt(:, j))
+        ddsdde(slot(j), 3) = dot_product(voigt(j, :), how%out_of_plane)
+      end do
+      ddsdde(3, 3) = dot_product(how%out_of_plane, times(voigt, how%out_of_plane)) &
+                     + model%stiffness(1, 1)*(stress_unit/strain_unit)
+    end subroutine write_tangent
+
+  end subroutine serve
+
+  !> Stops the job if it does not suit the model. No array is read before its size is known to fit.
+  logical function accepts(model, how, site, props, dstran)
+    type(material_model), intent(in) :: model
+    type(usage), intent(in) :: how
+    type(call_site), intent(in) :: site
+    real(wp), intent(in) :: props(*), dstran(*)
+    integer :: ndi
+
+    accepts = .false.
+    ndi = merge(3, 2, how%plane_strain)
+    if (site%ndi /= ndi .or. site%nshr /= 1 .or. site%ntens /= ndi + 1) then
+      if (how%plane_strain) then
+        call stop_job("HyMNNA: a plane-strain model got NDI=%I, NSHR=%I. Use CPE elements, "// &
+                      "or train a plane-stress model for CPS and shells.", site%ndi, site%nshr)
+      else
+        call stop_job("HyMNNA: a plane-stress model got NDI=%I, NSHR=%I. Use CPS, membrane or shell "// &
+                      "elements, or train a plane-strain model for CPE.", site%ndi, site%nshr)
+      end if
+    else if (site%nstatv < state_size(model)) then
+      call stop_job("HyMNNA: the material has %I state variables. Set *DEPVAR to %I, as in material.inp.", &
+                    site%nstatv, state_size(model))
+    else if (site%nprops /= size(how%props)) then
+      call stop_job("HyMNNA: the material has %I constants. Give *USER MATERIAL, CONSTANTS=%I: the bulk "// &
+                    "Young's modulus and yield stress.", site%nprops, size(how%props))
+    else if (.not. (is_positive(props(1)) .and. is_positive(props(2)))) then
+      call stop_job("HyMNNA: the constants of *USER MATERIAL, the bulk Young's modulus and yield stress, "// &
+                    "must be positive and finite.", 0, 0)
+    else if (how%plane_strain) then
+      accepts = .true.
+      if (is_finite(dstran(3))) accepts = abs(dstran(3)) <= 1.0e-12_wp
+      if (.not. accepts) then
+        call stop_job("HyMNNA: element %I, point %I has an out-of-plane strain. "// &
+                      "Use CPE elements without *EXPANSION, not CPEG or CAX.", site%element, site%point)
+      end if
+    else
+      accepts = .true.
+    end if
+  end function accepts
+
+  pure logical function is_positive(x)
+    real(wp), intent(in) :: x
+
+    is_positive = is_finite(x)
+    if (is_positive) is_positive = x > 1.0e-30_wp
+  end function is_positive
+
+end module khymnna_abaqus_material

@@ -1,0 +1,90 @@
+!> The backward-Euler equations of one plastic step, for the stress and the multiplier dkappa:
+!>   plastic_step = compliance*(trial_stress - stress)
+!>   hardening = old_hardening + (dkappa, shear of plastic_step)
+!>   dkappa*flow(stress, hardening) - plastic_step = 0
+!>   yield(stress, hardening) = 0
+!> Both solvers and the consistent tangent use this one linearisation.
+module khymnna_backward_euler
+  use khymnna_algebra, only: wp, ncomp, times, inverse
+  use khymnna_material, only: material_model, plastic_response, paper
+  use khymnna_paper_form, only: paper_response
+  use khymnna_scaled_form, only: scaled_response
+  implicit none
+  private
+  public :: plastic_problem, iterate, respond, linearise, solve_linearised, plastic_step
+
+  type :: plastic_problem
+    real(wp) :: compliance(ncomp, ncomp), trial_stress(ncomp), old_hardening(2)
+  end type plastic_problem
+
+  type :: iterate
+    real(wp) :: stress(ncomp), dkappa
+    type(plastic_response) :: response
+    real(wp) :: residual(ncomp)  !< of the flow rule
+    real(wp) :: modulus(ncomp, ncomp)  !< inverse of the residual's derivative by the stress
+    real(wp) :: normal(ncomp)  !< total derivative of the yield function by the stress
+    real(wp) :: relaxation(ncomp)  !< stress lost per dkappa while the flow rule holds
+    real(wp) :: descent  !< yield function lost per dkappa while the flow rule holds
+  end type iterate
+
+contains
+
+  pure subroutine respond(model, weights, stress, hardening, yield_only, response)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: weights(*), stress(ncomp), hardening(2)
+    logical, intent(in) :: yield_only  !< skip the flow and all derivatives
+    type(plastic_response), intent(out) :: response
+
+    if (model%form == paper) then
+      call paper_response(model, weights, stress, hardening, yield_only, response)
+    else
+      call scaled_response(model, weights, stress, hardening(1), yield_only, response)
+    end if
+  end subroutine respond
+
+  pure function plastic_step(problem, stress)
+    type(plastic_problem), intent(in) :: problem
+    real(wp), intent(in) :: stress(ncomp)
+    real(wp) :: plastic_step(ncomp)
+
+    plastic_step = times(problem%compliance, problem%trial_stress - stress)
+  end function plastic_step
+
+  !> Fill in the equations and their derivatives at x%stress and x%dkappa.
+  pure subroutine linearise(model, weights, problem, x)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: weights(*)
+    type(plastic_problem), intent(in) :: problem
+    type(iterate), intent(inout) :: x
+    real(wp) :: step(ncomp), jacobian(ncomp, ncomp), by_dkappa(ncomp)
+    integer :: j
+
+    step = plastic_step(problem, x%stress)
+    call respond(model, weights, x%stress, problem%old_hardening + [x%dkappa, step(ncomp)], .false., x%response)
+    associate (r => x%response, compliance => problem%compliance)
+      x%residual = x%dkappa*r%flow - step
+      do j = 1, ncomp
+        jacobian(:, j) = compliance(:, j) &
+                         + x%dkappa*(r%flow_by_stress(:, j) - r%flow_by_hardening(:, 2)*compliance(ncomp, j))
+      end do
+      x%modulus = inverse(jacobian)
+      x%normal = r%yield_by_stress - r%yield_by_hardening(2)*compliance(:, ncomp)
+      by_dkappa = r%flow + x%dkappa*r%flow_by_hardening(:, 1)
+      x%relaxation = times(x%modulus, by_dkappa)
+      x%descent = dot_product(x%normal, x%relaxation) - r%yield_by_hardening(1)
+      if (abs(x%descent) < 1.0e-30_wp) x%descent = 1.0e-30_wp
+    end associate
+  end subroutine linearise
+
+  !> The change of the unknowns that cancels the given misfits in the two equations.
+  pure subroutine solve_linearised(x, flow_misfit, yield_misfit, dstress, ddkappa)
+    type(iterate), intent(in) :: x
+    real(wp), intent(in) :: flow_misfit(ncomp), yield_misfit
+    real(wp), intent(out) :: dstress(ncomp), ddkappa
+
+    dstress = times(x%modulus, flow_misfit)
+    ddkappa = (yield_misfit - dot_product(x%normal, dstress))/x%descent
+    dstress = -dstress - ddkappa*x%relaxation
+  end subroutine solve_linearised
+
+end module khymnna_backward_euler

@@ -1,0 +1,77 @@
+!> The layout of STATEV. All zeros are the virgin state. Tensors are given in the axes of the cell.
+module khymnna_state_variables
+  use khymnna_algebra, only: wp, ncomp, times, determinant, inverse
+  use khymnna_components, only: stress_basis, strain_basis, voigt_stiffness
+  use khymnna_damage, only: has_damage, compliance_of
+  use khymnna_material, only: material_model, material_point
+  implicit none
+  private
+  public :: state_size, read_state, write_plastic_state, write_stiffness
+  public :: outside_slot, reversal_slot, angle_slot
+
+  integer, parameter :: kappa_slot = 1, plastic_slot = 2, outside_slot = 5, reversal_slot = 6, angle_slot = 7
+  integer, parameter :: damage_slot = 8, stiffness_slot = 9, crack_slot = 15, shear_slot = 21
+  integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3]
+
+contains
+
+  pure integer function state_size(model)
+    type(material_model), intent(in) :: model
+
+    state_size = merge(shear_slot, angle_slot, has_damage(model))
+  end function state_size
+
+  !> All of the point but its stress.
+  pure subroutine read_state(model, state, strain_unit, point)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: state(*)
+    real(wp), intent(in) :: strain_unit  !< the user's strain for a unit strain of the model
+    type(material_point), intent(inout) :: point
+    integer :: k
+
+    point%plastic_strain = times(strain_basis(0.0_wp), state(plastic_slot:plastic_slot + ncomp - 1))/strain_unit
+    point%hardening = [state(kappa_slot)/strain_unit, point%plastic_strain(ncomp)]
+    point%cracks = 0
+    if (.not. has_damage(model)) return
+    point%hardening(2) = state(shear_slot)/strain_unit
+    do k = 1, size(row)
+      point%cracks(row(k), column(k)) = state(crack_slot + k - 1)
+      point%cracks(column(k), row(k)) = state(crack_slot + k - 1)
+    end do
+  end subroutine read_state
+
+  pure subroutine write_plastic_state(model, point, strain_unit, state)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: point
+    real(wp), intent(in) :: strain_unit
+    real(wp), intent(inout) :: state(*)
+    integer :: k
+
+    state(kappa_slot) = point%hardening(1)*strain_unit
+    state(plastic_slot:plastic_slot + ncomp - 1) = times(point%plastic_strain, stress_basis(0.0_wp))*strain_unit
+    if (.not. has_damage(model)) return
+    state(shear_slot) = point%hardening(2)*strain_unit
+    do k = 1, size(row)
+      state(crack_slot + k - 1) = point%cracks(row(k), column(k))
+    end do
+  end subroutine write_plastic_state
+
+  !> For plotting only; these slots are never read back. The scalar damage is the lost share of the
+  !> stiffness's determinant, so that rupture in any one direction takes it to one.
+  pure subroutine write_stiffness(model, point, modulus_unit, state)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: point
+    real(wp), intent(in) :: modulus_unit
+    real(wp), intent(inout) :: state(*)
+    real(wp) :: compliance(ncomp, ncomp), stiffness(ncomp, ncomp)
+    integer :: k
+
+    compliance = compliance_of(model, point%cracks)
+    state(damage_slot) = 1 - determinant(model%compliance)/determinant(compliance)
+    stiffness = voigt_stiffness(strain_basis(0.0_wp), inverse(compliance))
+    do k = 1, size(row)
+      state(stiffness_slot + k - 1) = stiffness(row(k), column(k))*modulus_unit
+    end do
+  end subroutine write_stiffness
+
+end module khymnna_state_variables

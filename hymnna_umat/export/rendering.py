@@ -1,0 +1,43 @@
+"""The Jinja environment, with the number formats of Fortran and of Abaqus decks."""
+
+from functools import cache
+from importlib.metadata import version
+from typing import Any
+
+import jinja2
+import numpy as np
+
+from hymnna_umat.bundled import TEMPLATES
+
+
+def program() -> str:
+    return f"hymnna-umat {version('hymnna-umat')}"
+
+
+def real(value: float) -> str:
+    """For a deck, where a field holds 20 characters: the shortest exact text, or else 13 digits."""
+    exact = repr(float(value)).upper()
+    return exact if len(exact) <= 20 and "." in exact else f"{value:.12E}"
+
+
+def fortran_reals(values: Any) -> str:
+    """Double-precision literals that read back exactly, in column-major order."""
+    return ", ".join(f"{value:.16E}".replace("E", "D") for value in np.ravel(values, order="F"))
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(TEMPLATES),
+        autoescape=jinja2.select_autoescape(["html.j2"]),
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    environment.filters.update(real=real, reals=fortran_reals)
+    return environment
+
+
+def render(template: str, **values: Any) -> str:
+    return _environment().get_template(template).render(program=program(), **values)

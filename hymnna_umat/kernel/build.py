@@ -1,0 +1,79 @@
+"""Building Fortran with f2py, cached by content."""
+
+import hashlib
+import importlib.util
+import os
+import shutil
+import subprocess
+import sys
+import sysconfig
+import tempfile
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+
+import numpy as np
+
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.files import write_atomically
+
+# Close to Abaqus's own options: precise arithmetic, locals on the stack.
+FLAGS = "-O2 -frecursive -ffp-contract=off"
+_SUFFIX = sysconfig.get_config_var("EXT_SUFFIX")
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("HYMNNA_CACHE"):
+        return Path(chosen)
+    return Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "hymnna-umat"
+
+
+@cache
+def build(source: str, wrapper: str, routine: str) -> ModuleType:
+    """Compile fixed-form `source` as it is, and wrap one routine of the free-form `wrapper`."""
+    content = "\0".join([source, wrapper, routine, FLAGS, np.__version__])
+    name = "hymnna_" + hashlib.sha256(content.encode()).hexdigest()[:24]
+    library = cache_folder() / (name + _SUFFIX)
+    if library.exists():
+        try:
+            return _load(name, library)
+        except ImportError:
+            pass  # damaged, or built against a Fortran runtime that has gone
+    # Each process builds on its own and renames the result, so two at once cannot clash.
+    write_atomically(library, _compile(name, source, wrapper, routine))
+    return _load(name, library)
+
+
+def _load(name: str, library: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(name, library)
+    assert spec and spec.loader
+    module = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
+
+
+def _compile(name: str, source: str, wrapper: str, routine: str) -> bytes:
+    # meson and ninja sit beside the interpreter, also when its environment is not activated.
+    search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
+    if not (os.environ.get("FC") or shutil.which("gfortran", path=search_path)):
+        raise HymnnaError("this needs a Fortran compiler; on Debian or Ubuntu: sudo apt-get install gfortran")
+    with tempfile.TemporaryDirectory(prefix="hymnna-") as scratch:
+        folder = Path(scratch)
+        (folder / "umat.f").write_bytes(source.encode())
+        (folder / "wrapper.f90").write_text(wrapper)
+        for arguments in (
+            ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", routine, ":"],
+            ["-c", "wrapper.pyf", "umat.f", "wrapper.f90", "--backend", "meson"],
+        ):
+            run = subprocess.run(
+                [sys.executable, "-m", "numpy.f2py", *arguments],
+                cwd=folder,
+                env={**os.environ, "PATH": search_path, "FFLAGS": FLAGS, "CFLAGS": "-O0"},
+                capture_output=True,
+                text=True,
+                errors="replace",
+            )
+            if run.returncode:
+                log = write_atomically(cache_folder() / f"{name}.log", run.stdout + run.stderr)
+                raise HymnnaError(f"f2py could not build the Fortran; the compiler's output is in {log}")
+        return (folder / (name + _SUFFIX)).read_bytes()

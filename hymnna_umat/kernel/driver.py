@@ -1,0 +1,169 @@
+"""A material point driven through the compiled UMAT, under strain or stress control."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from hymnna_umat.components import COMPONENTS, Array
+from hymnna_umat.data.table import Loading
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kernel.umat import Umat
+
+_MAX_ITERATIONS = 25
+_MAX_HALVINGS = 12
+_TOLERANCE = 1e-10  # of the limit stress
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What the UMAT gave along one path, one row an increment. Components are 11, 22, 12."""
+
+    name: str
+    strain: Array
+    stress: Array
+    out_of_plane_stress: Array  # S33: zero in plane stress
+    state: Array  # STATEV
+    energy: Array  # SSE and SPD
+    iterations: Array  # UMAT calls that the increment took
+
+
+@dataclass(frozen=True, eq=False)
+class _Points:
+    strain: Array
+    stress: Array  # all of the UMAT's components
+    state: Array
+    energy: Array
+
+    def take(self, rows: Array) -> "_Points":
+        return _Points(*(getattr(self, field.name)[rows] for field in fields(self)))
+
+    def put(self, rows: Array, points: "_Points") -> None:
+        for field in fields(self):
+            getattr(self, field.name)[rows] = getattr(points, field.name)
+
+
+def drive(
+    umat: Umat, loadings: Sequence[Loading], *, props: Sequence[float] | None = None
+) -> tuple[History, ...]:
+    """Follow each path from the virgin state. All paths advance together, a batch a row."""
+    for loading in loadings:
+        shape = np.shape(loading.target)
+        if (
+            shape[1:] != (3,)
+            or np.shape(loading.stress_controlled) != shape
+            or not np.isfinite(loading.target).all()
+        ):
+            raise HymnnaError(f"path {loading.name!r}: every increment needs three finite components")
+    if not loadings:
+        return ()
+    lengths = np.array([len(loading.target) for loading in loadings])
+    starts = np.cumsum(lengths) - lengths
+    targets = np.concatenate([loading.target for loading in loadings])
+    by_stress = np.concatenate([loading.stress_controlled for loading in loadings]).astype(bool)
+    widths = (3, umat.ntens, len(umat.state_names), 2)
+    now, record = (
+        _Points(*(np.zeros((n, width)) for width in widths)) for n in (len(loadings), len(targets))
+    )
+    iterations = np.zeros(len(targets), int)
+    driver = _Driver(umat, umat.model.props if props is None else props)
+
+    for step in range(lengths.max()):
+        active = np.flatnonzero(lengths > step)
+        rows = starts[active] + step
+        points, iterations[rows], reached = driver.advance(now.take(active), targets[rows], by_stress[rows])
+        if not reached.all():
+            path = active[~reached][0]
+            raise HymnnaError(_failure(loadings[path], step))
+        now.put(active, points)
+        record.put(rows, points)
+
+    thickness = record.stress[:, 2] if umat.ntens == 4 else np.zeros(len(targets))
+    columns = (
+        record.strain,
+        record.stress[:, driver.in_plane],
+        thickness,
+        record.state,
+        record.energy,
+        iterations,
+    )
+    return tuple(
+        History(loading.name, *(column[start : start + length] for column in columns))
+        for loading, start, length in zip(loadings, starts, lengths, strict=True)
+    )
+
+
+class _Driver:
+    def __init__(self, umat: Umat, props: Sequence[float]) -> None:
+        self.umat, self.props = umat, props
+        self.in_plane = [0, 1, umat.ntens - 1]
+
+    def advance(
+        self, start: _Points, target: Array, by_stress: Array, depth: int = 0
+    ) -> tuple[_Points, Array, Array]:
+        """The points at the target, the calls made and which got there. A failed increment is halved."""
+        end, calls, reached = self._solve(start, target, by_stress)
+        if reached.all() or depth == _MAX_HALVINGS:
+            return end, calls, reached
+        rest = np.flatnonzero(~reached)
+        points, target, by_stress = start.take(rest), target[rest], by_stress[rest]
+        halfway = (np.where(by_stress, points.stress[:, self.in_plane], points.strain) + target) / 2
+        for goal in (halfway, target):
+            points, more, arrived = self.advance(points, goal, by_stress, depth + 1)
+            calls[rest] += more
+            if not arrived.all():
+                break
+        end.put(rest, points)
+        reached[rest] = arrived
+        return end, calls, reached
+
+    def _solve(self, start: _Points, target: Array, by_stress: Array) -> tuple[_Points, Array, Array]:
+        """Newton's method on the strains whose stress is prescribed, with nothing but DDSDDE."""
+        step = np.where(by_stress, 0.0, target - start.strain)
+        calls = np.zeros(len(step), int)
+        if by_stress.any():  # as Abaqus does, start from the tangent of a zero increment
+            tangent = self._call(start, np.zeros_like(step))[1]
+            misfit = start.stress[:, self.in_plane] + np.einsum("nij,nj->ni", tangent, step) - target
+            step -= _correction(tangent, misfit, by_stress)
+        limit = self.umat.model.form.extent.max() * self.props[-1] / self.umat.model.props[1]
+        end, reached = start.take(np.arange(len(step))), np.zeros(len(step), bool)
+        rows = np.arange(len(step))
+        for _ in range(_MAX_ITERATIONS):
+            points, tangent, accepted = self._call(start.take(rows), step[rows])
+            end.put(rows, points)
+            calls[rows] += 1
+            misfit = (points.stress[:, self.in_plane] - target[rows]) * by_stress[rows]
+            reached[rows] = accepted & (np.abs(misfit).max(axis=1) <= _TOLERANCE * limit)
+            going = accepted & ~reached[rows]
+            rows = rows[going]
+            if not len(rows):
+                break
+            step[rows] -= _correction(tangent[going], misfit[going], by_stress[rows])
+        end.strain[~by_stress] = target[~by_stress]
+        return end, calls, reached
+
+    def _call(self, start: _Points, step: Array) -> tuple[_Points, Array, Array]:
+        increment = np.zeros_like(start.stress)
+        increment[:, self.in_plane] = step
+        response = self.umat.update(
+            start.stress, start.state, increment, props=self.props, energy=start.energy
+        )
+        points = _Points(start.strain + step, response.stress, response.state, response.energy)
+        return points, response.tangent[:, self.in_plane][:, :, self.in_plane], response.time_ratio >= 1
+
+
+def _correction(tangent: Array, misfit: Array, by_stress: Array) -> Array:
+    free = tangent * by_stress[:, :, None] * by_stress[:, None, :]
+    return np.einsum("nij,nj->ni", np.linalg.pinv(free, rcond=1e-12), misfit * by_stress) * by_stress
+
+
+def _failure(loading: Loading, step: int) -> str:
+    place = f"path {loading.name!r}, increment {step + 1}"
+    stresses = [
+        f"S{c} = {v:g}"
+        for c, v, on in zip(COMPONENTS, loading.target[step], loading.stress_controlled[step], strict=True)
+        if on
+    ]
+    if stresses:
+        return f"{place}: no strain gives {', '.join(stresses)}; if that is beyond the limit load, prescribe the strain"
+    return f"{place}: the UMAT refuses even a small part of this strain increment; check the units"

@@ -1,0 +1,134 @@
+"""The stress error along whole paths, and its derivative by the weights.
+
+The Fortran integrates the paths, and differentiates each step by the state before it and by the networks'
+output biases. The chain rule along the path and through the networks is done here.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.data.plastic import PlasticPath
+from hymnna_umat.export.layout import lay_out
+from hymnna_umat.kernel.tuning import Rollout, roll_out
+from hymnna_umat.learn.cracks import integrity_of
+from hymnna_umat.model.forms import unit
+from hymnna_umat.model.model import Model
+
+_STEP = 0.08  # of the extent: small enough that the fit does not learn the integration error
+_MAX_STEPS = 160
+_STIFFNESS_WEIGHT = 0.3
+_UPPER = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])  # the order of the crack tensor in a state
+
+
+@dataclass(frozen=True, eq=False)
+class PathMisfit:
+    """Paths resampled to similar steps and padded to one length. Arrays are (paths, steps, ...)."""
+
+    increments: Array
+    stress: Array
+    stiffness: Array
+    measured: Array  # true where a step ends on a row of the data
+    peak: Array  # (paths,)
+
+    @classmethod
+    def of(cls, paths: Sequence[PlasticPath], stiffness: Array, extent: Array) -> "PathMisfit":
+        resampled = [_resample(path, stiffness / extent[:, None]) for path in paths]
+        shape = (len(paths), max(len(rows) for _, rows in resampled))
+        misfit = cls(
+            np.zeros((*shape, 3)),
+            np.zeros((*shape, 3)),
+            np.zeros((*shape, 3, 3)),
+            np.zeros(shape, bool),
+            np.array([np.linalg.norm(path.stress, axis=1).max() for path in paths]),
+        )
+        for i, (path, (strain, rows)) in enumerate(zip(paths, resampled, strict=True)):
+            misfit.increments[i, : len(rows)] = np.diff(strain, axis=0, prepend=0)
+            misfit.stress[i, : len(rows)] = path.stress[rows]
+            misfit.stiffness[i, : len(rows)] = np.linalg.inv(path.compliance[rows])
+            misfit.measured[i, : len(rows)] = rows >= 0
+        return misfit
+
+    def errors(self, model: Model, rollout: Rollout) -> Array:
+        """Stress errors over the peak stress; with damage, stiffness errors follow."""
+        errors = (rollout.stress - self.stress) / self.peak[:, None, None]
+        if model.damage:
+            difference = _stiffness(model, rollout.cracks) - self.stiffness
+            errors = np.concatenate(
+                [errors, difference[..., _UPPER[0], _UPPER[1]] * _stiffness_scale(model)], axis=-1
+            )
+        return errors * self.measured[..., None]
+
+    def linearised(self, model: Model, weight: Array) -> Iterator[tuple[Array, Array]]:
+        """Weighted errors and their derivatives by all weights, a step at a time."""
+        rollout = roll_out(model, self.increments, derivatives=True)
+        errors = self.errors(model, rollout)
+        inputs = _network_inputs(model, rollout)
+        splits = np.cumsum([len(network.low) for network in model.networks])[:-1]
+        by_weights = np.zeros((len(self.peak), rollout.by_state.shape[-1], model.weights.size))
+        for step in range(self.measured.shape[1]):
+            by_bias = np.split(rollout.by_bias[:, step], splits, axis=-1)
+            direct = [
+                net.chain_to_weights(x[:, step], b)
+                for net, x, b in zip(model.networks, inputs, by_bias, strict=True)
+            ]
+            by_weights = rollout.by_state[:, step] @ by_weights + np.concatenate(direct, axis=-1)
+            rows = np.flatnonzero(weight[:, step])
+            jacobian = by_weights[rows, :3] / self.peak[rows, None, None]
+            if model.damage:
+                by_cracks = _stiffness_by_cracks(model, rollout.cracks[rows, step])
+                jacobian = np.concatenate([jacobian, by_cracks @ by_weights[rows, 5:]], axis=1)
+            factor = weight[rows, step, None]
+            yield (
+                (errors[rows, step] * factor).ravel(),
+                (jacobian * factor[..., None]).reshape(-1, model.weights.size),
+            )
+
+
+def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]:
+    """The strain after each step, and the row of the data that it is, or -1 for an added step."""
+    lengths = np.linalg.norm(np.diff(path.strain, axis=0, prepend=0) @ scaled_stiffness.T, axis=1)
+    step = max(_STEP, lengths.sum() / _MAX_STEPS)
+    travelled = np.cumsum(lengths) / step
+    chosen = np.union1d(np.flatnonzero(np.diff(np.floor(travelled), prepend=0)), [len(lengths) - 1])
+    strain, rows, start, before = [], [], np.zeros(3), 0.0
+    for row in chosen:
+        parts = max(1, round(travelled[row] - before))
+        strain += list(np.linspace(start, path.strain[row], parts + 1)[1:])
+        rows += [-1] * (parts - 1) + [row]
+        start, before = path.strain[row], travelled[row]
+    return np.array(strain), np.array(rows)
+
+
+def _network_inputs(model: Model, rollout: Rollout) -> list[Array]:
+    if not model.damage:
+        return [model.form.inputs(rollout.stress, rollout.hardening)] * 2
+    effective = np.linalg.solve(integrity_of(rollout.cracks), rollout.stress[..., None])[..., 0]
+    inputs = model.form.inputs(effective, rollout.hardening)
+    return [inputs, inputs, model.form.invariants(unit(rollout.driver), rollout.hardening[..., 0])]
+
+
+def _stiffness(model: Model, cracks: Array) -> Array:
+    layout = lay_out(model)
+    return np.linalg.inv(layout.compliance + layout.crack_compliance * cracks)
+
+
+def _stiffness_scale(model: Model) -> Array:
+    """Between errors relative to each modulus and errors relative to the largest."""
+    moduli = np.diag(lay_out(model).stiffness)
+    scale = (moduli * moduli.max()) ** -0.25
+    return _STIFFNESS_WEIGHT * scale[_UPPER[0]] * scale[_UPPER[1]]
+
+
+def _stiffness_by_cracks(model: Model, cracks: Array) -> Array:
+    """dC = -crack_compliance · C dX C, for the six entries of each."""
+    assert model.damage
+    stiffness, (i, j) = _stiffness(model, cracks), _UPPER
+    products = (
+        stiffness[:, i][:, :, i] * stiffness[:, j][:, :, j]
+        + stiffness[:, i][:, :, j] * stiffness[:, j][:, :, i]
+    )
+    once_on_diagonal = np.where(np.equal(i, j), 0.5, 1.0)
+    return -model.damage.crack_compliance * products * once_on_diagonal * _stiffness_scale(model)[:, None]

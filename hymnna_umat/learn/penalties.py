@@ -1,0 +1,107 @@
+"""What refinement asks of the yield and flow networks besides a small path error.
+
+Proportional paths leave much of the surface unvisited at large kappa. The shape penalties keep it convex,
+hardening and with a stable flow there, which is what gives the return mapping one solution.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.learn.samples import Samples
+from hymnna_umat.model.forms import Form, ScaledForm, unit
+from hymnna_umat.model.model import Model
+
+import os
+
+_E = lambda k, d: float(os.environ.get(k, d))
+_SPREAD = 0.04  # half the angle across which curvature is measured
+
+
+@dataclass(frozen=True, eq=False)
+class Penalty:
+    """Residuals that depend on the yield and flow networks' outputs at a few points each."""
+
+    inputs: Array  # (places, points, inputs)
+    of_outputs: Callable[[Array], Array]  # (places, points, outputs) to (places, residuals)
+
+    def residuals(self, model: Model) -> Array:
+        return self.of_outputs(self._outputs(model)).ravel() / np.sqrt(len(self.inputs))
+
+    def linearised(self, model: Model) -> Iterator[tuple[Array, Array]]:
+        outputs = self._outputs(model)
+        residuals = self.of_outputs(outputs)
+        places, kinds = np.nonzero(residuals)
+        networks = model.networks[:2]
+        span = np.concatenate([network.span for network in networks])
+        jacobian = np.zeros((len(places), model.weights.size))
+        for point in range(outputs.shape[1]):
+            by_output = np.zeros((len(places), 1, len(span)))
+            for k, step in enumerate(1e-7 * span):
+                shifted = outputs.copy()
+                shifted[:, point, k] += step
+                by_output[:, 0, k] = (self.of_outputs(shifted) - residuals)[places, kinds] / step
+            first = 0
+            for network, columns in zip(networks, (slice(0, 1), slice(1, None)), strict=True):
+                by_bias = by_output[..., columns] * network.bias_slope(outputs[places, point, None, columns])
+                last = first + network.weights.size
+                jacobian[:, first:last] += network.chain_to_weights(self.inputs[places, point], by_bias)[:, 0]
+                first = last
+        yield residuals[places, kinds] / np.sqrt(len(outputs)), jacobian / np.sqrt(len(outputs))
+
+    def _outputs(self, model: Model) -> Array:
+        return np.concatenate([model.yield_network(self.inputs), model.flow_network(self.inputs)], axis=-1)
+
+
+def sample_penalty(form: Form, samples: Samples, strength: float) -> Penalty:
+    """The pointwise misfit. It holds first yield in place, which the path error hardly feels."""
+    radius = form.yield_target(samples.stress)
+    if isinstance(form, ScaledForm):
+        direction, flow = unit(samples.stress / form.extent), unit(samples.flow * form.extent)
+        odd = form.split(direction)[1]
+
+        def misfit(outputs: Array) -> Array:
+            turn = unit(form.scaled_flow(direction, odd, outputs[:, 0, 1:])) - flow
+            return strength * np.hstack([outputs[:, 0, :1] - radius, _E("PF", 0.1) * turn])
+    else:
+        angle = form.flow_target(samples.stress, samples.flow)
+
+        def misfit(outputs: Array) -> Array:
+            return strength * np.hstack([outputs[:, 0, :1] / radius - 1, 0.1 * (outputs[:, 0, 1:] - angle)])
+
+    return Penalty(form.inputs(samples.stress, samples.hardening)[:, None], misfit)
+
+
+def shape_penalty(form: ScaledForm, samples: Samples, count: int, rng: np.random.Generator) -> Penalty:
+    """At random places: three points along a great circle, and the middle one at a larger kappa."""
+    # Half the places lie near the data, which crowd where the surface has corners.
+    near = unit(samples.stress / form.extent)[rng.integers(len(samples.stress), size=count)]
+    middle = unit(near + rng.normal(size=(count, 3)) * np.where(np.arange(count) % 2, 0.1, 100)[:, None])
+    along = unit(np.cross(middle, rng.normal(size=(count, 3))))
+    angles = np.array([-_SPREAD, 0, _SPREAD, 0])[:, None]
+    directions = np.cos(angles) * middle[:, None] + np.sin(angles) * along[:, None]
+    youngest, oldest = np.log(form.kappa_offset), np.log(form.upper[-1] + form.kappa_offset)
+    age = oldest - (oldest - youngest) * rng.uniform(size=(count, 1)) ** 1.5 + [0, 0, 0, 0.3]
+    inputs = form.invariants(directions, np.exp(age) - form.kappa_offset)
+    odd = form.split(directions[:, :3])[1]
+
+    def violations(outputs: Array) -> Array:
+        log_radius = outputs[..., 0] - outputs[:, 1:2, 0]
+        gauge = np.exp(-log_radius)  # convex as a function of the stress exactly if the surface is
+        curvature = (gauge[:, 0] + gauge[:, 2] - 2 * np.cos(_SPREAD)) / _SPREAD**2
+        chord = (directions[:, 2] / gauge[:, 2:3] - directions[:, 0] / gauge[:, :1]) / (2 * _SPREAD)
+        flow = unit(form.scaled_flow(directions[:, :3], odd, outputs[:, :3, 1:]))
+        turning = np.sum((flow[:, 2] - flow[:, 0]) * chord, axis=1) / (2 * _SPREAD)
+        return np.column_stack(
+            [
+                _E("WC", 0.03) * np.minimum(curvature - _E("MC", 0.05), 0),
+                _E("WT", 0.03) * np.minimum(turning - _E("MT", 0.05), 0),
+                _E("WH", 0.3) * np.minimum(log_radius[:, 3], 0),
+                _E("WN", 0.005)
+                * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
+            ]
+        )
+
+    return Penalty(inputs, violations)

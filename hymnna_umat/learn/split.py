@@ -1,0 +1,54 @@
+"""The split into training and held-out paths. Mirror images are one path, so they cannot straddle it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
+
+from hymnna_umat.components import mandel_strain
+from hymnna_umat.data.table import LoadPath, Symmetry
+
+HELD_OUT_SHARE = 0.1
+
+
+def mirror_families(paths: Sequence[LoadPath], symmetry: Symmetry) -> list[list[LoadPath]]:
+    """Paths whose strain histories are the same up to a symmetry, grouped."""
+    keys = np.array([mandel_strain(np.array([path.strain[-1], path.strain.mean(axis=0)])) for path in paths])
+    tolerance = 1e-5 * np.abs(keys).max()
+    tree = KDTree(keys.reshape(len(paths), -1))
+    pairs = [
+        (i, j)
+        for signs in symmetry.signs
+        for i, near in enumerate(tree.query_ball_point((keys * signs).reshape(len(paths), -1), tolerance))
+        for j in near
+    ]
+    count, labels = connected_components(
+        coo_array((np.ones(len(pairs)), tuple(np.transpose(pairs)))), directed=False
+    )
+    families: list[list[LoadPath]] = [[] for _ in range(count)]
+    for path, label in zip(paths, labels, strict=True):
+        families[label].append(path)
+    return families
+
+
+def split_paths(
+    paths: Sequence[LoadPath], symmetry: Symmetry, seed: int
+) -> tuple[list[LoadPath], list[LoadPath]]:
+    """Nine tenths of the families to train on, and a tenth held out. Exact copies are left out."""
+    families = [_without_copies(family) for family in mirror_families(paths, symmetry)]
+    count = max(1, round(HELD_OUT_SHARE * len(families)))
+    held_out = set(np.random.default_rng(seed).permutation(len(families))[:count])
+    training = [path for i, family in enumerate(families) if i not in held_out for path in family]
+    return training, [path for i in sorted(held_out) for path in families[i]]
+
+
+def _without_copies(family: list[LoadPath]) -> list[LoadPath]:
+    """A mirrored copy adds nothing; a repeated measurement does."""
+
+    def is_copy(path: LoadPath) -> bool:
+        sizes = [np.sort(np.abs(member.stress), axis=1) for member in (family[0], path)]
+        return sizes[0].shape == sizes[1].shape and np.allclose(*sizes, rtol=0, atol=1e-6 * sizes[0].max())
+
+    return [family[0], *(path for path in family[1:] if not is_copy(path))]
