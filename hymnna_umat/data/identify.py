@@ -5,6 +5,7 @@ What the caller gives goes before what the table carries, and that before what c
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import get_args
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from hymnna_umat.data.identification.coverage import MIN_DIRECTIONS, require_cov
 from hymnna_umat.data.identification.degradation import with_damaged_stiffness
 from hymnna_umat.data.identification.elasticity import (
     Elasticity,
+    default_onset,
     fit_elasticity,
     is_stiffness,
     rows_before_onset,
@@ -26,8 +28,7 @@ from hymnna_umat.data.identification.unloading import Envelope, envelope, withou
 from hymnna_umat.data.table import Group, LoadPath, Symmetry, Table
 from hymnna_umat.errors import HymnnaError, InputError
 
-CLEAN_ONSET = 0.001
-NOISY_ONSET = 0.01
+_NOISY_ONSET = 0.01
 _MAX_ELASTIC_MISFIT = 0.03
 _WIDE_GAP = 30.0
 _SYMMETRY_PATHS = 150  # enough to judge by, and the cost grows with the cube
@@ -55,6 +56,8 @@ def identify(
     """
     if onset is not None and not 0 < onset < 1:
         raise HymnnaError(f"--onset is a fraction of the strain between 0 and 1, such as 0.01, not {onset:g}")
+    if symmetry not in (None, *get_args(Group)):
+        raise HymnnaError(f"--symmetry is none, orthotropic or square, not {symmetry!r}")
     findings = list(table.notes)
     envelopes, noise = _loading_rows(table, findings)
     paths = [part.path for part in envelopes]
@@ -73,7 +76,7 @@ def identify(
         paths = [smooth(path, virgin, noise) for path in paths]
     paths = _with_onset(table, paths, virgin, onset, noise is not None, findings)
     if damage and any(path.stiffness is None for path in paths):
-        paths = _with_damage(table, paths, envelopes, virgin, findings)
+        paths = _with_damage(table, paths, envelopes, virgin, noise is not None, findings)
 
     covered = require_coverage(paths, found, table.source, at_best=False)
     findings.append(f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image.")
@@ -101,10 +104,8 @@ def _loading_rows(table: Table, findings: list[str]) -> tuple[list[Envelope], No
     if cut := [part.path.name for part in envelopes if part.reversed]:
         findings.append(f"Cut {some_paths(len(cut))} where the load reverses: {listed(cut)}.")
     if noise is not None:
-        strain, stress = np.median([noise.levels(path) for path in paths], axis=0)
-        findings.append(
-            f"Noise: about {strain:.1%} of the peak strain and {stress:.1%} of the peak stress; smoothed."
-        )
+        level = np.median([noise.level(path) for path in paths])
+        findings.append(f"Noise: about {level:.1%} of the peak values. The paths were smoothed.")
     return envelopes, noise
 
 
@@ -154,7 +155,7 @@ def _with_onset(
         work = [1e-9 * abs(path.stress * path.strain).max() for path in paths]
         counts = [int(np.argmax(np.append(d > w, True))) for d, w in zip(dissipations, work, strict=True)]
     else:
-        threshold = onset or (NOISY_ONSET if smoothed else CLEAN_ONSET)
+        threshold = onset or (_NOISY_ONSET if smoothed else default_onset(paths, virgin))
         origin = f"{'given: ' if onset else ''}where {100 * threshold:g}% of the strain is inelastic"
         counts = [rows_before_onset(path, virgin, threshold) for path in paths]
     paths = [replace(path, elastic_rows=count) for path, count in zip(paths, counts, strict=True)]
@@ -177,10 +178,15 @@ def _with_onset(
 
 
 def _with_damage(
-    table: Table, paths: list[LoadPath], envelopes: list[Envelope], virgin: Array, findings: list[str]
+    table: Table,
+    paths: list[LoadPath],
+    envelopes: list[Envelope],
+    virgin: Array,
+    noisy: bool,
+    findings: list[str],
 ) -> list[LoadPath]:
     damaged = [
-        path if path.stiffness is not None else with_damaged_stiffness(path, part.stretches, virgin)
+        path if path.stiffness is not None else with_damaged_stiffness(path, part.stretches, virgin, noisy)
         for path, part in zip(paths, envelopes, strict=True)
     ]
     kept = [path for path in damaged if path is not None]

@@ -47,7 +47,7 @@ class Coverage:
 def require_coverage(
     paths: Sequence[LoadPath], symmetry: Symmetry, source: str, *, at_best: bool
 ) -> Coverage:
-    """Refuse paths that are too few. With `at_best`, the symmetry is only the highest that they could have."""
+    """Refuse paths that are too few. With `at_best`, the symmetry is the highest that they could have."""
     covered = _better_coverage(paths, symmetry)
     if covered.enough:
         return covered

@@ -14,11 +14,14 @@ from hymnna_umat.data.identification.elasticity import energy_norm
 from hymnna_umat.data.identification.unloading import Stretch, take_rows
 from hymnna_umat.data.table import LoadPath
 
-_PROBED = 0.1  # a direction counts if the stress changed in it by this part of the largest change
+# A direction counts as probed if the stress changed in it by this part of the largest change.
+_PROBED, _PROBED_IN_NOISE = 0.01, 0.3
 _NEGLIGIBLE_GROWTH = 0.005
 
 
-def with_damaged_stiffness(path: LoadPath, stretches: Sequence[Stretch], virgin: Array) -> LoadPath | None:
+def with_damaged_stiffness(
+    path: LoadPath, stretches: Sequence[Stretch], virgin: Array, noisy: bool
+) -> LoadPath | None:
     """The path up to its last unloading, with its stiffness; None if it yields but never unloads."""
     elastic_rows = path.elastic_rows or 0
     if elastic_rows == len(path.strain):
@@ -27,7 +30,7 @@ def with_damaged_stiffness(path: LoadPath, stretches: Sequence[Stretch], virgin:
     for stretch in stretches:
         if stretch.rows_before > rows[-1] and np.ptp(stretch.stress, axis=0).any():
             rows.append(stretch.rows_before)
-            compliances.append(_updated(compliances[-1], stretch))
+            compliances.append(_updated(compliances[-1], stretch, _PROBED_IN_NOISE if noisy else _PROBED))
     if len(rows) == 1:
         return None
 
@@ -40,12 +43,12 @@ def with_damaged_stiffness(path: LoadPath, stretches: Sequence[Stretch], virgin:
     return replace(take_rows(path, slice(rows[-1])), stiffness=(stiffness + stiffness.mT) / 2)
 
 
-def _updated(compliance: Array, stretch: Stretch) -> Array:
+def _updated(compliance: Array, stretch: Stretch, least: float) -> Array:
     root = np.linalg.cholesky(compliance)  # in these coordinates the compliance so far is the identity
     stress = (stretch.stress - stretch.stress.mean(axis=0)) @ root
     strain = (stretch.strain - stretch.strain.mean(axis=0)) @ np.linalg.inv(root).T
     history, size, directions = np.linalg.svd(stress, full_matrices=False)
-    probed = size > _PROBED * size[0]
+    probed = size > least * size[0]
     extra_strain = (
         (strain - stress).T @ history[:, probed] / size[probed]
     )  # per unit stress in each direction

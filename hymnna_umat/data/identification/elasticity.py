@@ -13,7 +13,7 @@ from hymnna_umat.data.table import LoadPath, Symmetry
 # Which of the six constants stands in each entry of a symmetric matrix.
 _BASIS = np.eye(6)[SYMMETRIC_ENTRIES]
 # Yield sets in before it shows above the noise, so only this part of the linear range is fitted.
-_SAFELY_ELASTIC = 0.7
+_SAFELY_ELASTIC = 0.8
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,7 @@ def fit_elasticity(paths: Sequence[LoadPath], noise: Noise | None) -> Elasticity
     loads = [np.maximum.accumulate(np.linalg.norm(path.stress, axis=1)) for path in paths]
     counts = [max(1, int(np.searchsorted(load, 0.4 * load[-1]))) for load in loads]
     for _ in range(5):
-        # Summing a path's rows first averages out the noise in the strain, which would flatten the slope.
+        # The rows of a path lie on one ray, so their sum says as much as they do, with less noise.
         sums = [
             [values[:count].sum(axis=0) for values in (path.strain, path.stress, *variance)]
             for path, variance, count in zip(paths, variances, counts, strict=True)
@@ -64,6 +64,12 @@ def departure(path: LoadPath, stiffness: Array) -> Array:
 
 def energy_norm(strain: Array, stiffness: Array) -> Array:
     return np.sqrt(np.sum(strain @ stiffness * strain, axis=-1))
+
+
+def default_onset(paths: Sequence[LoadPath], stiffness: Array) -> float:
+    """0.1% of the strain, or up to 1% where rounding scatters the first rows by as much."""
+    scatter = np.median([departure(path, stiffness)[_first_loaded_row(path)] for path in paths])
+    return float(np.clip(np.round(3 * scatter, 3), 0.001, 0.01))
 
 
 def rows_before_onset(path: LoadPath, stiffness: Array, onset: float) -> int:
@@ -98,18 +104,24 @@ def _linear_rows(path: LoadPath, stiffness: Array, strain_variance: Array, stres
 def _fit(strain: Array, stress: Array, strain_variance: Array, stress_variance: Array) -> Elasticity:
     """Least squares with one point a path. Cauchy weights discount paths that have yielded already."""
     size = np.linalg.norm(stress, axis=1) + 1e-12 * abs(stress).max()
-    design = np.einsum("ijk,nj->nik", _BASIS, strain)
-    whitening, weights = np.eye(3) / size[:, None, None], np.ones(len(size))
+    whitening, weights, likeliest = np.eye(3) / size[:, None, None], np.ones(len(size)), strain
     for _ in range(20):
-        matrix = (weights[:, None, None] * whitening @ design).reshape(-1, 6)
-        target = (weights[:, None, None] * whitening @ stress[..., None]).ravel()
-        stiffness = _BASIS @ np.linalg.lstsq(matrix, target)[0]
+        weighted = weights[:, None, None] * whitening
+        matrix, instrument = (
+            (weighted @ np.einsum("ijk,nj->nik", _BASIS, values)).reshape(-1, 6)
+            for values in (strain, likeliest)
+        )
+        target = (weighted @ stress[..., None]).ravel()
+        stiffness = _BASIS @ np.linalg.lstsq(instrument.T @ matrix, instrument.T @ target)[0]
         residual = stress - strain @ stiffness
         covariance = _covariance(stiffness, strain_variance, stress_variance)
         whitening = np.linalg.inv(
             np.linalg.cholesky(covariance + (1e-4 * size[:, None, None]) ** 2 * np.eye(3))
         )
-        distance = np.linalg.norm(whitening @ residual[..., None], axis=(1, 2))
+        whitened = whitening @ residual[..., None]
+        # Regressing on the noisy strain alone would flatten the slope (errors in variables).
+        likeliest = strain + strain_variance * ((whitening.mT @ whitened)[..., 0] @ stiffness)
+        distance = np.linalg.norm(whitened, axis=(1, 2))
         typical = max(float(np.median(distance)), 1e-6)
         weights = 1 / np.sqrt(1 + (distance / (2.5 * typical)) ** 2)
 

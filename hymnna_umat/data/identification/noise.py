@@ -30,11 +30,11 @@ class Noise:
     def of_stress(self, path: LoadPath) -> Array:
         return self._deviation(path.stress, 1)
 
-    def levels(self, path: LoadPath) -> tuple[float, float]:
-        """The largest deviation of strain and of stress, each over its peak."""
-        return self.of_strain(path).max() / abs(path.strain).max(), self.of_stress(path).max() / abs(
-            path.stress
-        ).max()
+    def level(self, path: LoadPath) -> float:
+        """Relative to the peak values. A gain on the strain looks too much like uneven steps to count."""
+        strain_variance = _variance_terms(path.strain, self.full_scale[0])[..., 1:] @ self.weights[0, 1:]
+        of_strain = np.sqrt(strain_variance.max()) / abs(path.strain).max()
+        return float(max(of_strain, self.of_stress(path).max() / abs(path.stress).max()))
 
     def _deviation(self, values: Array, kind: int) -> Array:
         variance = _variance_terms(values, self.full_scale[kind]) @ self.weights[kind]
@@ -45,17 +45,17 @@ class Noise:
 
 def estimate_noise(paths: Sequence[LoadPath]) -> Noise | None:
     """The noise in the paths, or None if they are clean."""
-    full_scale = np.max([(abs(path.strain).max(), abs(path.stress).max()) for path in paths], axis=0)
     long_enough = [path for path in paths if len(path.strain) >= 5]
     if not long_enough:
         return None
+    full_scale = np.max([(abs(path.strain).max(), abs(path.stress).max()) for path in paths], axis=0)
     stride = -(-len(long_enough) // 100)
     parts = [_chord_offsets(path, full_scale) for path in long_enough[::stride]]
     offsets, terms = (np.concatenate(part) for part in zip(*parts, strict=True))
 
     # Curvature puts neighbouring rows on the same side of their chords, noise mostly on opposite sides.
     agreement = np.sum(offsets[1:] * offsets[:-1], axis=1)
-    if np.mean(agreement < -(_ROUNDING**2)) < 0.45:
+    if np.mean(agreement < -(_ROUNDING**2)) < 0.35:
         return None
     stride = -(-len(offsets) // _SAMPLE_ROWS)
     weights = _fit_variance(offsets[::stride].ravel() ** 2, terms[::stride].reshape(-1, terms.shape[-1]))
@@ -63,27 +63,33 @@ def estimate_noise(paths: Sequence[LoadPath]) -> Noise | None:
 
 
 def _variance_terms(values: Array, full_scale: float) -> Array:
-    """Noise may follow the entry, its row, the peak of its column or of its path, or the largest of all."""
+    """Noise may be a gain common to the row, or be in proportion to the entry, to its row, to the peak of
+    its column or of its path, or to the largest value of all."""
     squares = values**2
-    terms = squares, squares.sum(axis=1, keepdims=True), squares.max(axis=0), squares.max(), full_scale**2
+    peaks = squares.max(axis=0), squares.max(), full_scale**2
+    terms = squares, squares, squares.sum(axis=1, keepdims=True), *peaks
     return np.stack(np.broadcast_arrays(*terms), axis=-1)
 
 
 def _chord_offsets(path: LoadPath, full_scale: Array) -> tuple[Array, Array]:
-    """The offsets (rows, 6), and the share of each variance term in their expected squares (rows, 6, 10)."""
+    """The offsets (rows, 6), and the share of each variance term in their expected squares (rows, 6, 12)."""
     scales = abs(path.strain).max(), abs(path.stress).max()
     points = np.hstack([path.strain / scales[0], path.stress / scales[1]])
     chord, offset = points[2:] - points[:-2], points[1:-1] - points[:-2]
     length = np.linalg.norm(chord, axis=1, keepdims=True) + 1e-300
     tangent = chord / length
     fraction = np.clip(np.sum(offset * tangent, axis=1, keepdims=True) / length, 0, 1)
-    across = np.eye(3 + 3) - tangent[:, :, None] * tangent[:, None, :]
+    across = np.eye(6) - tangent[:, :, None] * tangent[:, None, :]
     offset = np.einsum("nij,nj->ni", across, offset - fraction * chord)
 
-    share = across**2 * (1 + fraction**2 + (1 - fraction) ** 2)[:, :, None]
-    strain_terms = _variance_terms(points[:, :3], full_scale[0] / scales[0])[1:-1]
-    stress_terms = _variance_terms(points[:, 3:], full_scale[1] / scales[1])[1:-1]
-    return offset, np.concatenate([share[..., :3] @ strain_terms, share[..., 3:] @ stress_terms], axis=-1)
+    shares = []
+    for kind, part in enumerate((slice(0, 3), slice(3, 6))):
+        terms = _variance_terms(points[:, part], full_scale[kind] / scales[kind])[1:-1]
+        share = across[..., part] ** 2 @ terms
+        share[..., :1] = (across[..., part] @ points[1:-1, part, None]) ** 2  # a gain moves all three at once
+        shares.append(share)
+    three_rows = 1 + fraction**2 + (1 - fraction) ** 2
+    return offset, np.concatenate(shares, axis=-1) * three_rows[..., None]
 
 
 def _fit_variance(squares: Array, terms: Array) -> Array:

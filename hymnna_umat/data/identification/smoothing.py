@@ -11,6 +11,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from hymnna_umat.components import Array
+from hymnna_umat.data.identification.elasticity import energy_norm
 from hymnna_umat.data.identification.noise import Noise
 from hymnna_umat.data.table import LoadPath
 
@@ -39,7 +40,24 @@ def smooth(path: LoadPath, stiffness: Array, noise: Noise) -> LoadPath:
         tangent = np.hstack([np.gradient(strain, distance, axis=0) / strain_noise, slope / stress_noise])
         offset = np.hstack([(path.strain - strain) / strain_noise, (path.stress - stress) / stress_noise])
         distance = _increasing(distance + np.sum(offset * tangent, axis=1) / np.sum(tangent**2, axis=1))
-    return replace(path, strain=strain, stress=stress)
+    scatter = np.sqrt(
+        strain_noise**2 @ np.diag(stiffness) + stress_noise**2 @ np.diag(np.linalg.inv(stiffness))
+    )
+    return _without_false_start(replace(path, strain=strain, stress=stress), stiffness, scatter)
+
+
+def _without_false_start(path: LoadPath, stiffness: Array, scatter: Array) -> LoadPath:
+    """A departure from Cε within the scatter, after which the path goes on elastically, was not yield."""
+    plastic_strain = path.strain - path.stress @ np.linalg.inv(stiffness)
+    dissipated, work = (
+        np.sum(path.stress * np.diff(strain, axis=0, prepend=0), axis=1)
+        for strain in (plastic_strain, path.strain)
+    )
+    elastic = np.flatnonzero(
+        (dissipated < 0.02 * work) & (energy_norm(plastic_strain, stiffness) < 2 * scatter)
+    )
+    rows = elastic[-1] + 1 if len(elastic) else 0
+    return replace(path, stress=np.vstack([path.strain[:rows] @ stiffness, path.stress[rows:]]))
 
 
 def _distance_along(strain: Array, scatter: Array) -> Array:

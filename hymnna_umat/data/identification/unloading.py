@@ -83,18 +83,20 @@ def _retreats(path: LoadPath, normal: Array, noise: Noise | None) -> list[tuple[
         margins = _SIGNIFICANT * np.sqrt(2) * np.linalg.norm(deviations * normal[:, None], axis=2)
     # Plain floats: each step depends on the one before, and NumPy is slow on three numbers at a time.
     rows = np.hstack([path.strain, path.stress, normal, margins]).tolist()
-    retreats, turn, retreating = [], -1, False
+    retreats, turn, went_back, was_relieved = [], -1, False, False
     (n1, n2, n3), reached, carried = normal[0].tolist(), 0.0, 0.0
     strain_margin, stress_margin = margins[0].tolist()
     for row, (e1, e2, e3, s1, s2, s3, *at_row) in enumerate(rows):
         advance = n1 * e1 + n2 * e2 + n3 * e3 - reached
         relieved = n1 * s1 + n2 * s2 + n3 * s3 < carried - stress_margin
-        if advance <= -strain_margin or (relieved and advance < strain_margin):
-            retreating = True
+        if advance <= -strain_margin:
+            went_back = True
+        elif relieved and advance < strain_margin:  # unloading if the stress recovers, else softening
+            was_relieved = True
         elif advance > 0:
-            if retreating:
+            if went_back or (was_relieved and not relieved):
                 retreats.append((turn, row))
-            turn, retreating = row, False
+            turn, went_back, was_relieved = row, False, False
             n1, n2, n3, strain_margin, stress_margin = at_row
             reached, carried = n1 * e1 + n2 * e2 + n3 * e3, n1 * s1 + n2 * s2 + n3 * s3
-    return [*retreats, (turn, len(rows))] if retreating else retreats
+    return [*retreats, (turn, len(rows))] if went_back or was_relieved else retreats

@@ -168,7 +168,8 @@ def _is_remark(sheet: Sheet, header: Header, row: Row, measured: list[int]) -> b
         return True
     if len(filled) == 1:  # a caption, unless it is a row cut short or written with another delimiter
         numbers = sum(map(is_number, re.split(r"[\s;,|]+", filled[0])))
-        return filled[0] == cells[0].strip() and filled[0][0].isalpha() and numbers < 3
+        is_text = filled[0][0].isalpha() and filled[0].lower() not in ("nan", "inf")
+        return filled[0] == cells[0].strip() and is_text and numbers < 3
     if count_components(cells) >= 3:
         if [cell.strip().casefold() for cell in header.cells if cell.strip()] != list(
             map(str.casefold, filled)

@@ -61,7 +61,7 @@ def xy_sheets(file: PathLike, text: str) -> list[Sheet]:
     paths = [side_by_side[0]]
     for table in side_by_side[1:]:
         before = paths[-1]
-        if table.headings == before.headings and table.x(-1) > table.x(0) >= before.x(-1) > before.x(0):
+        if table.headings == before.headings and table.x(0) >= before.x(-1) > before.x(0):
             before.rows += table.rows
         else:
             paths.append(table)

@@ -1,0 +1,72 @@
+"""Time and memory for reading and identifying a table of the usual size and of ten times that.
+
+Run from the project's root: python -m benchmarks.table_scaling
+"""
+
+import tempfile
+import time
+import tracemalloc
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from threadpoolctl import threadpool_limits
+
+from hymnna_umat.data.identify import identify
+from hymnna_umat.data.reader import read_table
+from hymnna_umat.data.table import Bulk, Symmetry
+from hymnna_umat.data.writer import write_table
+from tests.closed_form import PressureSensitive, proportional_table, with_noise
+
+SIZES = (50_000, 500_000)
+ROWS_A_PATH = 200
+
+
+def jobs(rows: int, folder: Path) -> dict[str, Callable[[], object]]:
+    law = PressureSensitive()
+    table = proportional_table(law, rows // ROWS_A_PATH, ROWS_A_PATH)
+    described = replace(
+        table, stiffness=law.stiffness, bulk=Bulk(1, 1, 0.3), symmetry=Symmetry("square", False)
+    )
+    plain = write_table(table, folder / f"plain-{rows}.csv")
+    german = folder / f"german-{rows}.csv"
+    german.write_text(plain.read_text().replace(",", ";").replace(".", ","), encoding="utf-16")
+    return {
+        "read CSV, 8 columns": partial(read_table, plain),
+        "read CSV, 19 columns": partial(read_table, write_table(described, folder / f"full-{rows}.csv")),
+        "read UTF-16 with decimal commas": partial(read_table, german),
+        "identify, clean": partial(identify, table),
+        "identify, 1% noise": partial(identify, with_noise(table, 0.01)),
+    }
+
+
+def cost(job: Callable[[], object]) -> tuple[float, float]:
+    """CPU seconds, and peak megabytes from a second run, because tracing slows it."""
+    start = time.process_time()
+    job()
+    seconds = time.process_time() - start
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return seconds, peak / 1e6
+
+
+def main() -> None:
+    print(
+        f"| Job | {SIZES[0]:,} rows | {SIZES[1]:,} rows | Time ratio | Memory ratio |\n|---|---|---|---|---|"
+    )
+    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+        usual, large = (jobs(rows, Path(folder)) for rows in SIZES)
+        for name in usual:
+            (time_1, memory_1), (time_10, memory_10) = cost(usual[name]), cost(large[name])
+            print(
+                f"| {name} | {time_1:.2f} s, {memory_1:.0f} MB | {time_10:.1f} s, {memory_10:.0f} MB "
+                f"| {time_10 / time_1:.1f} | {memory_10 / memory_1:.1f} |",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main()
