@@ -1,0 +1,77 @@
+"""The side-by-side pictures of structures.py: the direct simulation left, the scaled form right."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hymnna_umat.components import Array
+from hymnna_umat.structure.applications import FIRST_YIELD
+from hymnna_umat.structure.cellwise import CellValues
+from hymnna_umat.structure.comparison import Run, whole_cells
+
+Runs = dict[str, Run]  # "direct" and the forms
+SIDES = {"direct": "every strut meshed", "scaled": "UMAT"}
+
+
+def draw(runs: dict[str, Runs], stiffness: Array, yield_stress: float, folder: Path) -> None:
+    def stress(cells: CellValues) -> Array:
+        return cells.stress[..., 1] / (FIRST_YIELD * yield_stress)
+
+    stress_label = r"$\sigma_{22}$ / (0.027 $\sigma_y$)"
+    figure, rows = _sheet(2, height=8.2)
+    plate = runs["plate, higher load"]
+    _pair(
+        rows[0], plate, lambda cells: np.linalg.norm(cells.displacement, axis=-1), "|u| in cells", "viridis"
+    )
+    _pair(rows[1], plate, stress, stress_label, "YlOrRd", plastic_zone=True)
+    figure.savefig(folder / "structures-plate.png")
+
+    figure, rows = _sheet(2, height=5.4)
+    _pair(rows[0], runs["filter"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
+    _pair(
+        rows[1], runs["filter"], lambda c: c.plastic_strain(stiffness)[..., 1], r"$\epsilon^p_{22}$", "magma"
+    )
+    figure.savefig(folder / "structures-filter.png")
+
+    figure, rows = _sheet(2, height=5.2)
+    _pair(rows[0], runs["indenter 20"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
+    for axes, radius in zip(rows[1], (10, 20), strict=True):
+        for (name, one), style in zip(runs[f"indenter {radius}"].items(), ("ko", "C0-", "C1--"), strict=True):
+            label = SIDES[name] if name == "direct" else f"UMAT, {name}"
+            axes.plot(one.deflection, one.load / yield_stress, style, label=label, markersize=3)
+        axes.set(title=f"radius {radius} cells", xlabel="depth in cells", xlim=(0, 1.02))
+        axes.grid(alpha=0.3)
+    rows[1, 1].sharey(rows[1, 0])
+    rows[1, 0].set(ylabel=r"force / ($\sigma_y$ × cell size)", ylim=(0, 1.05 * one.load.max() / yield_stress))
+    rows[1, 0].legend()
+    figure.savefig(folder / "structures-indentation.png")
+
+
+def _sheet(rows: int, height: float) -> tuple[Figure, Array]:
+    figure = Figure(figsize=(7.6, height), dpi=90, layout="constrained")
+    return figure, figure.subplots(rows, 2)
+
+
+def _pair(
+    row: list[Axes],
+    runs: Runs,
+    field: Callable[[CellValues], Array],
+    label: str,
+    colours: str,
+    plastic_zone: bool = False,
+) -> None:
+    """One colour scale for both. Dots mark the cells that flow in the last increment."""
+    whole = whole_cells(runs["direct"])
+    values = {name: np.where(whole, field(runs[name].cells), np.nan) for name in SIDES}
+    low, high = np.nanmin(list(values.values())), np.nanmax(list(values.values()))
+    for axes, (name, title) in zip(row, SIDES.items(), strict=True):
+        image = axes.pcolormesh(values[name].T, cmap=colormaps[colours], vmin=low, vmax=high)
+        if plastic_zone:
+            centres = np.argwhere(runs[name].cells.yielding[..., 0] & whole) + 0.5
+            axes.scatter(*centres.T, s=7, c="black", edgecolors="white", linewidths=0.4)
+        axes.set(title=title, aspect="equal")
+    axes.figure.colorbar(image, ax=row, label=label, shrink=0.85)

@@ -1,0 +1,123 @@
+"""Element surfaces, analytical rigid surfaces and the contact between them."""
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.inp.lexer import Keyword, Line
+from hymnna_umat.structure.deck.outline import Entry, Outline
+from hymnna_umat.structure.elements import NO_NODE, ElementType, Surface
+from hymnna_umat.structure.problem import ContactPair
+from hymnna_umat.structure.rigid import Segment, closest, left_of
+
+SLIP_TOLERANCE = 0.005  # Abaqus's default, as a share of the length of the faces in contact
+OVERCLOSURE = 0.25  # of that length; more at the start is taken for a mistake
+
+
+class Surfaces:
+    def __init__(self, deck: Outline, thickness: Array) -> None:
+        self._deck = deck
+        self._thickness = thickness
+        self._points = deck.mesh.points
+
+    def faces(self, line: Line, letter: str, prefix: str = "") -> Surface:
+        """The faces on a line such as `TOP, S3` or `17, P2`."""
+        members = self._deck.mesh.element_names.find(prefix + line.text(0), line)
+        edges = []
+        for element in (self._deck.mesh.elements[member] for member in members):
+            kind = ElementType(element.type)
+            labels = [f"{letter}{face + 1}" for face in range(kind.corners)]
+            if line.text(1) not in labels:
+                raise line.error(f"entry 2 must be one of {', '.join(labels)}, not {line.text(1)!r}")
+            edges.append(kind.edges(np.array([element.nodes]))[0, labels.index(line.text(1))])
+        if not edges:
+            raise line.error(f"the set {line.text(0)} is empty")
+        return Surface(np.array(edges), self._thickness[members])
+
+    def of_elements(self, name: str, user: Keyword) -> Surface:
+        entry = self._deck.named("SURFACE", name, user)
+        if entry.keyword.get("TYPE", "ELEMENT") != "ELEMENT" or not entry.keyword.data:
+            raise user.error(f"needs a surface of element faces where it names {name}")
+        entry.keyword.allow("NAME", "TYPE", "INTERNAL")
+        parts = [self.faces(line, "S", entry.scope.prefix) for line in entry.keyword.data]
+        joined = Surface(np.vstack([p.edges for p in parts]), np.concatenate([p.thickness for p in parts]))
+        return joined.subset(np.unique(joined.edges, axis=0, return_index=True)[1])
+
+    def reference_nodes(self) -> dict[str, int]:
+        """The reference node of each analytical surface."""
+        meshed = {node for element in self._deck.mesh.elements for node in element.nodes}
+        found = {}
+        for entry in self._deck.all("RIGIDBODY"):
+            body, prefix = entry.keyword, entry.scope.prefix
+            body.allow("REFNODE", "ANALYTICALSURFACE")
+            nodes = self._deck.mesh.node_names.find(prefix + body.get("REFNODE"), body.line)
+            if len(nodes) != 1 or nodes[0] in meshed:
+                raise body.error("needs one reference node that belongs to no element")
+            found[prefix + body.get("ANALYTICALSURFACE")] = nodes[0]
+        return found
+
+    def contact_pairs(self) -> tuple[ContactPair, ...]:
+        pairs, references = [], self.reference_nodes()
+        for keyword in (entry.keyword for entry in self._deck.all("CONTACTPAIR")):
+            keyword.allow("INTERACTION", "TYPE=SURFACETOSURFACE", "TYPE=NODETOSURFACE")
+            interaction = self._deck.named("SURFACEINTERACTION", keyword.get("INTERACTION"), keyword)
+            for line in keyword.data:
+                if line.text(1) not in references:
+                    raise line.error("the second surface must be the analytical surface of a *RIGID BODY")
+                surface = self.of_elements(line.text(0), keyword)
+                segments = _segments(self._deck.named("SURFACE", line.text(1), keyword))
+                length = surface.lengths(self._points).mean()
+                gap, _, _ = closest(segments, self._points[surface.edges[surface.edges != NO_NODE]])
+                if gap.min() < -OVERCLOSURE * length:
+                    raise line.error(
+                        f"{line.text(0)} starts {-gap.min():.3g} inside {line.text(1)}; "
+                        "the outside of a rigid surface is on the left of its direction of travel"
+                    )
+                friction, slip = _friction(interaction, length)
+                pairs.append(ContactPair(surface, segments, references[line.text(1)], friction, slip))
+        return tuple(pairs)
+
+
+def _friction(interaction: Entry, length: float) -> tuple[float, float]:
+    """The coefficient and the elastic slip."""
+    interaction.keyword.allow("NAME")
+    if behaviour := interaction.member("SURFACEBEHAVIOR"):
+        behaviour.allow("PRESSURE-OVERCLOSURE=HARD")
+    keyword = interaction.member("FRICTION")
+    if keyword is None:
+        return 0.0, length
+    keyword.allow("SLIPTOLERANCE", "ELASTICSLIP")
+    line, to_real = keyword.only_line(), keyword.line.to_real
+    if "ELASTICSLIP" in keyword.parameters:
+        slip = to_real(keyword.get("ELASTICSLIP"), "ELASTIC SLIP")
+    else:
+        slip = length * to_real(keyword.get("SLIPTOLERANCE", str(SLIP_TOLERANCE)), "SLIP TOLERANCE")
+    if line.real(0, 0.0) < 0 or slip <= 0:
+        raise keyword.error("needs a coefficient that is not negative, and a positive slip")
+    return line.real(0, 0.0), slip
+
+
+def _segments(entry: Entry) -> tuple[Segment, ...]:
+    keyword = entry.keyword
+    keyword.allow("NAME", "TYPE=SEGMENTS", "INTERNAL")
+    if len(keyword.data) < 2 or keyword.data[0].text(0) != "START":
+        raise keyword.error("needs TYPE=SEGMENTS, a START line, and then LINE or CIRCL lines")
+
+    def point(line: Line, index: int) -> Array:
+        return entry.scope.place(np.array([line.real(index, 0.0), line.real(index + 1, 0.0)]))
+
+    segments, start = [], point(keyword.data[0], 1)
+    for line in keyword.data[1:]:
+        if line.text(0) not in ("LINE", "CIRCL"):
+            raise line.error(f"{line.text(0)} is not supported; use LINE or CIRCL")
+        end, centre = point(line, 1), point(line, 3) if line.text(0) == "CIRCL" else None
+        if np.array_equal(start, end):
+            raise line.error("the segment has no length")
+        if centre is not None:
+            first, last = start - centre, end - centre
+            if not np.isclose(first @ first, last @ last, rtol=1e-3, atol=0):
+                raise line.error("the two ends of the arc are not equally far from its centre")
+            if abs(left_of(first) @ last) < 1e-9 * (first @ first):
+                raise line.error("an arc must be shorter than half a turn")
+        segments.append(Segment(start, end, centre))
+        start = end
+    return tuple(segments)

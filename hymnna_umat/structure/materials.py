@@ -1,0 +1,72 @@
+"""What the solver asks of a material, and the two that a deck can name."""
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.data.table import Plane
+from hymnna_umat.kernel.umat import Umat
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """The integration points of a section, one a row."""
+
+    stress: Array
+    state: Array
+    energy: Array  # stored and dissipated, per unit volume
+    tangent: Array
+    time_ratio: float = np.inf  # the smallest PNEWDT
+
+    @classmethod
+    def virgin(cls, count: int, components: int, states: int) -> "Points":
+        shapes = (components,), (states,), (2,), (components, components)
+        stress, state, energy, tangent = (np.zeros((count, *shape)) for shape in shapes)
+        return cls(stress, state, energy, tangent)
+
+
+class Material(Protocol):
+    @property
+    def state_names(self) -> tuple[str, ...]: ...
+
+    def update(self, start: Points, strain_increment: Array) -> Points:
+        """The end of an increment, always from its start: iterations leave no trace."""
+
+
+@dataclass(frozen=True, eq=False)
+class Elastic:
+    stiffness: Array
+    state_names: tuple[str, ...] = ()
+
+    @classmethod
+    def isotropic(cls, modulus: float, poisson: float, plane: Plane) -> "Elastic":
+        shear = modulus / (2 + 2 * poisson)
+        lame = 2 * shear * poisson / (1 - poisson if plane == "stress" else 1 - 2 * poisson)
+        normal = np.array([1, 1, 0] if plane == "stress" else [1, 1, 1, 0])
+        return cls(lame * np.outer(normal, normal) + shear * np.diag(1 + normal))
+
+    def update(self, start: Points, strain_increment: Array) -> Points:
+        stress = start.stress + strain_increment @ self.stiffness.T
+        energy = start.energy.copy()
+        energy[:, 0] += np.einsum("ni,ni->n", start.stress + stress, strain_increment) / 2
+        return Points(stress, start.state, energy, np.broadcast_to(self.stiffness, start.tangent.shape))
+
+
+@dataclass(frozen=True, eq=False)
+class UserMaterial:
+    """The compiled UMAT with the constants of a deck."""
+
+    umat: Umat
+    constants: tuple[float, ...]
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        return self.umat.state_names
+
+    def update(self, start: Points, strain_increment: Array) -> Points:
+        end = self.umat.update(
+            start.stress, start.state, strain_increment, props=self.constants, energy=start.energy
+        )
+        return Points(end.stress, end.state, end.energy, end.tangent, float(end.time_ratio.min()))

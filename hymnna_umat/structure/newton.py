@@ -1,0 +1,101 @@
+"""Newton's method for the equilibrium at the end of one increment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.structure.linear import LinearSystem
+
+CUTBACK = 0.25
+CONTACT_ITERATIONS = 50
+LINE_SEARCHES = 4
+
+
+@dataclass(frozen=True)
+class Controls:
+    """As in Abaqus, iterations in which a contact opens or closes are not counted."""
+
+    tolerance: float = 1e-5  # the largest residual over the typical force; Abaqus accepts 5e-3
+    iterations: int = 16  # after these the increment is cut back
+    easy: int = 6  # two increments within these let the next one grow
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    state: State | None  # None if the increment must be retried
+    solves: int
+    counted: int = 0
+    cutback: float = CUTBACK
+    cause: str = "Newton's method does not converge"
+
+
+class Newton:
+    """Equilibrium with one set of prescribed degrees of freedom."""
+
+    def __init__(self, assembly: Assembly, prescribed: Array, controls: Controls) -> None:
+        self._assembly = assembly
+        self._prescribed = prescribed
+        self._controls = controls
+        self._meshed = np.zeros(assembly.size, dtype=bool)
+        for dofs in assembly.dofs:
+            self._meshed[dofs] = True
+        self._free = self._meshed & ~prescribed
+        self._system = LinearSystem(assembly.dofs, self._free)
+
+    def solve(self, start: State, guess: Array | None, target: Array, force: Array, scale: float) -> Attempt:
+        """Reach `target` where it is prescribed, under `force`. `scale` is the largest typical force so far.
+
+        Without a guess, the first iteration has a zero strain increment and spreads the prescribed motion.
+        """
+        if guess is None:
+            guess = np.where(self._prescribed & ~self._meshed, target, start.displacement)
+        else:
+            guess = np.where(self._prescribed, target, guess)
+        state = self._assembly.evaluate(guess, start, start)
+        solves = counted = 0
+        while state.time_ratio >= 1:
+            lag = np.where(self._prescribed, target - state.displacement, 0.0)
+            residual = (force + state.contact_force - state.element_force) * self._free
+            if not lag.any() and self._balanced(state, residual, scale):
+                return Attempt(state, solves, counted)
+            if counted == self._controls.iterations or solves - counted == CONTACT_ITERATIONS:
+                return Attempt(None, solves)
+            matrices = self._assembly.matrices(state)
+            if lag.any():
+                residual -= self._assembly.product(self._assembly.dofs, matrices, lag)
+            change = self._system.solve(matrices, residual)
+            solves += 1
+            if not np.isfinite(change).all():
+                return Attempt(None, solves, cause="the stiffness matrix is singular")
+            previous = state
+            whole = np.where(self._prescribed, target, state.displacement + change)
+            state = self._assembly.evaluate(whole, start, previous)
+            if not lag.any():
+                state = self._search(start, previous, state, change @ residual)
+            pairs = zip(state.touches, previous.touches, strict=True)
+            counted += all(np.array_equal(new.closed, old.closed) for new, old in pairs)
+        return Attempt(None, solves, cutback=state.time_ratio, cause="the UMAT asks for a smaller increment")
+
+    def _balanced(self, state: State, residual: Array, scale: float) -> bool:
+        allowed = self._controls.tolerance * max(scale, state.typical_force) + self._assembly.round_off(state)
+        return np.abs(residual).max() <= allowed and not any(touch.provisional for touch in state.touches)
+
+    def _search(self, start: State, previous: State, state: State, slope: float) -> State:
+        """Shorten a step that overshoots, by regula falsi on the residual along it.
+
+        Contact stays linearised here: else every node that closes would stop the step.
+        """
+        change = state.displacement - previous.displacement
+        matrices = [touch.stiffness for touch in previous.touches]
+        dofs = [contact.dofs for contact in self._assembly.contacts]
+        contact = change @ self._assembly.product(dofs, matrices, change)
+        length = 1.0
+        for _ in range(LINE_SEARCHES):
+            remaining = slope - change @ (state.element_force - previous.element_force) - length * contact
+            if slope <= 0 or remaining > -0.5 * slope or state.time_ratio < 1:
+                break
+            length *= max(slope / (slope - remaining), 0.1)
+            state = self._assembly.evaluate(previous.displacement + length * change, start, previous)
+        return state

@@ -1,0 +1,94 @@
+"""The direct simulation, on a few cells."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from hymnna_umat.cell.bulk_law import BulkLaw, Material
+from hymnna_umat.cell.case import BuiltInCell, read_case
+from hymnna_umat.cell.simulation import mesh_of, simulate
+from hymnna_umat.data.table import Loading
+from hymnna_umat.structure import comparison
+from hymnna_umat.structure.applications import plate_grid
+from hymnna_umat.structure.assembly import Assembly
+from hymnna_umat.structure.cellwise import of_homogenised, of_resolved
+from hymnna_umat.structure.grid import Grid
+from hymnna_umat.structure.materials import Elastic
+from hymnna_umat.structure.resolved import resolve
+from tests.structure.decks import elastic, read, rigid, run, step
+
+
+@pytest.fixture(scope="module")
+def case():
+    kelvin = read_case("kelvin")
+    return replace(kelvin, cell=BuiltInCell(kelvin.cell.shape, 0.12, 0.12))
+
+
+@pytest.fixture(scope="module")
+def cell(case):
+    return mesh_of(case)
+
+
+def block(width, height):
+    grid = Grid.rectangle(np.arange(2 * width + 1) / 2, np.arange(2 * height + 1) / 2)
+    sides = {"LEFT": np.s_[0, :], "RIGHT": np.s_[-1, :], "BASE": np.s_[:, 0], "LID": np.s_[:, -1]}
+    sets = "".join(grid.node_set(name, nodes) for name, nodes in sides.items())
+    return grid.cards() + sets + grid.surface("TOP", np.s_[:, -1], "S3") + elastic(1.0, 0.0, 2.0)
+
+
+def test_cells_between_mirror_lines_respond_as_the_periodic_cell(tmp_path, case, cell):
+    moves = "*BOUNDARY\nLEFT, 1, 1\nBASE, 2, 2\nRIGHT, 1, 1, -0.18\nLID, 2, 2, 0.24\n"
+    problem = resolve(read(tmp_path, block(3, 3) + step(moves, 0.25)), cell, BulkLaw(case.materials[0]))
+    assembly, increments, _ = run(problem)
+    values = of_resolved(assembly, increments[-1].state, increments[-2].state)
+    strain = np.outer([0.25, 0.5, 0.75, 1], [-0.06, 0.08, 0])
+    table = simulate(case, [Loading.of_strain("same", strain)], workers=1)
+    stress = table.paths[0].stress[-1]
+    assert np.abs(values.stress - stress).max() < 2e-3 * stress[1]
+    np.testing.assert_allclose(values.strain[1, 1], strain[-1], atol=1e-7)
+    plastic = strain[-1] - np.linalg.solve(table.stiffness, stress)
+    assert plastic[1] > 0.01
+    np.testing.assert_allclose(values.plastic_strain(table.stiffness)[1, 1], plastic, atol=2e-4)
+    assert values.yielding.all()
+
+
+def test_cell_values_of_a_linear_displacement_are_exact(tmp_path, case, cell):
+    homogenised = read(tmp_path, block(3, 2) + step("*BOUNDARY\nBASE, 1, 2\n"))
+    resolved = resolve(homogenised, cell, BulkLaw(case.materials[0]))
+    gradient = np.array([[1, 2], [-5, 3]]) * 1e-3
+    centres = np.moveaxis(np.indices((3, 2)), 0, -1) + 0.5
+    for problem, extract in ((resolved, of_resolved), (homogenised, of_homogenised)):
+        assembly = Assembly(problem)
+        state = assembly.evaluate((problem.points @ gradient.T).ravel(), assembly.virgin, assembly.virgin)
+        values = extract(assembly, state, assembly.virgin)
+        assert np.abs(values.strain - (1e-3, 3e-3, -3e-3)).max() < 1e-12
+        np.testing.assert_allclose(values.displacement, centres @ gradient.T, atol=1e-12)
+        assert not values.yielding.any()
+
+
+def test_a_hole_is_cut_out_and_the_traction_keeps_its_force(tmp_path, case, cell):
+    grid = plate_grid(4, 4, 2.0, 8)
+    text = grid.cards() + grid.node_set("BASE", np.s_[:, 0]) + grid.node_set("AXIS", np.s_[:, -1])
+    text += grid.surface("TOP", np.s_[-1, 4:], "S2") + elastic(1.0, 0.0, 2.0)
+    homogenised = read(tmp_path, text + step("*BOUNDARY\nBASE, 2, 2\nAXIS, 1, 1\n*DSLOAD\nTOP, P, -1E-4\n"))
+    problem = resolve(homogenised, cell, BulkLaw(case.materials[0]))
+    assembly, _, history = run(problem)
+    assert history["BASE.RF2"][-1] == pytest.approx(-1e-4 * 4 * 2)
+    assert np.linalg.norm(problem.points, axis=1).min() > 1.9
+    assert assembly.elements[0].volumes.sum() == pytest.approx(2 * 0.365 * (16 - np.pi), rel=0.02)
+
+
+def test_an_elastic_indentation_agrees_with_its_homogenised_twin(tmp_path, case, cell):
+    punch = rigid("START, 15., 8.\nCIRCL, -9., 8., 3., 24.\n", "TOP")
+    problem = read(
+        tmp_path, block(6, 4) + punch + "BASE, 1, 2\n" + step("*BOUNDARY\nTOOL, 2, 2, -0.2\n", 0.5)
+    )
+    stiffness = simulate(case, [Loading.of_strain("none", np.zeros((1, 3)))], workers=1).stiffness
+    problem = replace(problem, sections=(replace(problem.sections[0], material=Elastic(stiffness)),))
+    direct = comparison.run(resolve(problem, cell, BulkLaw(Material(1.0, 0.14))))
+    found = comparison.errors(problem, comparison.run(problem), direct, stiffness)
+    assert comparison.inner_cells(problem, direct).sum() == 4 * 3
+    assert 0 < found.curve < 0.05
+    assert 0 < found.displacement < 0.05
+    assert 0 < found.stress < 0.05
