@@ -3,9 +3,10 @@
 Run from the project's root: python -m benchmarks.table_scaling
 """
 
+import multiprocessing
+import resource
 import tempfile
 import time
-import tracemalloc
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -41,28 +42,30 @@ def jobs(rows: int, folder: Path) -> dict[str, Callable[[], object]]:
     }
 
 
+def measure(job: Callable[[], object]) -> tuple[float, float]:
+    with threadpool_limits(1):
+        start = time.process_time()
+        job()
+        return time.process_time() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+
+
 def cost(job: Callable[[], object]) -> tuple[float, float]:
-    """CPU seconds, and peak megabytes from a second run, because tracing slows it."""
-    start = time.process_time()
-    job()
-    seconds = time.process_time() - start
-    tracemalloc.start()
-    job()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return seconds, peak / 1e6
+    """CPU seconds, and the peak MiB of a fresh process beyond those of an idle one."""
+    with multiprocessing.get_context("forkserver").Pool(1, maxtasksperchild=1) as pool:
+        (_, idle), (seconds, peak) = pool.apply(measure, [tuple]), pool.apply(measure, [job])
+    return seconds, peak - idle
 
 
 def main() -> None:
     print(
         f"| Job | {SIZES[0]:,} rows | {SIZES[1]:,} rows | Time ratio | Memory ratio |\n|---|---|---|---|---|"
     )
-    with tempfile.TemporaryDirectory() as folder, threadpool_limits(1):
+    with tempfile.TemporaryDirectory() as folder:
         usual, large = (jobs(rows, Path(folder)) for rows in SIZES)
         for name in usual:
             (time_1, memory_1), (time_10, memory_10) = cost(usual[name]), cost(large[name])
             print(
-                f"| {name} | {time_1:.2f} s, {memory_1:.0f} MB | {time_10:.1f} s, {memory_10:.0f} MB "
+                f"| {name} | {time_1:.2f} s, {memory_1:.0f} MiB | {time_10:.1f} s, {memory_10:.0f} MiB "
                 f"| {time_10 / time_1:.1f} | {memory_10 / memory_1:.1f} |",
                 flush=True,
             )

@@ -9,7 +9,7 @@ from hymnna_umat.data.options import Shear
 
 STRAIN_UNITS = {
     **dict.fromkeys(
-        ["", "-", "--", "1", "/", "mm/mm", "m/m", "in/in", "strain", "none", "dimensionless"], 1.0
+        ["", "-", "--", "1", "/", "mm/mm", "m/m", "in/in", "rad", "strain", "none", "dimensionless"], 1.0
     ),
     **dict.fromkeys(["%", "percent", "pct", "%strain"], 1e-2),
     **dict.fromkeys(["‰", "mm/m", "millistrain"], 1e-3),
