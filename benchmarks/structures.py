@@ -148,7 +148,7 @@ if __name__ == "__main__":
     parser.add_argument(
         "output", type=Path, help="folder for the tables, the pictures and what can be reused"
     )
-    parser.add_argument("--element-size", type=float, default=0.12, help="of the cell mesh (default: 0.12)")
+    parser.add_argument("--element-size", type=float, default=0.1, help="of the cell mesh (default: 0.1)")
     arguments = parser.parse_args()
     with threadpool_limits(1):
         compare(arguments.element_size, arguments.output)

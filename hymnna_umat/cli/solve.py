@@ -1,5 +1,6 @@
 """`hymnna solve`."""
 
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -24,6 +25,8 @@ def solve(
         f"Solved in {solution.seconds:.2f} s. Increments: {solution.increments}, "
         f"iterations: {solution.iterations}, cut-backs: {solution.cutbacks}."
     )
+    for warning in solution.warnings:
+        print(f"warning: {warning}", file=sys.stderr)
     for file in solution.files:
         print(f"wrote {file}")
 

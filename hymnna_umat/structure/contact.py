@@ -66,6 +66,8 @@ class Contact:
         # iteration expected is the better guide to what is closed, and to the stiffness; in the end it is N.
         approach = -_dot(previous.normal, position - previous.position)
         expected = np.maximum(previous.normal_force + self._penalty * approach, 0) * previous.closed
+        if previous is start:
+            expected = np.minimum(expected, start.normal_force)
         lifted = (gap > 0) & np.isfinite(gap) & (expected > 0)
         closed = (gap <= 0) | lifted
         normal_force = self._penalty * np.where(closed, -gap, 0.0)

@@ -1,7 +1,7 @@
 """Running a deck from its file to its results."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
@@ -12,9 +12,9 @@ from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
 from hymnna_umat.structure.analysis import Increment, NoEquilibriumError, analyse
-from hymnna_umat.structure.assembly import Assembly
+from hymnna_umat.structure.assembly import Assembly, State
 from hymnna_umat.structure.deck.reader import read_deck
-from hymnna_umat.structure.fields import write_vtu
+from hymnna_umat.structure.fields import element_fields, write_vtu
 from hymnna_umat.structure.history import History
 from hymnna_umat.structure.plots import plot_fields, plot_history
 
@@ -27,6 +27,7 @@ class Solution:
     cutbacks: int
     seconds: float  # of the analysis, without reading, compiling and writing
     files: tuple[Path, ...]
+    warnings: tuple[str, ...]  # where the model was used beyond what it knows
 
 
 def solve(
@@ -76,4 +77,22 @@ def solve(
         files += [plot_history(history, curves), plot_fields(assembly, ends[max(ends)].state, picture)]
     if failure:
         raise HymnnaError(f"{deck}: {failure}." + f" The results so far are in {output}" * bool(ends))
-    return Solution(history, increments, iterations, cutbacks, seconds, tuple(files))
+    return Solution(
+        history,
+        increments,
+        iterations,
+        cutbacks,
+        seconds,
+        tuple(files),
+        tuple(_warnings(assembly, ends[max(ends)].state)),
+    )
+
+
+def _warnings(assembly: Assembly, state: State) -> Iterator[str]:
+    fields = element_fields(assembly, state)
+    for name, what in (
+        ("OUTSIDE", "left the training domain"),
+        ("REVERSAL", "had their load reversed"),
+    ):
+        if count := sum(int((values > 0).sum()) for values in fields.get(name, [])):
+            yield f"points in {count} of the elements {what}; plot {name} to see where"

@@ -11,6 +11,7 @@ from hymnna_umat.structure.linear import LinearSystem
 CUTBACK = 0.25
 CONTACT_ITERATIONS = 50
 LINE_SEARCHES = 4
+DIVERGED = 1e3  # a correction this many times the first estimate of the whole increment
 
 
 @dataclass(frozen=True)
@@ -55,6 +56,7 @@ class Newton:
             guess = np.where(self._prescribed, target, guess)
         state = self._assembly.evaluate(guess, start, start)
         solves = counted = 0
+        estimate = 0.0
         while state.time_ratio >= 1:
             lag = np.where(self._prescribed, target - state.displacement, 0.0)
             residual = (force + state.contact_force - state.element_force) * self._free
@@ -69,8 +71,11 @@ class Newton:
             solves += 1
             if not np.isfinite(change).all():
                 return Attempt(None, solves, cause="the stiffness matrix is singular")
+            if solves > 1 and np.abs(change).max() > DIVERGED * estimate:
+                return Attempt(None, solves, cause="Newton's method diverges")
             previous = state
             whole = np.where(self._prescribed, target, state.displacement + change)
+            estimate = estimate or np.abs(whole - start.displacement).max()
             state = self._assembly.evaluate(whole, start, previous)
             if not lag.any():
                 state = self._search(start, previous, state, change @ residual)

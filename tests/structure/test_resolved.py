@@ -9,8 +9,10 @@ from hymnna_umat.cell.bulk_law import BulkLaw, Material
 from hymnna_umat.cell.case import BuiltInCell, read_case
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.model.storage import load_model
 from hymnna_umat.structure import comparison
-from hymnna_umat.structure.applications import plate_grid
+from hymnna_umat.structure.applications import indentation, plate_grid
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.cellwise import of_homogenised, of_resolved
 from hymnna_umat.structure.grid import Grid
@@ -22,7 +24,7 @@ from tests.structure.decks import elastic, read, rigid, run, step
 @pytest.fixture(scope="module")
 def case():
     kelvin = read_case("kelvin")
-    return replace(kelvin, cell=BuiltInCell(kelvin.cell.shape, 0.12, 0.12))
+    return replace(kelvin, cell=BuiltInCell(kelvin.cell.shape, 0.1, 0.1))
 
 
 @pytest.fixture(scope="module")
@@ -81,9 +83,7 @@ def test_a_hole_is_cut_out_and_the_traction_keeps_its_force(tmp_path, case, cell
 
 def test_an_elastic_indentation_agrees_with_its_homogenised_twin(tmp_path, case, cell):
     punch = rigid("START, 15., 8.\nCIRCL, -9., 8., 3., 24.\n", "TOP")
-    problem = read(
-        tmp_path, block(6, 4) + punch + "BASE, 1, 2\n" + step("*BOUNDARY\nTOOL, 2, 2, -0.2\n", 0.5)
-    )
+    problem = read(tmp_path, block(6, 4) + punch + "BASE, 1, 2\n" + step("*BOUNDARY\nTOOL, 2, 2, -0.2\n"))
     stiffness = simulate(case, [Loading.of_strain("none", np.zeros((1, 3)))], workers=1).stiffness
     problem = replace(problem, sections=(replace(problem.sections[0], material=Elastic(stiffness)),))
     direct = comparison.run(resolve(problem, cell, BulkLaw(Material(1.0, 0.14))))
@@ -92,3 +92,17 @@ def test_an_elastic_indentation_agrees_with_its_homogenised_twin(tmp_path, case,
     assert 0 < found.curve < 0.05
     assert 0 < found.displacement < 0.05
     assert 0 < found.stress < 0.05
+
+
+def test_a_plastic_indentation_agrees_with_the_umat(tmp_path, case, cell):
+    """With so few cells, and a model from a finer mesh, the two are further apart than in the benchmark."""
+    model = load_model("kelvin")
+    deck = indentation(model, 10, width=5, height=3, depth=0.35).replace(
+        "0.05, 1, 1E-05, 0.05", "0.2, 1, , 0.2"
+    )
+    problem = read(tmp_path, deck, lambda: compile_umat(model))
+    direct = comparison.run(resolve(problem, cell, BulkLaw(case.materials[0])))
+    found = comparison.errors(problem, comparison.run(problem), direct, model.stiffness)
+    print(found)
+    assert direct.cells.yielding.sum() > 4
+    assert max(found.curve, found.displacement, found.stress) < 0.08

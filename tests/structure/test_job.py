@@ -1,0 +1,151 @@
+"""`hymnna solve` with the compiled UMAT, from the deck to the files."""
+
+import csv
+from dataclasses import replace
+from pathlib import Path
+
+import meshio
+import numpy as np
+import pytest
+import typer
+from typer.testing import CliRunner
+
+from hymnna_umat.cli.solve import solve as command
+from hymnna_umat.data.table import Loading
+from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.export.bundle import export_umat
+from hymnna_umat.export.cards import material_card
+from hymnna_umat.kernel.driver import drive
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.model.storage import load_model
+from hymnna_umat.structure.applications import decks
+from hymnna_umat.structure.job import solve
+from tests.structure.decks import SQUARE, step
+
+SHIPPED = Path(__file__).parents[2] / "abaqus_inputs"
+
+
+@pytest.fixture(scope="module")
+def kelvin():
+    return load_model("kelvin")
+
+
+def foam_square(folder, model, loading, old="", new=""):
+    text = SQUARE[: SQUARE.index("*MATERIAL")] + material_card(model, "SOLID")
+    text += "*BOUNDARY\nBASE, 2, 2\n1, 1, 1\n" + step(loading, 0.1)
+    assert old in text
+    (folder / "job.inp").write_text(text.replace(old, new))
+    return folder / "job.inp"
+
+
+def test_the_shipped_decks_are_what_the_code_writes(kelvin):
+    assert {path.name: path.read_text() for path in SHIPPED.glob("*.inp")} == decks(kelvin)
+
+
+@pytest.mark.parametrize(
+    ("deck", "model", "reaction", "force"),
+    [
+        ("plate_with_hole", "kelvin", "BOTTOM.RF2", -0.88 * 0.027 * 0.061 * 20),
+        ("plate_with_hole", "kelvin-paper", "BOTTOM.RF2", -0.88 * 0.027 * 0.061 * 20),
+        ("foam_filter", "kelvin", "BEARING.RF2", 0.016 * 0.061 * 25),
+    ],
+)
+def test_shipped_decks_carry_their_load_and_yield(tmp_path, deck, model, reaction, force):
+    solution = solve(SHIPPED / f"{deck}.inp", model, tmp_path)
+    assert solution.history[reaction][-1] == pytest.approx(force, rel=1e-4)
+    assert solution.cutbacks == 0
+    fields = meshio.read(tmp_path / "step-1.vtu").cell_data
+    assert fields["KAPPA"][0].max() > 0.005
+    assert fields["KAPPA"][0].min() == 0
+
+
+def test_the_indentation_is_symmetric_and_the_wider_indenter_needs_more_force(tmp_path):
+    forces = []
+    for deck in ("indentation", "indentation_r20"):
+        history = solve(SHIPPED / f"{deck}.inp", "kelvin", tmp_path).history
+        forces.append(history["BASE.RF2"][-1])
+        assert history["INDENTER.U2"][-1] == -1
+        assert history["INDENTER.RF2"][-1] == pytest.approx(-forces[-1], rel=1e-4)
+        assert abs(history["INDENTER.RF1"][-1]) < 1e-5 * forces[-1]
+    assert 1 < forces[1] / forces[0] < np.sqrt(2)  # a rigid-plastic half-plane would give √2
+
+
+@pytest.mark.parametrize("plane", ["stress", "strain"])
+def test_the_exported_element_agrees_with_the_material_point(tmp_path, kelvin, plane):
+    in_plane_strain = replace(kelvin, plane="strain", out_of_plane=np.array([0.14, 0.14, 0]))
+    model = kelvin if plane == "stress" else in_plane_strain
+    export_umat(model, tmp_path)
+    history = solve(tmp_path / "one_element.inp", model, tmp_path).history
+    target = np.outer(history["RIGHT.U1"][1:], [1, 0, 0])
+    uniaxial = Loading("uniaxial", target, np.tile([False, True, True], (len(target), 1)))
+    (path,) = drive(compile_umat(model), [uniaxial])
+    np.testing.assert_allclose(history["RIGHT.RF1"][1:], path.stress[:, 0], rtol=1e-4)
+    fields = meshio.read(tmp_path / "step-1.vtu").cell_data
+    assert fields["KAPPA"][0] > 0.01
+    assert ("S33" in fields) == (plane == "strain")
+
+
+def test_the_constants_of_the_deck_reach_the_umat(tmp_path, kelvin):
+    """Twice the yield strain and 1000 times the yield stress scale the curve by the same."""
+    own = solve(foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.1\n"), kelvin, tmp_path).history
+    deck = foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.2\n", "1.0, 0.061", "500., 61.")
+    np.testing.assert_allclose(solve(deck, kelvin, tmp_path).history["LID.RF2"], 1000 * own["LID.RF2"], 1e-4)
+
+
+def test_the_files_hold_the_fields_and_the_curve(tmp_path, kelvin):
+    app = typer.Typer()
+    app.command()(command)
+    deck = foam_square(tmp_path, kelvin, "*CLOAD\nLID, 2, 0.0032\n")
+    deck.write_text(deck.read_text() + step("*CLOAD, OP=NEW\n"))
+    result = CliRunner().invoke(app, [str(deck), "--model", "kelvin", "-o", str(tmp_path / "out")])
+    assert "Increments: 11" in result.output
+    names = {"step-1.vtu", "step-2.vtu", "load_deflection.csv", "load_deflection.png", "fields.png"}
+    assert {file.name for file in (tmp_path / "out").iterdir()} == names
+
+    loaded, unloaded = (meshio.read(tmp_path / "out" / f"step-{number}.vtu") for number in (1, 2))
+    assert set(compile_umat(kelvin).state_names) < set(loaded.cell_data)
+    assert loaded.cell_data["S22"][0] == pytest.approx(0.0032, rel=1e-4)
+    remaining = unloaded.point_data["U"][2, 1]
+    assert remaining == pytest.approx(loaded.cell_data["EP22"][0][0], rel=1e-3)
+    *_, last = csv.DictReader((tmp_path / "out" / "load_deflection.csv").read_text().splitlines())
+    assert (last["step"], last["time"], last["LID.F2"]) == ("2", "2", "0")
+    assert float(last["LID.U2"]) == pytest.approx(remaining)
+
+
+def test_use_beyond_the_model_is_pointed_out(tmp_path, kelvin):
+    deck = foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.1\n")
+    assert solve(deck, kelvin, tmp_path).warnings == ()
+    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -1.\n", 0.05))
+    outside, reversal = solve(deck, kelvin, tmp_path).warnings
+    assert "plot OUTSIDE" in outside
+    assert "plot REVERSAL" in reversal
+
+
+def test_a_collapse_is_reported_and_keeps_what_was_reached(tmp_path, kelvin):
+    with pytest.raises(HymnnaError, match=r"job\.inp: step 1 stops at .* more than the structure can carry"):
+        solve(foam_square(tmp_path, kelvin, "*CLOAD\nLID, 2, 0.012\n"), kelvin, tmp_path)
+    assert 0.04 < meshio.read(tmp_path / "step-1.vtu").cell_data["S22"][0][0] / 0.061 < 0.12
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("*DEPVAR\n7,", "*DEPVAR\n3,", r"needs \*DEPVAR with 7"),
+        ("CPS4", "CPE4", "on CPE4 elements stops the job"),
+        ("1.0, 0.061", "-1.0, 0.061", "stops the job"),
+        ("1.0, 0.061", "1.0", "announces 2 constants, but 1 follow"),
+        ("1.0, 0.061", "1.0,\n0.061", "must hold 8"),
+    ],
+)
+def test_a_card_that_does_not_suit_the_model_is_refused(tmp_path, kelvin, old, new, cause):
+    with pytest.raises(InputError, match=rf"job\.inp, line \d+: .*{cause}"):
+        solve(foam_square(tmp_path, kelvin, "", old, new), kelvin, tmp_path / "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_an_input_is_never_overwritten(tmp_path):
+    deck = tmp_path / "load_deflection.csv"
+    deck.write_text(SQUARE)
+    with pytest.raises(InputError, match="is an input"):
+        solve(deck, None, tmp_path)
+    assert deck.read_text() == SQUARE
