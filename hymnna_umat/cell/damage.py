@@ -24,7 +24,7 @@ class Damage:
     fracture_energy: float  # G
     onset_strain: float = 0.0  # κ₀
     residual_stiffness: float = 1e-6  # the least 1 - D: keeps the broken cell's equations regular
-    step: float = 0.05  # the largest growth of D in one increment
+    step: float = 0.03  # the largest growth of D in one increment
 
 
 def damage_operator(

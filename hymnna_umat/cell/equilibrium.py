@@ -1,7 +1,9 @@
 """Equilibrium of the cell at the end of one increment, by Newton's method with a line search.
 
 With the damage held fixed, an increment minimises a convex energy. So the line search needs only the
-energy's slope, which is the residual times the step.
+energy's slope, which is the residual times the step. At a limit load, and around a broken strut, the
+tangent is singular. A little elastic stiffness is added to it, and more whenever a step overshoots by far.
+That changes the iterations, not the solution.
 """
 
 from dataclasses import dataclass
@@ -15,8 +17,8 @@ from hymnna_umat.components import Array
 
 _TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
 _MAX_ITERATIONS = 30
-_LINE_SEARCH_TRIALS = 8
-_REGULARISATION = 1e-9  # at the limit load the tangent is singular; the residual is not affected
+_LINE_SEARCH_TRIALS = 12
+_LEAST_DAMPING = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,17 +71,18 @@ class Equilibrium:
 
     def solve(self, start: State, guess: State, target: Array, stress_controlled: Array) -> State | None:
         """Equilibrium at the guess's damage and prescribed strains, or None if Newton's method fails."""
-        state, cell = guess, self.cell
+        state, cell, damping = guess, self.cell, _LEAST_DAMPING
         for _ in range(_MAX_ITERATIONS):
             scale = self._force_scale(state.points.stress, state.integrity) + 1e-5 * self._yield_force
             gap = (target - state.stress) * stress_controlled
             stress_scale = np.abs(state.stress).max() + 1e-5 * cell.yield_strain * cell.moduli.min()
-            error = np.linalg.norm(state.residual) / scale + np.abs(gap).max() / stress_scale
+            # A solid cell has no fluctuation left to solve for, and so no scale for it.
+            error = np.linalg.norm(state.residual) / (scale or 1) + np.abs(gap).max() / stress_scale
             if error < _TOLERANCE:
                 return state
             if not error < 1e6:
                 return None
-            tangent = state.points.tangent + _REGULARISATION * self._elastic_tangent
+            tangent = state.points.tangent + damping * self._elastic_tangent
             weighted = self._factorise(tangent, state.integrity)
             step, strain_step = -self._system.solve(state.residual), np.zeros(3)
             if stress_controlled.any():
@@ -87,7 +90,8 @@ class Equilibrium:
                 gap -= state.residual @ linear.influence * stress_controlled
                 strain_step = mixed_increment(linear.stiffness, gap, stress_controlled) * stress_controlled
                 step += linear.influence @ strain_step
-            state = self._search(start, state, step, strain_step, target)
+            state, length = self._search(start, state, step, strain_step, target)
+            damping = min(damping * 30, 0.1) if length < 0.2 else max(damping / 10, _LEAST_DAMPING)
         return None
 
     def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
@@ -120,7 +124,9 @@ class Equilibrium:
         stiffness = self.cell.basis.T @ weighted.sum(axis=0) @ self.cell.basis + coupling.T @ influence
         return Linearisation((stiffness + stiffness.T) / 2, influence)
 
-    def _search(self, start: State, state: State, step: Array, strain_step: Array, target: Array) -> State:
+    def _search(
+        self, start: State, state: State, step: Array, strain_step: Array, target: Array
+    ) -> tuple[State, float]:
         """Take the whole step, unless the energy climbs steeply at its end; then seek the valley."""
 
         def slope(at: State) -> float:
@@ -128,12 +134,15 @@ class Equilibrium:
 
         descent = -slope(state)
         low, high, length = (0.0, -descent), (1.0, 0.0), 1.0
-        for _ in range(_LINE_SEARCH_TRIALS):
+        for attempt in range(_LINE_SEARCH_TRIALS):
+            if attempt > 1 and low[0] == 0:
+                length /= 10
+            elif attempt:
+                length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85)
             strain, fluctuation = state.strain + length * strain_step, state.fluctuation + length * step
             trial = self.evaluate(start, strain, fluctuation, state.integrity)
             value = slope(trial)
             if descent <= 0 or (value < 0.3 * descent and (length == 1 or value > -0.3 * descent)):
                 break
             low, high = ((length, value), high) if value < 0 else (low, (length, value))
-            length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85)
-        return trial
+        return trial, length

@@ -9,15 +9,17 @@ import numpy as np
 from hymnna_umat.cell.case import BuiltInCell, Case
 from hymnna_umat.cell.checkpoint import Checkpoint
 from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
+from hymnna_umat.cell.equilibrium import Equilibrium
 from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.cell.meshing import cell_mesh
+from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.raster import mirrored, plan_raster
 from hymnna_umat.cell.symmetry import detect_group, probe_loadings, symmetrised, with_stiffness
 from hymnna_umat.cell.workers import Pool, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.components import Array, voigt_strain
 from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
-from hymnna_umat.errors import HymnnaError
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike
 
 Progress = Callable[[int, int], None]  # paths finished, paths in all
@@ -34,11 +36,16 @@ class IncompleteSimulation(HymnnaError):
 def mesh_of(case: Case) -> Mesh:
     if isinstance(case.cell, BuiltInCell):
         return cell_mesh(case.cell.shape, case.cell.element_size, case.cell.corner_element_size)
-    raise NotImplementedError
+    return read_mesh(case.cell, case.phase_names, case.plane)
 
 
-def cell_of(case: Case) -> DiscreteCell:
-    return discretise(mesh_of(case), case.materials, case.plane, case.damage)
+def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
+    cell = discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
+    softest, _, stiffest = np.linalg.eigvalsh(Equilibrium(cell).elastic(np.ones(len(cell.dofs))).stiffness)
+    if not softest > 1e-9 * stiffest:
+        cause = "the cell has no stiffness in some direction; its solid must join its neighbours' both ways"
+        raise InputError(case.files[-1], cause)
+    return cell
 
 
 def simulate(

@@ -11,6 +11,9 @@ from hymnna_umat.data.table import Loading, LoadPath
 _LONGEST_INCREMENT = 0.25  # yield strains; rows further apart are reached in several increments
 _MAX_SPLIT = 100  # however far apart they are
 _MAX_CUTBACKS = 10
+_SHORTEST_FOR_DAMAGE = 0.01  # of the longest increment: in a snap-back, no increment is short enough
+_DAMAGE_PASSES = 30
+_DAMAGE_TOLERANCE = 0.02  # of the growth allowed in an increment
 
 
 class Stepper:
@@ -29,11 +32,12 @@ class Stepper:
         origin = np.where(stress_controlled, self.state.stress, self.state.strain)
         distance = strain_norm(mixed_increment(self.elastic.stiffness, target - origin, stress_controlled))
         longest = max(_LONGEST_INCREMENT * self.cell.yield_strain, distance / _MAX_SPLIT)
+        shortest = longest * _SHORTEST_FOR_DAMAGE
         left, cutbacks = 1.0, 0
         while left > 0:
-            allowed = min(longest, self._damage_limit()) / 2**cutbacks
+            allowed = min(longest, max(self._damage_limit(), shortest)) / 2**cutbacks
             rest = left - left / max(1, np.ceil(left * distance / allowed - 1e-9))
-            if self._increment(target + rest * (origin - target), stress_controlled):
+            if self._increment(target + rest * (origin - target), stress_controlled, allowed > shortest):
                 left, cutbacks = rest, max(0, cutbacks - 1)
             elif (cutbacks := cutbacks + 1) > _MAX_CUTBACKS:
                 return False
@@ -41,16 +45,29 @@ class Stepper:
             self.elastic = self.equilibrium.elastic(self.state.integrity)
         return True
 
-    def _increment(self, target: Array, stress_controlled: Array) -> bool:
+    def _increment(self, target: Array, stress_controlled: Array, may_refuse: bool) -> bool:
+        """Solve equilibrium at fixed damage, and update the damage, until the two agree.
+
+        Unlike Newton's method on both at once, these passes move away from an unstable equilibrium, and they
+        get across a snap-back. If they have not settled, the next increment carries on.
+        """
         start = self.state
         guess = self._guess(target, stress_controlled)
-        end = self.equilibrium.solve(start, guess, target, stress_controlled)
-        if end is None:
-            return False
+        for _ in range(_DAMAGE_PASSES):
+            end = self.equilibrium.solve(start, guess, target, stress_controlled)
+            if end is None:
+                return False
+            damage = self._damage_of(end)
+            if (damage - self._damage).max() > 2 * self._allowed_growth and may_refuse:
+                return False
+            integrity = self._integrity(damage)
+            if np.abs(integrity - end.integrity).max() <= _DAMAGE_TOLERANCE * self._allowed_growth:
+                break
+            guess = self.equilibrium.evaluate(start, end.strain, end.fluctuation, integrity)
         self.dissipation += self._dissipated(start, end)
         if (end.strain != start.strain).any():
             self._previous, self._previous_damage = start, self._damage
-        self.state, self._damage = end, self._damage_of(end)
+        self.state, self._damage = end, damage
         return True
 
     def _guess(self, target: Array, stress_controlled: Array) -> State:
@@ -64,10 +81,7 @@ class Stepper:
         rest = wanted - ratio * last
         strain = np.where(stress_controlled, now.strain + ratio * (now.strain - before.strain) + rest, target)
         fluctuation = now.fluctuation + ratio * (now.fluctuation - before.fluctuation)
-        integrity = now.integrity
-        if self.cell.damage:
-            damage = self._damage + ratio * (self._damage - self._previous_damage)
-            integrity = np.clip(1 - damage, self.cell.damage.residual_stiffness, integrity)
+        integrity = self._integrity(self._damage + ratio * (self._damage - self._previous_damage))
         return self.equilibrium.evaluate(now, strain, fluctuation + self.elastic.influence @ rest, integrity)
 
     def _damage_of(self, state: State) -> Array:
@@ -83,13 +97,20 @@ class Stepper:
             damage = (damage + damage[images]) / 2
         return damage
 
+    def _integrity(self, damage: Array) -> Array:
+        least = self.cell.damage.residual_stiffness if self.cell.damage else 1
+        return np.clip(1 - damage, least, self.state.integrity)
+
+    @property
+    def _allowed_growth(self) -> float:
+        """Less at the onset of damage, which is when the cell chooses where to break."""
+        return self.cell.damage.step * min(1, 0.1 + 5 * self._damage.max()) if self.cell.damage else np.inf
+
     def _damage_limit(self) -> float:
-        """The strain increment in which damage, at its present rate, grows by the allowed step."""
+        """The strain increment in which damage, at its present rate, grows as much as allowed."""
         growth = (self._damage - self._previous_damage).max()
-        if not self.cell.damage or growth <= 0:
-            return np.inf
-        length = strain_norm(self.state.strain - self._previous.strain) * self.cell.damage.step / growth
-        return max(float(length), self.cell.damage.step * self.cell.yield_strain / 10)
+        length = strain_norm(self.state.strain - self._previous.strain)
+        return float(length * self._allowed_growth / growth) if growth > 1e-12 else np.inf
 
     def _dissipated(self, start: State, end: State) -> float:
         """∫ (1 - D) Y dκ + ψ dD over the cell, by the trapezoidal rule; ψ is the undamaged elastic energy."""

@@ -7,49 +7,77 @@ from typing import Annotated
 
 import typer
 
+from hymnna_umat.data.options import Shear
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.files import refuse_overwrite
+
 
 def simulate(
     case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The table of load paths to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The table to write; with --decks, a folder.")
+    ],
     strain: Annotated[
         Path | None, typer.Option(help="Follow the paths in this table instead of the case's raster.")
+    ] = None,
+    shear: Annotated[
+        Shear | None, typer.Option(help="What the shear strain of --strain is, if its heading does not say.")
     ] = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="A coarser mesh, fewer paths and increments.")
     ] = False,
     workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Processes [default: one a core].")
+        int | None, typer.Option(min=1, max=1024, help="Local processes; by default one for each core.")
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")
     ] = None,
+    decks: Annotated[
+        bool, typer.Option("--decks", help="Do not solve: write the raster as Abaqus jobs.")
+    ] = False,
+    results: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Do not solve: collect the .dat files of those jobs.")
+    ] = None,
 ) -> None:
     """Simulate a unit cell along many load paths. After an interruption, run it again to resume."""
-    from hymnna_umat.cell import simulation
+    from hymnna_umat.cell import external, simulation
     from hymnna_umat.cell.case import read_case
     from hymnna_umat.cell.checkpoint import discard_checkpoint
     from hymnna_umat.data.reader import read_loadings
     from hymnna_umat.data.writer import write_table
-    from hymnna_umat.files import refuse_overwrite
 
+    if sum(map(bool, (decks, results, strain or scheduler))) > 1:
+        raise HymnnaError("--decks and --results go neither together nor with --strain or --scheduler")
     chosen = read_case(case).quick() if quick else read_case(case)
-    refuse_overwrite([output], [*chosen.files, *filter(None, [strain])])
-    loadings = read_loadings(strain) if strain else None
+    if decks:
+        jobs = external.write_decks(chosen, output)
+        typer.echo(
+            f"Wrote {len(jobs)} jobs to {output}. Run them, then collect them with --results {output}."
+        )
+        return
+
+    refuse_overwrite(
+        [output], [*chosen.files, *([strain] if strain else []), *(results.glob("*.dat") if results else [])]
+    )
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
-        with path_progress() as progress:
-            table = simulation.simulate(
-                chosen,
-                loadings,
-                checkpoint=checkpoint,
-                workers=workers,
-                scheduler=scheduler,
-                progress=progress,
-            )
+        if results:
+            table = external.read_results(chosen, results)
+        else:
+            loadings = read_loadings(strain, shear=shear) if strain else None
+            with path_progress() as progress:
+                table = simulation.simulate(
+                    chosen,
+                    loadings,
+                    checkpoint=checkpoint,
+                    workers=workers,
+                    scheduler=scheduler,
+                    progress=progress,
+                )
     except simulation.IncompleteSimulation as error:
         if error.table.paths:
             write_table(error.table, output)
-            typer.echo(f"Wrote {output} with the rows that converged.")
+            typer.echo(f"Wrote {output} with the rows that are finished.")
         raise
     write_table(table, output)
     discard_checkpoint(checkpoint)

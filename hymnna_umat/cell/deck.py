@@ -1,0 +1,109 @@
+"""The periodic cell as Abaqus input. CalculiX runs the plane-stress decks as they are.
+
+Six control nodes follow the mesh's nodes. The displacements of the first three are the mean strains E11, E22
+and E12. The other three drive them through stiff springs, and their reactions are the mean stresses times the
+cell's volume. Without the springs, CalculiX would print no reaction: it leaves out the forces of equations.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from hymnna_umat.cell.bulk_law import Material
+from hymnna_umat.cell.mesh import Mesh
+from hymnna_umat.cell.periodicity import periodic_sets
+from hymnna_umat.data.table import Loading, Plane
+
+MESH_FILE, MATERIALS_FILE = "cell-mesh.inc", "cell-materials.inc"
+
+_THICKNESS = 1e-3  # of the cell's width: CalculiX expands a plane element into a solid, which must be thin
+_SPRING = 1e6  # times the stiffness of a solid cell
+_ELEMENT_TYPES = {
+    ("stress", 6): "CPS6",
+    ("stress", 8): "CPS8R",
+    ("strain", 6): "CPE6H",
+    ("strain", 8): "CPE8R",
+}
+
+
+def control_nodes(mesh: Mesh) -> range:
+    return range(len(mesh.points) + 1, len(mesh.points) + 7)
+
+
+def volume(mesh: Mesh) -> float:
+    return float(_THICKNESS * mesh.size[0] * mesh.size.prod())
+
+
+def mesh_cards(mesh: Mesh, materials: tuple[Material, ...], plane: Plane) -> str:
+    """Nodes, elements, sections and the periodic constraints."""
+    lines = ["** One period of the cell. Written by hymnna-umat.", "*NODE"]
+    lines += [_row(label, *point) for label, point in enumerate(mesh.points, start=1)]
+    lines += ["*NODE, NSET=CONTROL", *(_row(label, *mesh.origin) for label in control_nodes(mesh))]
+    for phase in np.unique(mesh.phase):
+        for nodes in np.unique(mesh.node_counts[mesh.phase == phase]):
+            lines.append(f"*ELEMENT, TYPE={_ELEMENT_TYPES[plane, nodes]}, ELSET=PHASE{phase + 1}")
+            chosen = np.flatnonzero((mesh.phase == phase) & (mesh.node_counts == nodes))
+            lines += [_row(element + 1, *(mesh.elements[element, :nodes] + 1)) for element in chosen]
+        lines.append(f"*SOLID SECTION, ELSET=PHASE{phase + 1}, MATERIAL=PHASE{phase + 1}")
+        lines.append(_row(_THICKNESS * mesh.size[0]))
+    lines.append("*ELEMENT, TYPE=SPRING2, ELSET=DRIVERS")
+    lines += [
+        _row(len(mesh.elements) + 1 + i, node, node + 3) for i, node in enumerate(control_nodes(mesh)[:3])
+    ]
+    spring = _SPRING * volume(mesh) * max(material.youngs_modulus for material in materials)
+    return _text([*lines, "*SPRING, ELSET=DRIVERS", "1, 1", _row(spring), *_constraints(mesh)])
+
+
+def _constraints(mesh: Mesh) -> Iterator[str]:
+    """u(x + jump) - u(x) = ε jump, with each node tied once, to the lowest and leftmost of its set."""
+    sets = periodic_sets(mesh)
+    order = np.argsort(mesh.points.sum(axis=1))
+    leader = order[np.unique(sets[order], return_index=True)[1]][sets]
+    e11, e22, e12 = control_nodes(mesh)[:3]
+    yield "*EQUATION"
+    for node in np.flatnonzero(leader != np.arange(len(leader))):
+        x, y = np.round((mesh.points[node] - mesh.points[leader[node]]) / mesh.size) * mesh.size
+        for dof, controls in ((1, ((e11, x), (e12, y / 2))), (2, ((e22, y), (e12, x / 2)))):
+            terms = [(node + 1, dof, 1.0), (leader[node] + 1, dof, -1.0)]
+            terms += [(control, 1, -jump) for control, jump in controls if jump]
+            yield from (str(len(terms)), _row(*(entry for term in terms for entry in term)))
+    yield from ("*BOUNDARY", _row(order[0] + 1, 1, 2))
+    yield from ("** For CalculiX. Abaqus may warn that these are inactive.", "CONTROL, 2, 3")
+
+
+def material_cards(materials: tuple[Material, ...], names: tuple[str, ...]) -> str:
+    lines = ["** Put your own bulk law here, and keep the materials' names."]
+    for number, material in enumerate(materials, start=1):
+        if names:
+            lines.append(f"** Phase {names[number - 1]!a:.200}")
+        lines += [f"*MATERIAL, NAME=PHASE{number}", "*ELASTIC"]
+        lines.append(_row(float(material.youngs_modulus), float(material.poissons_ratio)))
+        if np.isfinite(material.yield_stress):
+            curve = np.array([(material.yield_stress, 0), *material.hardening], dtype=float)
+            lines += ["*PLASTIC", *(_row(*point) for point in curve)]
+    return _text(lines)
+
+
+def job_cards(mesh: Mesh, loading: Loading) -> str:
+    """One job that follows a path of strains. Row n is reached at time n."""
+    lines = ["*HEADING", "Periodic cell", f"*INCLUDE, INPUT={MESH_FILE}", f"*INCLUDE, INPUT={MATERIALS_FILE}"]
+    history = np.vstack([np.zeros(3), loading.target])
+    for name, values in zip(("E11", "E22", "E12"), history.T, strict=True):
+        lines += [
+            f"*AMPLITUDE, NAME={name}",
+            *(_row(float(time), value) for time, value in enumerate(values)),
+        ]
+    rows = len(loading.target)
+    lines += [f"*STEP, INC={100 * rows}", "*STATIC", _row(1.0, float(rows), 1e-4, 1.0)]
+    for name, node in zip(("E11", "E22", "E12"), control_nodes(mesh)[3:], strict=True):
+        lines += [f"*BOUNDARY, AMPLITUDE={name}", _row(node, 1, 1, 1.0)]
+    return _text([*lines, "*NODE PRINT, NSET=CONTROL", "U, RF", "*END STEP"])
+
+
+def _row(*entries: float | np.integer) -> str:
+    """A real takes at most the 20 characters that are read."""
+    return ", ".join(f"{entry:.12E}" if isinstance(entry, float) else str(entry) for entry in entries)
+
+
+def _text(lines: list[str]) -> str:
+    return "\n".join(lines) + "\n"
