@@ -31,7 +31,7 @@ class Stepper:
         """Go straight to the target. False if an increment fails however far it is cut back."""
         origin = np.where(stress_controlled, self.state.stress, self.state.strain)
         distance = strain_norm(mixed_increment(self.elastic.stiffness, target - origin, stress_controlled))
-        longest = max(_LONGEST_INCREMENT * self.cell.yield_strain, distance / _MAX_SPLIT)
+        longest = max(_LONGEST_INCREMENT * self.cell.yield_strain, float(distance) / _MAX_SPLIT)
         shortest = longest * _SHORTEST_FOR_DAMAGE
         left, cutbacks = 1.0, 0
         while left > 0:
@@ -46,29 +46,34 @@ class Stepper:
         return True
 
     def _increment(self, target: Array, stress_controlled: Array, may_refuse: bool) -> bool:
+        start, end = self.state, self._settle(target, stress_controlled, may_refuse)
+        if end is None:
+            return False
+        self.dissipation += self._dissipated(start, end)
+        if (end.strain != start.strain).any():
+            self._previous, self._previous_damage = start, self._damage
+        self.state, self._damage = end, self._damage_of(end)
+        return True
+
+    def _settle(self, target: Array, stress_controlled: Array, may_refuse: bool) -> State | None:
         """Solve equilibrium at fixed damage, and update the damage, until the two agree.
 
         Unlike Newton's method on both at once, these passes move away from an unstable equilibrium, and they
         get across a snap-back. If they have not settled, the next increment carries on.
         """
-        start = self.state
         guess = self._guess(target, stress_controlled)
         for _ in range(_DAMAGE_PASSES):
-            end = self.equilibrium.solve(start, guess, target, stress_controlled)
+            end = self.equilibrium.solve(self.state, guess, target, stress_controlled)
             if end is None:
-                return False
+                return None
             damage = self._damage_of(end)
-            if (damage - self._damage).max() > 2 * self._allowed_growth and may_refuse:
-                return False
+            if may_refuse and (damage - self._damage).max() > 2 * self._allowed_growth:
+                return None
             integrity = self._integrity(damage)
             if np.abs(integrity - end.integrity).max() <= _DAMAGE_TOLERANCE * self._allowed_growth:
                 break
-            guess = self.equilibrium.evaluate(start, end.strain, end.fluctuation, integrity)
-        self.dissipation += self._dissipated(start, end)
-        if (end.strain != start.strain).any():
-            self._previous, self._previous_damage = start, self._damage
-        self.state, self._damage = end, damage
-        return True
+            guess = self.equilibrium.evaluate(self.state, end.strain, end.fluctuation, integrity)
+        return end
 
     def _guess(self, target: Array, stress_controlled: Array) -> State:
         """Repeat the last increment as far as it leads the right way, and take the rest as elastic."""

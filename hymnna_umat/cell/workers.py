@@ -1,5 +1,9 @@
 """Where the paths are solved: in this process, in local processes, or on a Dask cluster."""
 
+import os
+import signal
+import threading
+import time
 from collections.abc import Callable, Generator, Iterator, Mapping
 from concurrent.futures import BrokenExecutor, as_completed
 from contextlib import contextmanager
@@ -29,11 +33,24 @@ def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
     elif (count := workers or loky.cpu_count()) == 1:
         yield _in_process
     else:
-        executor = loky.ProcessPoolExecutor(count)
+        executor = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),))
         try:
             yield partial(_in_processes, executor)
         finally:
             executor.shutdown(kill_workers=True)
+
+
+def _start_worker(parent: int) -> None:
+    """Leave Ctrl-C to the main process, and end if that is killed."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(1)
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if os.name == "posix":  # elsewhere a launcher may stand between the two
+        threading.Thread(target=watch, daemon=True).start()
 
 
 def _solve(cell: DiscreteCell, number: int, loading: Loading) -> tuple[int, LoadPath]:

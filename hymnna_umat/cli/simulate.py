@@ -23,6 +23,9 @@ def simulate(
     shear: Annotated[
         Shear | None, typer.Option(help="What the shear strain of --strain is, if its heading does not say.")
     ] = None,
+    columns: Annotated[
+        str | None, typer.Option(help='Which columns of --strain are which, as in "E11=2,S22=5".')
+    ] = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="A coarser mesh, fewer paths and increments.")
     ] = False,
@@ -64,7 +67,7 @@ def simulate(
         if results:
             table = external.read_results(chosen, results)
         else:
-            loadings = read_loadings(strain, shear=shear) if strain else None
+            loadings = read_loadings(strain, shear=shear, columns=columns) if strain else None
             with path_progress() as progress:
                 table = simulation.simulate(
                     chosen,
