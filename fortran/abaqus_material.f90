@@ -1,7 +1,8 @@
 !> One call of Abaqus/Standard, for one model: checks, units, axes, energies and cut-backs.
 module khymnna_abaqus_material
-  use khymnna_algebra, only: wp, ncomp, identity, times, is_finite, determinant
-  use khymnna_components, only: stress_basis, strain_basis, rotation_angle, voigt_stiffness
+  use khymnna_algebra, only: wp, ncomp, identity, norm, times, is_finite, determinant
+  use khymnna_components, only: cell_axes, unturned, axes_at, rotation_angle, stress_like, strain_like, &
+                                to_mandel, to_voigt, to_voigt_stiffness
   use khymnna_damage, only: has_damage, compliance_of
   use khymnna_material, only: material_model, material_point
   use khymnna_messages, only: warn, stop_job
@@ -44,9 +45,11 @@ contains
     real(wp), intent(in) :: dstran(site%ntens), props(site%nprops), drot(3, 3)
     logical, intent(out) :: served  !< false if the job does not suit the model
     type(material_point) :: old, new
-    real(wp) :: stress_unit, strain_unit, angle, basis(ncomp, ncomp), increment(ncomp)
+    type(cell_axes) :: axes
+    real(wp) :: stress_unit, strain_unit, angle, increment(ncomp)
     real(wp) :: tangent(ncomp, ncomp), dissipation, outside, change(ncomp)
     integer :: outcome, n
+    logical :: at_rest
 
     served = accepts(model, how, site, props, dstran)
     if (.not. served) return
@@ -55,30 +58,32 @@ contains
     strain_unit = stress_unit*how%props(1)/props(1)
 
     ! 1. Into the model's units and the cell's axes. Abaqus has already turned the stress by DROT.
+    axes = unturned
     if (.not. (all(is_finite(stress)) .and. all(is_finite(statev(:state_size(model)))) &
                .and. all(is_finite(drot(:2, 1))))) then
-      call refuse_increment(strain_basis(0.0_wp), model%stiffness)
+      call refuse_increment(model%stiffness)
       return
     end if
     angle = statev(angle_slot) + rotation_angle(drot)
-    basis = strain_basis(angle)
+    axes = axes_at(angle)
     call read_state(model, statev, strain_unit, old)
-    old%stress = times(stress_basis(angle), [stress(1), stress(2), stress(n)])/stress_unit
+    call to_mandel(axes, stress_like, 1/stress_unit, stress(1), stress(2), stress(n), old%stress)
     if (has_damage(model)) then
       if (determinant(identity + old%cracks) < 0.5_wp) then  ! no state that this UMAT has written
-        call refuse_increment(basis, model%stiffness)
+        call refuse_increment(model%stiffness)
         return
       end if
     end if
     if (.not. all(is_finite(dstran))) then
-      call refuse_increment(basis, elastic_stiffness(model, old))
+      call refuse_increment(elastic_stiffness(model, old))
       return
     end if
-    increment = times(basis, [dstran(1), dstran(2), dstran(n)])/strain_unit
+    call to_mandel(axes, strain_like, 1/strain_unit, dstran(1), dstran(2), dstran(n), increment)
+    at_rest = norm(increment) <= 0
 
     ! 2. Update. No increment, or one of a perturbation step, is elastic whatever the state.
     new = old
-    if (site%perturbation .or. maxval(abs(increment)) <= 0) then
+    if (site%perturbation .or. at_rest) then
       tangent = elastic_stiffness(model, old)
       new%stress = old%stress + times(tangent, increment)
       outcome = elastic
@@ -96,19 +101,20 @@ contains
       end if
     end if
     if (outcome == failed) then
-      call refuse_increment(basis, elastic_stiffness(model, old))
+      call refuse_increment(elastic_stiffness(model, old))
       return
     end if
 
     ! 3. Back to Abaqus, by increments, so that what has not changed keeps every bit.
-    change = times(new%stress - old%stress, basis)*stress_unit
+    call to_voigt(axes, stress_like, stress_unit, new%stress(1) - old%stress(1), new%stress(2) - old%stress(2), &
+                  new%stress(3) - old%stress(3), change)
     stress(1:2) = stress(1:2) + change(1:2)
     stress(n) = stress(n) + change(3)
     if (how%plane_strain) stress(3) = stress(3) + dot_product(how%out_of_plane, change)
-    call write_tangent(basis, tangent)
+    call write_tangent(tangent)
     if (site%perturbation) return
     statev(angle_slot) = angle
-    if (maxval(abs(increment)) <= 0) return
+    if (at_rest) return
 
     sse = dot_product(new%stress, times(compliance_of(model, new%cracks), new%stress))/2*stress_unit*strain_unit
     if (is_reversal(model, old, new)) statev(reversal_slot) = 1
@@ -126,35 +132,38 @@ contains
 
   contains
 
-    subroutine refuse_increment(axes, stiffness)
-      real(wp), intent(in) :: axes(ncomp, ncomp), stiffness(ncomp, ncomp)
+    subroutine refuse_increment(stiffness)
+      real(wp), intent(in) :: stiffness(ncomp, ncomp)
 
       pnewdt = min(pnewdt, cut_back)
-      call write_tangent(axes, stiffness)
+      call write_tangent(stiffness)
     end subroutine refuse_increment
 
-    subroutine write_tangent(axes, mandel)
-      real(wp), intent(in) :: axes(ncomp, ncomp), mandel(ncomp, ncomp)
+    subroutine write_tangent(mandel)
+      real(wp), intent(in) :: mandel(ncomp, ncomp)
       real(wp) :: voigt(ncomp, ncomp)
-      integer :: slot(ncomp), j
 
-      voigt = voigt_stiffness(axes, mandel)*(stress_unit/strain_unit)
-      slot = [1, 2, n]
-      do j = 1, ncomp
-        ddsdde(1:2, slot(j)) = voigt(1:2, j)
-        ddsdde(n, slot(j)) = voigt(3, j)
-      end do
-      if (.not. how%plane_strain) return
-      ! E33 is zero, so its column only has to keep the matrix regular, and symmetric when elastic.
-      do j = 1, ncomp
-        ddsdde(3, slot(j)) = dot_product(how%out_of_plane, voigt(:, j))
-        ddsdde(slot(j), 3) = dot_product(voigt(j, :), how%out_of_plane)
-      end do
-      ddsdde(3, 3) = dot_product(how%out_of_plane, times(voigt, how%out_of_plane)) &
-                     + model%stiffness(1, 1)*(stress_unit/strain_unit)
+      if (how%plane_strain) then
+        call to_voigt_stiffness(axes, stress_unit/strain_unit, mandel, voigt)
+        call add_out_of_plane(voigt, how%out_of_plane, model%stiffness(1, 1)*stress_unit/strain_unit, ddsdde)
+      else
+        call to_voigt_stiffness(axes, stress_unit/strain_unit, mandel, ddsdde)
+      end if
     end subroutine write_tangent
 
   end subroutine serve
+
+  !> E33 is zero, so its column only has to keep the matrix regular, and symmetric when elastic.
+  pure subroutine add_out_of_plane(in_plane, multiples, modulus, ddsdde)
+    real(wp), intent(in) :: in_plane(ncomp, ncomp), multiples(ncomp), modulus
+    real(wp), intent(out) :: ddsdde(ncomp + 1, ncomp + 1)
+    integer, parameter :: slot(ncomp) = [1, 2, 4]
+
+    ddsdde(slot, slot) = in_plane
+    ddsdde(3, slot) = times(multiples, in_plane)
+    ddsdde(slot, 3) = times(in_plane, multiples)
+    ddsdde(3, 3) = dot_product(multiples, times(in_plane, multiples)) + modulus
+  end subroutine add_out_of_plane
 
   !> Stops the job if it does not suit the model. No array is read before its size is known to fit.
   logical function accepts(model, how, site, props, dstran)

@@ -6,20 +6,24 @@
 !> Both solvers and the consistent tangent use this one linearisation.
 module khymnna_backward_euler
   use khymnna_algebra, only: wp, ncomp, times, inverse
+  use khymnna_crack_surface, only: crack_cut, crack_load, cut_yield, cut_response
   use khymnna_material, only: material_model, plastic_response, paper
   use khymnna_paper_form, only: paper_response
   use khymnna_scaled_form, only: scaled_response
   implicit none
   private
-  public :: plastic_problem, iterate, respond, linearise, solve_linearised, plastic_step
+  public :: plastic_problem, iterate, trial_yield, linearise, solve_linearised, plastic_step
 
   type :: plastic_problem
     real(wp) :: compliance(ncomp, ncomp), trial_stress(ncomp), old_hardening(2)
+    logical :: cracked
+    real(wp) :: cracks(ncomp, ncomp)  !< read only if cracked
   end type plastic_problem
 
   type :: iterate
     real(wp) :: stress(ncomp), dkappa
     type(plastic_response) :: response
+    type(crack_cut) :: cut
     real(wp) :: residual(ncomp)  !< of the flow rule
     real(wp) :: modulus(ncomp, ncomp)  !< inverse of the residual's derivative by the stress
     real(wp) :: normal(ncomp)  !< total derivative of the yield function by the stress
@@ -42,6 +46,17 @@ contains
     end if
   end subroutine respond
 
+  pure real(wp) function trial_yield(model, weights, problem)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: weights(*)
+    type(plastic_problem), intent(in) :: problem
+    type(plastic_response) :: response
+
+    call respond(model, weights, problem%trial_stress, problem%old_hardening, .true., response)
+    trial_yield = response%yield
+    if (problem%cracked) trial_yield = cut_yield(trial_yield, crack_load(model, problem%cracks, problem%trial_stress))
+  end function trial_yield
+
   pure function plastic_step(problem, stress)
     type(plastic_problem), intent(in) :: problem
     real(wp), intent(in) :: stress(ncomp)
@@ -61,6 +76,7 @@ contains
 
     step = plastic_step(problem, x%stress)
     call respond(model, weights, x%stress, problem%old_hardening + [x%dkappa, step(ncomp)], .false., x%response)
+    if (problem%cracked) call cut_response(model, problem%cracks, x%stress, x%response, x%cut)
     associate (r => x%response, compliance => problem%compliance)
       x%residual = x%dkappa*r%flow - step
       do j = 1, ncomp

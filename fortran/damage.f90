@@ -1,33 +1,33 @@
 !> Anisotropic damage. One symmetric crack tensor X, zero at first and never shrinking, takes away
 !> both stiffness and strength, as the scalar d/(1 - d) does in a Lemaitre-Kachanov bar:
 !>   compliance = virgin compliance + crack_compliance*X
-!>   stress = integrity*effective stress,  integrity = r + (1 - r)*inverse(1 + X)
-!> The yield and flow networks see the effective stress. r is the strength left after rupture.
+!>   Y = X*inverse(1 + residual_strength*X)
+!>   integrity = inverse(1 + Y)
+!> This module grows X. The effect of Y on the strength is in khymnna_crack_surface.
 module khymnna_damage
-  use khymnna_algebra, only: wp, ncomp, identity, norm, times, inverse
-  use khymnna_material, only: material_model, ndomain
+  use khymnna_algebra, only: wp, ncomp, identity, times, inverse
+  use khymnna_invariants, only: invariants, find_invariants, nvariables
+  use khymnna_material, only: material_model
   use khymnna_network, only: ninputs, evaluate
-  use khymnna_symmetry, only: split_direction
   implicit none
   private
-  public :: weakening, growth, has_damage, compliance_of, weaken, vary_integrity, grow, vary_growth
+  public :: has_damage, compliance_of, weakening, weaken, vary_weakening, growth, grow, vary_growth
 
-  real(wp), parameter :: residual_strength = 0.005_wp
+  real(wp), parameter :: residual_strength = 0.01_wp  !< the share left across a ruptured crack
   integer, parameter :: nfactors = 6  !< the entries of a triangular matrix
   integer, parameter :: row(nfactors) = [1, 2, 3, 2, 3, 3], column(nfactors) = [1, 2, 3, 1, 1, 2]
 
-  !> What follows from a crack tensor.
   type :: weakening
-    real(wp), dimension(ncomp, ncomp) :: compliance, intact, integrity
-    real(wp) :: concentration(ncomp, ncomp)  !< inverse of the integrity
+    real(wp) :: y(ncomp, ncomp), headroom(ncomp, ncomp)  !< Y = X*headroom
   end type weakening
 
   !> One step's growth of the crack tensor, with what its derivative needs.
   type :: growth
     real(wp) :: cracks(ncomp, ncomp)
-    real(wp) :: length, direction(ncomp)  !< of the plastic step that drives it
-    real(wp), dimension(ncomp, ncomp) :: factor, rate, ratio
-    real(wp) :: dfactor(ninputs, nfactors)  !< gradients by the plastic step and by kappa
+    real(wp) :: stress(ncomp), step(ncomp), length  !< the plastic step that drives it
+    real(wp), dimension(ncomp, ncomp) :: factor, rate, concentration, ratio  !< L, L*transpose(L), B, B*H
+    real(wp) :: dfactor(nvariables, nfactors)  !< gradients by the plastic step and by kappa
+    real(wp) :: plastic_work, share
   end type growth
 
 contains
@@ -46,106 +46,96 @@ contains
     compliance = model%compliance + model%crack_compliance*cracks
   end function compliance_of
 
-  pure subroutine weaken(model, cracks, weak)
-    type(material_model), intent(in) :: model
+  pure subroutine weaken(cracks, weak)
     real(wp), intent(in) :: cracks(ncomp, ncomp)
     type(weakening), intent(out) :: weak
 
-    weak%compliance = compliance_of(model, cracks)
-    weak%intact = inverse(identity + cracks)
-    weak%integrity = residual_strength*identity + (1 - residual_strength)*weak%intact
-    weak%concentration = inverse(weak%integrity)
+    weak%headroom = inverse(identity + residual_strength*cracks)
+    weak%y = times(cracks, weak%headroom)
   end subroutine weaken
 
-  !> The change of integrity*v when the crack tensor changes by dcracks.
-  pure function vary_integrity(weak, dcracks, v) result(change)
+  !> The change of Y with X.
+  pure function vary_weakening(weak, dcracks) result(dy)
     type(weakening), intent(in) :: weak
-    real(wp), intent(in) :: dcracks(ncomp, ncomp), v(ncomp)
-    real(wp) :: change(ncomp)
+    real(wp), intent(in) :: dcracks(ncomp, ncomp)
+    real(wp) :: dy(ncomp, ncomp)
 
-    change = (residual_strength - 1)*times(weak%intact, times(dcracks, times(weak%intact, v)))
-  end function vary_integrity
+    dy = times(weak%headroom, times(dcracks, weak%headroom))
+  end function vary_weakening
 
   !> 1. The damage network sees the direction of plastic flow and kappa, and gives a triangular L.
   !>    Entries off the diagonal change sign with the mirrors, so they carry the odd parts.
   !> 2. The integrity is to fall by H = L*transpose(L)*norm(plastic step).
-  !> 3. With B its inverse, X then grows by B*H*B + B*H*B*H*B + ... These two terms are kept. Each is
+  !> 3. With B = 1 + Y, X then grows by B*H*B + B*H*B*H*B + ... These two terms are kept. Each is
   !>    positive semi-definite, so the stiffness never grows and stays positive definite.
-  pure subroutine grow(model, weights, weak, step, kappa, g)
+  !> 4. The new compliance takes over part of the plastic step, so only a share of that growth happens.
+  pure subroutine grow(model, weights, weak, stress, step, kappa, g)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: weights(*)
     type(weakening), intent(in) :: weak  !< before the step
-    real(wp), intent(in) :: step(ncomp), kappa  !< the plastic step, and kappa after it
+    real(wp), intent(in) :: stress(ncomp), step(ncomp), kappa  !< from the return at frozen damage
     type(growth), intent(out) :: g
-    real(wp) :: x(ninputs), y(nfactors), dy(ninputs, nfactors), odd(ncomp), shifted, parity
-    real(wp), dimension(ncomp, ncomp) :: du, deven, dodd, first_term
-    integer :: k
+    type(invariants) :: z
+    real(wp) :: y(nfactors), dy(ninputs, nfactors), term(ncomp, ncomp)
+    integer :: i, j, k
 
-    g%length = max(norm(step), 1.0e-30_wp)
-    g%direction = step/g%length
-    do k = 1, ncomp
-      du(:, k) = (identity(:, k) - g%direction(k)*g%direction)/g%length
-    end do
-    call split_direction(model, g%direction, du, x(:ncomp), deven, odd, dodd)
-    shifted = min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset
-    x(ninputs) = log(shifted)
-    call evaluate(model%damage_net, weights, x, y, dy)
-
+    call find_invariants(model, step, [1.0_wp, 1.0_wp, 1.0_wp], kappa, .true., z)
+    call evaluate(model%damage_net, weights, z%x, y, dy)
     g%factor = 0
     do k = 1, nfactors
-      g%dfactor(:ncomp, k) = times(deven, dy(:ncomp, k))
-      g%dfactor(ninputs, k) = merge(dy(ninputs, k)/shifted, 0.0_wp, kappa < model%upper(ndomain))
-      associate (i => row(k), j => column(k))
-        parity = merge(1.0_wp, odd(i)*odd(j), i == j)
-        g%factor(i, j) = parity*y(k)
-        g%dfactor(:, k) = parity*g%dfactor(:, k)
-        if (i /= j) g%dfactor(:ncomp, k) = g%dfactor(:ncomp, k) + y(k)*(odd(i)*dodd(:, j) + odd(j)*dodd(:, i))
-      end associate
+      i = row(k)
+      j = column(k)
+      g%factor(i, j) = y(k)
+      g%dfactor(:, k) = z%dx(:, 1)*dy(1, k) + z%dx(:, 2)*dy(2, k) + z%dx(:, 3)*dy(3, k) + z%dx(:, 4)*dy(4, k)
+      if (i == j) cycle
+      g%factor(i, j) = z%odd(i)*z%odd(j)*y(k)
+      g%dfactor(:, k) = z%odd(i)*z%odd(j)*g%dfactor(:, k) + y(k)*(z%odd(i)*z%dodd(:, j) + z%odd(j)*z%dodd(:, i))
     end do
-    g%rate = times(g%factor, transposed(g%factor))
-    g%ratio = g%length*times(weak%concentration, g%rate)
-    first_term = times(g%ratio, weak%concentration)
-    g%cracks = symmetric(first_term + times(g%ratio, first_term))
+
+    g%stress = stress
+    g%step = step
+    g%length = z%length
+    term = transpose(g%factor)
+    g%rate = times(g%factor, term)
+    g%concentration = identity + weak%y
+    g%ratio = g%length*times(g%concentration, g%rate)
+    term = times(g%ratio, g%concentration)
+    term = term + times(g%ratio, term)
+
+    g%plastic_work = max(dot_product(stress, step), 1.0e-100_wp)
+    g%share = g%plastic_work/(g%plastic_work + model%crack_compliance*abs(dot_product(stress, times(term, stress))))
+    g%cracks = g%share/2*(term + transpose(term))
   end subroutine grow
 
-  !> The change of g%cracks with the plastic step, kappa and the old crack tensor.
-  pure function vary_growth(weak, g, dstep, dkappa, dcracks) result(change)
+  !> Adds the change of g%cracks to dcracks.
+  pure subroutine vary_growth(model, weak, g, dstress, dstep, dkappa, dcracks)
+    type(material_model), intent(in) :: model
     type(weakening), intent(in) :: weak
     type(growth), intent(in) :: g
-    real(wp), intent(in) :: dstep(ncomp), dkappa, dcracks(ncomp, ncomp)
-    real(wp) :: change(ncomp, ncomp)
-    real(wp), dimension(ncomp, ncomp) :: dfactor, dloss, dconcentration, pull, series
+    real(wp), intent(in) :: dstress(ncomp), dstep(ncomp), dkappa
+    real(wp), intent(inout) :: dcracks(ncomp, ncomp)  !< in: of the old crack tensor; out: of the new one
+    real(wp), dimension(ncomp, ncomp) :: dfactor, dy, half, change
+    real(wp) :: dplastic_work, ddamage_work, dshare
     integer :: k
 
     dfactor = 0
     do k = 1, nfactors
-      dfactor(row(k), column(k)) = dot_product(g%dfactor(:ncomp, k), dstep) + g%dfactor(ninputs, k)*dkappa
+      dfactor(column(k), row(k)) = dot_product(g%dfactor(:ncomp, k), dstep) + g%dfactor(nvariables, k)*dkappa
     end do
-    ! Only the symmetric part is kept at the end, so a term and its transpose are written as twice one.
-    dloss = 2*g%length*symmetric(times(dfactor, transposed(g%factor))) + dot_product(g%direction, dstep)*g%rate
-    series = identity + 2*g%ratio
-    change = times(series, times(weak%concentration, times(dloss, weak%concentration)))
+    half = times(g%factor, dfactor)
+    change = g%length*(half + transpose(half)) + dot_product(g%step, dstep)/g%length*g%rate
+    change = times(g%concentration, times(change, g%concentration))
+    half = change/2 + times(g%ratio, change)  ! the change of the two terms is half + transpose(half)
     if (any(abs(dcracks) > 0)) then
-      pull = times(weak%concentration, weak%intact)
-      dconcentration = (1 - residual_strength)*times(pull, times(dcracks, pull))
-      change = change + times(g%ratio, times(dconcentration, transposed(g%ratio))) &
-               + 2*times(g%ratio + times(g%ratio, g%ratio), dconcentration)
+      dy = vary_weakening(weak, dcracks)
+      change = transpose(g%ratio)
+      half = half + times(g%ratio, dy + times(g%ratio, dy) + times(dy, change)/2)
     end if
-    change = symmetric(change)
-  end function vary_growth
 
-  pure function transposed(a)
-    real(wp), intent(in) :: a(ncomp, ncomp)
-    real(wp) :: transposed(ncomp, ncomp)
-
-    transposed = transpose(a)
-  end function transposed
-
-  pure function symmetric(a)
-    real(wp), intent(in) :: a(ncomp, ncomp)
-    real(wp) :: symmetric(ncomp, ncomp)
-
-    symmetric = (a + transpose(a))/2
-  end function symmetric
+    dplastic_work = dot_product(dstress, g%step) + dot_product(g%stress, dstep)
+    ddamage_work = 2*model%crack_compliance*dot_product(g%stress, g%share*times(half, g%stress) + times(g%cracks, dstress))
+    dshare = ((1 - g%share)*dplastic_work - ddamage_work)/g%plastic_work  ! relative to the share
+    dcracks = dcracks + g%share*(half + transpose(half)) + dshare*g%cracks
+  end subroutine vary_growth
 
 end module khymnna_damage

@@ -11,7 +11,7 @@ module khymnna_material
   integer, parameter :: paper = 1, scaled = 2
   integer, parameter :: regula_falsi = 1, newton = 2
   integer, parameter :: finite_difference = 1, analytic = 2
-  integer, parameter :: ndomain = 2*ncomp + 1  !< effective stress, plastic strain and kappa
+  integer, parameter :: ndomain = 2*ncomp + 1  !< stress, plastic strain and kappa
 
   type :: material_model
     integer :: form, solver, tangent
@@ -21,7 +21,7 @@ module khymnna_material
     real(wp) :: safe_radius  !< no yield surface comes closer to the origin, in units of the extent
     real(wp) :: kappa_offset  !< the networks of the scaled form see log(kappa + kappa_offset)
     real(wp) :: rounding  !< angle over which a corner of the yield surface is rounded
-    integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_symmetry
+    integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_invariants
     real(wp) :: crack_compliance  !< compliance added by a unit of the crack tensor
     real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain
   end type material_model

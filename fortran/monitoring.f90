@@ -1,7 +1,6 @@
 !> Has a point left what the model was trained on?
 module khymnna_monitoring
-  use khymnna_algebra, only: wp, ncomp, norm, times
-  use khymnna_damage, only: weakening, has_damage, weaken
+  use khymnna_algebra, only: wp, ncomp, norm
   use khymnna_material, only: material_model, material_point, ndomain
   implicit none
   private
@@ -13,16 +12,11 @@ contains
   pure real(wp) function distance_outside(model, point)
     type(material_model), intent(in) :: model
     type(material_point), intent(in) :: point
-    type(weakening) :: weak
     real(wp) :: x(ndomain)
 
     x(:ncomp) = point%stress
     x(ncomp + 1:2*ncomp) = point%plastic_strain
     x(ndomain) = point%hardening(1)
-    if (has_damage(model)) then
-      call weaken(model, point%cracks, weak)
-      x(:ncomp) = times(weak%concentration, point%stress)
-    end if
     distance_outside = 0
     if (all(x >= model%lower .and. x <= model%upper)) return
     distance_outside = maxval(max(x - model%upper, model%lower - x)/max(model%upper, -model%lower))

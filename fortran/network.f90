@@ -7,11 +7,11 @@ module khymnna_network
   public :: network, ninputs, evaluate
 
   integer, parameter :: ninputs = 4  !< a network with fewer has zero weights on the rest
-  integer, parameter :: lanes = 4  !< neurons come in blocks of this many, padded with zero weights
-  integer, parameter :: max_blocks = 128, max_outputs = 8
+  integer, parameter :: lanes = 2  !< neurons in a block: the vector width of every 64-bit processor
+  integer, parameter :: max_blocks = 256, max_outputs = 6
 
   !> Where a network lies in the weight table. First come bias, low and span of each output.
-  !> Then each block has a row of weights for each input, the bias and each output.
+  !> Then each block has a row of weights for each input, the bias and each output. Zero weights pad the last block.
   type :: network
     integer :: first, blocks, outputs
   end type network
@@ -38,8 +38,8 @@ contains
     real(wp), intent(in) :: x(ninputs)
     real(wp), intent(out) :: y(outputs)
     real(wp), intent(out), optional :: dy(ninputs, outputs)
-    real(wp) :: hidden(lanes, max_blocks), last(max_outputs), slope
-    real(wp), dimension(lanes) :: total, gain, by1, by2, by3, by4
+    real(wp) :: hidden(lanes, max_blocks), last(max_outputs), sums(lanes, 0:ninputs, max_outputs)
+    real(wp) :: slope(lanes)
     integer :: b, k
 
     do b = 1, blocks
@@ -47,43 +47,36 @@ contains
     end do
     call activate(blocks, hidden)
 
+    sums(:, :, :outputs) = 0
+    if (present(dy)) then
+      do b = 1, blocks
+        slope = hidden(:, b)*(1 - hidden(:, b))
+        do k = 1, outputs
+          sums(:, 0, k) = sums(:, 0, k) + w(:, 5 + k, b)*hidden(:, b)
+          sums(:, 1, k) = sums(:, 1, k) + w(:, 5 + k, b)*(slope*w(:, 1, b))
+          sums(:, 2, k) = sums(:, 2, k) + w(:, 5 + k, b)*(slope*w(:, 2, b))
+          sums(:, 3, k) = sums(:, 3, k) + w(:, 5 + k, b)*(slope*w(:, 3, b))
+          sums(:, 4, k) = sums(:, 4, k) + w(:, 5 + k, b)*(slope*w(:, 4, b))
+        end do
+      end do
+    else
+      do b = 1, blocks
+        do k = 1, outputs
+          sums(:, 0, k) = sums(:, 0, k) + w(:, 5 + k, b)*hidden(:, b)
+        end do
+      end do
+    end if
+
     last = 0
     do k = 1, outputs
-      total = 0
-      do b = 1, blocks
-        total = total + w(:, 5 + k, b)*hidden(:, b)
-      end do
-      last(k) = ends(1, k) + lane_sum(total)
+      last(k) = ends(1, k) + (sums(1, 0, k) + sums(2, 0, k))
     end do
     call activate((outputs + lanes - 1)/lanes, last)
-    y = ends(2, :) + ends(3, :)*last(:outputs)
-    if (.not. present(dy)) return
-
     do k = 1, outputs
-      by1 = 0
-      by2 = 0
-      by3 = 0
-      by4 = 0
-      do b = 1, blocks
-        gain = w(:, 5 + k, b)*hidden(:, b)*(1 - hidden(:, b))
-        by1 = by1 + gain*w(:, 1, b)
-        by2 = by2 + gain*w(:, 2, b)
-        by3 = by3 + gain*w(:, 3, b)
-        by4 = by4 + gain*w(:, 4, b)
-      end do
-      slope = ends(3, k)*last(k)*(1 - last(k))
-      dy(1, k) = slope*lane_sum(by1)
-      dy(2, k) = slope*lane_sum(by2)
-      dy(3, k) = slope*lane_sum(by3)
-      dy(4, k) = slope*lane_sum(by4)
+      y(k) = ends(2, k) + ends(3, k)*last(k)
+      if (present(dy)) dy(:, k) = (ends(3, k)*last(k)*(1 - last(k)))*(sums(1, 1:, k) + sums(2, 1:, k))
     end do
   end subroutine propagate
-
-  pure real(wp) function lane_sum(v)
-    real(wp), intent(in) :: v(lanes)
-
-    lane_sum = (v(1) + v(3)) + (v(2) + v(4))
-  end function lane_sum
 
   !> The sigmoid, in place and without a call to exp, which would stop vectorisation.
   !> exp(z) = (P(z/16)/P(-z/16))**16 with the (5, 5) Pade polynomial P. The error stays at round-off,

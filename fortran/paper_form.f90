@@ -1,5 +1,5 @@
 !> The form of Settgast, Huetter, Kuna and Abendroth. Both networks see (I1, kappa, abs(plastic e12)).
-!>   1. Yield function: norm(stress) - y, with y from the yield network.
+!>   1. Yield function: norm(stress) - y, with y from the yield network. We divide it by y.
 !>   2. Flow direction: coaxial with the stress, with principal values (cos(alpha), sin(alpha)) and
 !>      alpha from the flow network. In Mandel components that is cos(beta) along p and sin(beta)
 !>      along the plane deviator (d, s), where beta = 45 degrees - alpha.
@@ -30,11 +30,10 @@ contains
     x(3) = min(abs(hardening(2)), max_shear)/root2
     x(4) = 0
     length = max(norm(stress), 1.0e-30_wp*model%extent(1))
-    scale = 1/minval(model%extent)
-    least = 0.05_wp/scale
+    least = 0.05_wp*minval(model%extent)
     if (yield_only) then
       call evaluate(model%yield_net, weights, x, y)
-      response%yield = (length - max(y(1), least))*scale
+      response%yield = length/max(y(1), least) - 1
       return
     end if
 
@@ -45,12 +44,13 @@ contains
 
     call evaluate(model%yield_net, weights, x, y, dy)
     if (y(1) < least) dy = 0
-    response%yield = (length - max(y(1), least))*scale
-    response%yield_by_stress = (stress/length - identity(:, 1)*dy(1, 1)*dx(1))*scale
-    response%yield_by_hardening = -dy(2:3, 1)*dx(2:3)*scale
+    scale = 1/max(y(1), least)
+    response%yield = length*scale - 1
+    response%yield_by_stress = (stress/length - identity(:, 1)*(length*scale*dy(1, 1)*dx(1)))*scale
+    response%yield_by_hardening = -dy(2:3, 1)*dx(2:3)*(length*scale**2)
 
     call evaluate(model%flow_net, weights, x, y, dy)
-    call coaxial_flow(stress, eighth_turn - y(1), -dy(:, 1)*dx, model%rounding/scale, response)
+    call coaxial_flow(stress, eighth_turn - y(1), -dy(:, 1)*dx, model%rounding*minval(model%extent), response)
   end subroutine paper_response
 
   pure subroutine coaxial_flow(stress, beta, dbeta, fade, response)

@@ -26,6 +26,7 @@ contains
     problem%compliance = model%compliance
     problem%trial_stress = point%stress + times(model%stiffness, strain_step)
     problem%old_hardening = point%hardening
+    problem%cracked = .false.
     call return_to_surface(model, weights, problem, point%stress, x, outcome)
     if (outcome == failed) return
 
@@ -44,7 +45,8 @@ contains
         dpoint(j)%stress = dpoint(j)%stress + times(model%stiffness, dstrain_step(:, j))
       else
         dtrial_strain = times(model%compliance, dpoint(j)%stress) + dstrain_step(:, j)
-        call vary_return(problem, x, dtrial_strain, dpoint(j)%hardening, dpoint(j)%stress, dstep)
+        call vary_return(problem, x, dtrial_strain, 0.0_wp, [0.0_wp, 0.0_wp, 0.0_wp], &
+                         dpoint(j)%hardening, dpoint(j)%stress, dstep)
       end if
     end do
   end subroutine step_without_damage

@@ -1,8 +1,9 @@
 !> Elastic predictor and plastic corrector of one small step, and its exact derivative.
 module khymnna_return_mapping
   use khymnna_algebra, only: wp, ncomp, norm, times
-  use khymnna_backward_euler, only: plastic_problem, iterate, respond, solve_linearised, plastic_step
-  use khymnna_material, only: material_model, plastic_response, newton
+  use khymnna_backward_euler, only: plastic_problem, iterate, trial_yield, solve_linearised, plastic_step
+  use khymnna_crack_surface, only: crack_load
+  use khymnna_material, only: material_model, newton
   use khymnna_root_finding, only: solve_by_newton, solve_by_regula_falsi
   implicit none
   private
@@ -22,31 +23,34 @@ contains
     real(wp), intent(in) :: nearby_stress(ncomp)  !< an admissible stress: the one before the step
     type(iterate), intent(out) :: x  !< the solution, if the outcome is plastic
     integer, intent(out) :: outcome
-    type(plastic_response) :: trial
-    real(wp) :: strain_step
+    real(wp) :: excess, strain_step
+    integer :: attempt
     logical :: converged
 
     ! 1. Clearly inside: no network is needed.
     outcome = elastic
-    if (sum((problem%trial_stress/model%extent)**2) <= model%safe_radius**2) return
+    if (sum((problem%trial_stress/model%extent)**2) <= model%safe_radius**2) then
+      if (.not. problem%cracked) return
+      if (crack_load(model, problem%cracks, problem%trial_stress) < 0.1_wp) return
+    end if
 
     ! 2. Inside by the yield function.
-    call respond(model, weights, problem%trial_stress, problem%old_hardening, .true., trial)
-    if (trial%yield <= yield_tolerance) return
+    excess = trial_yield(model, weights, problem)
+    if (excess <= yield_tolerance) return
 
-    ! 3. Return. Newton starts as if the whole step were plastic, which is exact at the limit load.
-    strain_step = norm(plastic_step(problem, nearby_stress))
-    converged = .false.
-    if (model%solver == newton) then
-      x%stress = nearby_stress
-      x%dkappa = strain_step
-      call solve_by_newton(model, weights, problem, x, converged)
-      converged = converged .and. x%descent > 0  ! otherwise it is not the first root
-    end if
-    if (.not. converged) then
-      strain_step = max(strain_step, 1.0e-6_wp*model%kappa_offset)
-      call solve_by_regula_falsi(model, weights, problem, trial%yield, strain_step, x, converged)
-    end if
+    ! 3. Return. Each solver is the other's safeguard: regula falsi needs no good guess, and Newton
+    !    needs no unique stress at each dkappa, which the thin surface of a ruptured point lacks.
+    strain_step = max(norm(plastic_step(problem, nearby_stress)), 1.0e-12_wp*model%kappa_offset)
+    do attempt = 1, 2
+      if ((attempt == 1) .eqv. (model%solver == newton)) then
+        x%stress = nearby_stress  ! as if the whole step were plastic, which it is at the limit load
+        x%dkappa = strain_step
+        call solve_by_newton(model, weights, problem, x, converged)
+      else
+        call solve_by_regula_falsi(model, weights, problem, excess, strain_step, x, converged)
+      end if
+      if (converged) exit
+    end do
 
     ! 4. Monitor the dissipation, dkappa*stress.flow, as the paper does.
     outcome = failed
@@ -55,19 +59,20 @@ contains
   end subroutine return_to_surface
 
   !> How the solution x of a plastic step changes with its data.
-  pure subroutine vary_return(problem, x, dtrial_strain, dhardening, dstress, dplastic_step)
+  pure subroutine vary_return(problem, x, dtrial_strain, dyield, dflow, dhardening, dstress, dplastic_step)
     type(plastic_problem), intent(in) :: problem
     type(iterate), intent(in) :: x
     real(wp), intent(in) :: dtrial_strain(ncomp)  !< change of the plastic step at fixed stress
+    real(wp), intent(in) :: dyield, dflow(ncomp)  !< changes of the surface itself
     real(wp), intent(inout) :: dhardening(2)  !< in: before the step; out: after it
     real(wp), intent(out) :: dstress(ncomp), dplastic_step(ncomp)
     real(wp) :: shift(2), flow_misfit(ncomp), ddkappa
 
     shift = dhardening + [0.0_wp, dtrial_strain(ncomp)]
     associate (r => x%response)
-      flow_misfit = x%dkappa*(r%flow_by_hardening(:, 1)*shift(1) + r%flow_by_hardening(:, 2)*shift(2)) &
+      flow_misfit = x%dkappa*(r%flow_by_hardening(:, 1)*shift(1) + r%flow_by_hardening(:, 2)*shift(2) + dflow) &
                     - dtrial_strain
-      call solve_linearised(x, flow_misfit, dot_product(r%yield_by_hardening, shift), dstress, ddkappa)
+      call solve_linearised(x, flow_misfit, dyield + dot_product(r%yield_by_hardening, shift), dstress, ddkappa)
     end associate
     dplastic_step = dtrial_strain - times(problem%compliance, dstress)
     dhardening = dhardening + [ddkappa, dplastic_step(ncomp)]

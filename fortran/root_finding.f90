@@ -1,8 +1,9 @@
 !> Two solvers for the backward-Euler equations. Each stops when the next correction is below the
 !> tolerance, and applies it unchecked: what is left is of the order of the tolerance squared.
 module khymnna_root_finding
-  use khymnna_algebra, only: wp, ncomp, norm, times
+  use khymnna_algebra, only: wp, ncomp, times, determinant
   use khymnna_backward_euler, only: plastic_problem, iterate, linearise, solve_linearised
+  use khymnna_crack_surface, only: crack_load
   use khymnna_material, only: material_model, analytic
   implicit none
   private
@@ -41,8 +42,11 @@ contains
 
       call solve_linearised(x, x%residual, x%response%yield, dstress, ddkappa)
       call finish_if_close(model, problem, dstress, ddkappa, x, converged)
-      if (converged) return
-      damping = step_length(model, x, dstress)
+      if (converged) then
+        converged = x%descent*determinant(x%modulus) > 0  ! or else this root is unstable
+        return
+      end if
+      damping = step_length(model, problem, x, dstress)
       dstress = damping*dstress
       ddkappa = max(damping*ddkappa, -0.9_wp*x%dkappa)
       x%stress = x%stress + dstress
@@ -61,15 +65,16 @@ contains
     real(wp), intent(in) :: second_guess
     type(iterate), intent(out) :: x
     logical, intent(out) :: converged
-    integer, parameter :: max_iterations = 60, outside = 1, inside = 2
+    integer, parameter :: max_iterations = 60, max_setbacks = 4, outside = 1, inside = 2
     real(wp) :: dkappa(2), yield(2), stress(ncomp, 2)  ! the ends of the bracket
     real(wp) :: dstress(ncomp), ddkappa, share
-    integer :: iteration, side, last_side
+    integer :: iteration, side, last_side, setbacks
     logical :: relaxed, bracketed
 
     converged = .false.
     bracketed = .false.
     last_side = 0
+    setbacks = 0
     dkappa = 0
     yield = trial_yield
     stress(:, outside) = problem%trial_stress
@@ -78,6 +83,8 @@ contains
     do iteration = 1, max_iterations
       call relax(model, weights, problem, x, relaxed)
       if (.not. relaxed) then  ! too far: no stress is left to relax, or the networks are lost
+        setbacks = setbacks + 1
+        if (setbacks > max_setbacks) return
         x%dkappa = (x%dkappa + dkappa(outside))/2
         x%stress = stress(:, outside)
         cycle
@@ -134,9 +141,9 @@ contains
       end if
       best = misfit
       dstress = -times(x%modulus, x%residual)
-      converged = norm(dstress/model%extent) < tolerance(model)/4 .and. misfit < sqrt(tolerance(model))
+      converged = stress_size(model, problem, dstress) < tolerance(model)/4 .and. misfit < sqrt(tolerance(model))
       if (converged) return
-      dstress = step_length(model, x, dstress)*dstress
+      dstress = step_length(model, problem, x, dstress)*dstress
       x%stress = x%stress + dstress
     end do
   end subroutine relax
@@ -148,7 +155,7 @@ contains
     type(iterate), intent(inout) :: x
     logical, intent(out) :: converged
 
-    converged = norm(dstress/model%extent) < tolerance(model) .and. x%dkappa + ddkappa >= 0 .and. &
+    converged = stress_size(model, problem, dstress) < tolerance(model) .and. x%dkappa + ddkappa >= 0 .and. &
                 abs(ddkappa) < tolerance(model)*(problem%old_hardening(1) + x%dkappa + model%kappa_offset)
     if (converged) converged = flow_misfit(model, x) + abs(x%response%yield) < sqrt(tolerance(model))
     if (.not. converged) return
@@ -167,21 +174,38 @@ contains
   pure real(wp) function flow_misfit(model, x)
     type(material_model), intent(in) :: model
     type(iterate), intent(in) :: x
+    integer :: i
 
-    flow_misfit = norm(times(model%stiffness, x%residual)/model%extent)
+    flow_misfit = 0
+    do i = 1, ncomp
+      flow_misfit = flow_misfit + (model%stiffness(i, i)/model%extent(i)*x%residual(i))**2
+    end do
+    flow_misfit = sqrt(flow_misfit)
   end function flow_misfit
 
   !> Keeps the stress from jumping across the origin, where the flow direction flips.
-  pure real(wp) function step_length(model, x, dstress)
+  pure real(wp) function step_length(model, problem, x, dstress)
     type(material_model), intent(in) :: model
+    type(plastic_problem), intent(in) :: problem
     type(iterate), intent(in) :: x
     real(wp), intent(in) :: dstress(ncomp)
     real(wp) :: allowed, wanted
 
-    allowed = max_move**2*sum((x%stress/model%extent)**2)
-    wanted = sum((dstress/model%extent)**2)
+    allowed = max_move*stress_size(model, problem, x%stress)
+    wanted = stress_size(model, problem, dstress)
     step_length = 1
-    if (wanted > allowed) step_length = sqrt(allowed/wanted)
+    if (wanted > allowed) step_length = allowed/wanted
   end function step_length
+
+  !> In units of the yield surface, which is thin across a crack.
+  pure real(wp) function stress_size(model, problem, stress)
+    type(material_model), intent(in) :: model
+    type(plastic_problem), intent(in) :: problem
+    real(wp), intent(in) :: stress(ncomp)
+
+    stress_size = sum((stress/model%extent)**2)
+    if (problem%cracked) stress_size = stress_size + crack_load(model, problem%cracks, stress)
+    stress_size = sqrt(stress_size)
+  end function stress_size
 
 end module khymnna_root_finding

@@ -4,12 +4,11 @@
 !>      domain is closed and contains the origin.
 !>   2. Flow direction: (u + t - (u.t)*u)/extent, normalised, with t from the flow network. The
 !>      network only adds what is normal to u, so stress.flow > 0 whatever it says.
-!> Past the largest kappa of the training data, the surface and the flow stay as they are.
 module khymnna_scaled_form
-  use khymnna_algebra, only: wp, ncomp, identity, norm, times
-  use khymnna_material, only: material_model, plastic_response, ndomain
+  use khymnna_algebra, only: wp, ncomp
+  use khymnna_invariants, only: invariants, find_invariants, nvariables
+  use khymnna_material, only: material_model, plastic_response
   use khymnna_network, only: ninputs, evaluate
-  use khymnna_symmetry, only: split_direction
   implicit none
   private
   public :: scaled_response
@@ -21,61 +20,50 @@ contains
     real(wp), intent(in) :: weights(*), stress(ncomp), kappa
     logical, intent(in) :: yield_only  !< skip the flow and all derivatives
     type(plastic_response), intent(out) :: response
-    real(wp) :: scale(ncomp), radius, u(ncomp), x(ninputs), odd(ncomp), shifted, dlog, ratio
-    real(wp), dimension(ncomp, ncomp) :: du, deven, dodd  ! columns are gradients by the stress
-    real(wp) :: y(1), dy(ninputs, 1), g(ncomp), dg(ninputs, ncomp)
-    real(wp) :: t(ncomp), dt(ninputs, ncomp), radial, dradial(ninputs)  ! gradients by stress and kappa
-    real(wp) :: v(ncomp), dv(ninputs, ncomp), dlength(ninputs), reciprocal
+    type(invariants) :: z
+    real(wp) :: scale(ncomp), y(1), dy(ninputs, 1), g(ncomp), dg(ninputs, ncomp)
+    real(wp) :: t(ncomp), v(ncomp), radial, reciprocal
+    real(wp) :: dt(nvariables, ncomp), dv(nvariables, ncomp), dradial(nvariables), gradient(nvariables)
     integer :: i
 
     scale = 1/model%extent
-    u = stress*scale
-    radius = max(norm(u), 1.0e-30_wp)
-    reciprocal = 1/radius
-    u = u*reciprocal
-    do i = 1, ncomp
-      du(:, i) = (identity(:, i) - u(i)*u)*(scale*reciprocal)
-    end do
-    call split_direction(model, u, du, x(:ncomp), deven, odd, dodd)
-    shifted = min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset
-    x(ninputs) = log(shifted)
-
+    call find_invariants(model, stress, scale, kappa, .not. yield_only, z)
     if (yield_only) then
-      call evaluate(model%yield_net, weights, x, y)
-      response%yield = radius*exp(-y(1)) - 1
+      call evaluate(model%yield_net, weights, z%x, y)
+      response%yield = z%length*exp(-y(1)) - 1
       return
     end if
+    call evaluate(model%yield_net, weights, z%x, y, dy)
+    call evaluate(model%flow_net, weights, z%x, g, dg)
 
-    call evaluate(model%yield_net, weights, x, y, dy)
-    call evaluate(model%flow_net, weights, x, g, dg)
-    dlog = merge(1/shifted, 0.0_wp, kappa < model%upper(ndomain))
-    ratio = radius*exp(-y(1))
-    response%yield = ratio - 1
-    response%yield_by_stress = ratio*(u*scale*reciprocal - times(deven, dy(:ncomp, 1)))
-    response%yield_by_hardening = [-ratio*dy(ninputs, 1)*dlog, 0.0_wp]
+    reciprocal = exp(-y(1))
+    gradient = z%dx(:, 1)*dy(1, 1) + z%dx(:, 2)*dy(2, 1) + z%dx(:, 3)*dy(3, 1) + z%dx(:, 4)*dy(4, 1)
+    gradient = reciprocal*(z%dlength - z%length*gradient)
+    response%yield = z%length*reciprocal - 1
+    response%yield_by_stress = gradient(:ncomp)
+    response%yield_by_hardening = [gradient(nvariables), 0.0_wp]
 
-    t = odd*g
+    radial = 1
+    dradial = 0
     do i = 1, ncomp
-      dt(:ncomp, i) = odd(i)*times(deven, dg(:ncomp, i)) + g(i)*dodd(:, i)
-      dt(ninputs, i) = odd(i)*dg(ninputs, i)*dlog
+      t(i) = z%odd(i)*g(i)
+      dt(:, i) = z%odd(i)*(z%dx(:, 1)*dg(1, i) + z%dx(:, 2)*dg(2, i) + z%dx(:, 3)*dg(3, i) + z%dx(:, 4)*dg(4, i)) &
+                 + g(i)*z%dodd(:, i)
+      radial = radial - z%u(i)*t(i)
+      dradial = dradial - (z%u(i)*dt(:, i) + t(i)*z%du(:, i))
     end do
-    radial = 1 - dot_product(u, t)
-    dradial = -(u(1)*dt(:, 1) + u(2)*dt(:, 2) + u(3)*dt(:, 3))
-    dradial(:ncomp) = dradial(:ncomp) - times(du, t)
-    v = (t + radial*u)*scale
-    reciprocal = 1/max(norm(v), 1.0e-30_wp*scale(1))
+    gradient = 0  ! of half the square of v
     do i = 1, ncomp
-      dt(:ncomp, i) = dt(:ncomp, i) + radial*du(:, i)
-      dv(:, i) = (dt(:, i) + u(i)*dradial)*(scale(i)*reciprocal)
+      v(i) = scale(i)*(t(i) + radial*z%u(i))
+      dv(:, i) = scale(i)*(dt(:, i) + radial*z%du(:, i) + z%u(i)*dradial)
+      gradient = gradient + v(i)*dv(:, i)
     end do
-
-    v = v*reciprocal
-    dlength = v(1)*dv(:, 1) + v(2)*dv(:, 2) + v(3)*dv(:, 3)
-    response%flow = v
+    reciprocal = 1/sqrt(v(1)**2 + v(2)**2 + v(3)**2 + 1.0e-100_wp)
     do i = 1, ncomp
-      response%flow_by_stress(i, :) = dv(:ncomp, i) - v(i)*dlength(:ncomp)
-      response%flow_by_hardening(i, 1) = dv(ninputs, i) - v(i)*dlength(ninputs)
-      response%flow_by_hardening(i, 2) = 0
+      response%flow(i) = reciprocal*v(i)
+      dv(:, i) = reciprocal*(dv(:, i) - (v(i)*reciprocal**2)*gradient)
+      response%flow_by_stress(i, :) = [dv(1, i), dv(2, i), dv(3, i)]
+      response%flow_by_hardening(i, :) = [dv(nvariables, i), 0.0_wp]
     end do
   end subroutine scaled_response
 

@@ -1,7 +1,7 @@
 !> The layout of STATEV. All zeros are the virgin state. Tensors are given in the axes of the cell.
 module khymnna_state_variables
-  use khymnna_algebra, only: wp, ncomp, times, determinant, inverse
-  use khymnna_components, only: stress_basis, strain_basis, voigt_stiffness
+  use khymnna_algebra, only: wp, ncomp, determinant, inverse
+  use khymnna_components, only: unturned, strain_like, to_mandel, to_voigt, to_voigt_stiffness
   use khymnna_damage, only: has_damage, compliance_of
   use khymnna_material, only: material_model, material_point
   implicit none
@@ -10,7 +10,7 @@ module khymnna_state_variables
   public :: outside_slot, reversal_slot, angle_slot
 
   integer, parameter :: kappa_slot = 1, plastic_slot = 2, outside_slot = 5, reversal_slot = 6, angle_slot = 7
-  integer, parameter :: damage_slot = 8, stiffness_slot = 9, crack_slot = 15, shear_slot = 21
+  integer, parameter :: damage_slot = 8, stiffness_slot = 9, crack_slot = 15
   integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3]
 
 contains
@@ -18,7 +18,7 @@ contains
   pure integer function state_size(model)
     type(material_model), intent(in) :: model
 
-    state_size = merge(shear_slot, angle_slot, has_damage(model))
+    state_size = merge(crack_slot + size(row) - 1, angle_slot, has_damage(model))
   end function state_size
 
   !> All of the point but its stress.
@@ -29,11 +29,11 @@ contains
     type(material_point), intent(inout) :: point
     integer :: k
 
-    point%plastic_strain = times(strain_basis(0.0_wp), state(plastic_slot:plastic_slot + ncomp - 1))/strain_unit
+    call to_mandel(unturned, strain_like, 1/strain_unit, &
+                   state(plastic_slot), state(plastic_slot + 1), state(plastic_slot + 2), point%plastic_strain)
     point%hardening = [state(kappa_slot)/strain_unit, point%plastic_strain(ncomp)]
     point%cracks = 0
     if (.not. has_damage(model)) return
-    point%hardening(2) = state(shear_slot)/strain_unit
     do k = 1, size(row)
       point%cracks(row(k), column(k)) = state(crack_slot + k - 1)
       point%cracks(column(k), row(k)) = state(crack_slot + k - 1)
@@ -48,9 +48,10 @@ contains
     integer :: k
 
     state(kappa_slot) = point%hardening(1)*strain_unit
-    state(plastic_slot:plastic_slot + ncomp - 1) = times(point%plastic_strain, stress_basis(0.0_wp))*strain_unit
+    associate (e => point%plastic_strain)
+      call to_voigt(unturned, strain_like, strain_unit, e(1), e(2), e(3), state(plastic_slot))
+    end associate
     if (.not. has_damage(model)) return
-    state(shear_slot) = point%hardening(2)*strain_unit
     do k = 1, size(row)
       state(crack_slot + k - 1) = point%cracks(row(k), column(k))
     end do
@@ -68,9 +69,9 @@ contains
 
     compliance = compliance_of(model, point%cracks)
     state(damage_slot) = 1 - determinant(model%compliance)/determinant(compliance)
-    stiffness = voigt_stiffness(strain_basis(0.0_wp), inverse(compliance))
+    call to_voigt_stiffness(unturned, modulus_unit, inverse(compliance), stiffness)
     do k = 1, size(row)
-      state(stiffness_slot + k - 1) = stiffness(row(k), column(k))*modulus_unit
+      state(stiffness_slot + k - 1) = stiffness(row(k), column(k))
     end do
   end subroutine write_stiffness
 

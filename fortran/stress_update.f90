@@ -13,7 +13,7 @@ module khymnna_stress_update
   !> A substep moves the trial stress by at most this share of the yield surface's extent. So the
   !> networks are never asked about a stress far from their training data.
   real(wp), parameter :: substep = 0.2_wp
-  integer, parameter :: max_substeps = 4000, max_halvings = 10
+  integer, parameter :: max_substeps = 4000, max_setbacks = 12  !< failed tries within one substep
 
 contains
 
@@ -116,10 +116,11 @@ contains
     type(material_point), intent(inout), optional :: dpoint(ncomp)
     type(material_point) :: start
     real(wp) :: part, left
-    integer :: part_outcome
+    integer :: part_outcome, setbacks
 
     part = 1
     left = 1
+    setbacks = 0
     do while (left > 0)
       start = point
       if (has_damage(model)) then
@@ -127,7 +128,8 @@ contains
       else
         call step_without_damage(model, weights, part*strain_step, part*dstrain_step, point, part_outcome, dpoint)
       end if
-      if (part_outcome == failed .and. part > 0.5_wp**max_halvings) then
+      if (part_outcome == failed .and. setbacks < max_setbacks) then
+        setbacks = setbacks + 1
         part = part/2
         cycle
       end if

@@ -1,1 +1,41 @@
-"""From a foam or lattice unit cell to a neural-network UMAT for Abaqus/Standard."""
+"""From a foam or lattice unit cell to a neural-network UMAT for Abaqus/Standard.
+
+The names in `__all__` are the public API; everything else is private. Each is imported on first use, so
+that exporting a model loads no mesher, no optimiser and no plotting library.
+"""
+
+from importlib import import_module
+from typing import Any
+
+_HOMES = {
+    "HymnnaError": "errors",
+    "read_case": "cell.case",
+    "simulate": "cell.simulation",
+    "Loading": "data.table",
+    "LoadPath": "data.table",
+    "Table": "data.table",
+    "read_table": "data.reader",
+    "read_loadings": "data.reader",
+    "write_table": "data.writer",
+    "path_error": "data.path_error",
+    "train": "learn.training",
+    "load_model": "model.storage",
+    "save_model": "model.storage",
+    "export_umat": "export.bundle",
+    "compile_umat": "kernel.umat",
+    "drive": "kernel.driver",
+    "check": "kernel.checks",
+    "solve": "structure.job",
+    "run": "pipeline",
+}
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

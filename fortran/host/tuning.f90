@@ -7,7 +7,7 @@
 subroutine roll_out(switches, constants, weights, increments, state_steps, bias_slots, &
                     states, drivers, by_state, by_bias, failures, nweights, nsteps, npaths, nvaried, nbiases)
   use khymnna_algebra, only: wp, ncomp, times
-  use khymnna_damage, only: has_damage, weaken
+  use khymnna_damage, only: has_damage, compliance_of
   use khymnna_damage_step, only: frozen_return, return_at_frozen_damage
   use khymnna_material, only: material_model, material_point
   use khymnna_network, only: network
@@ -44,7 +44,7 @@ subroutine roll_out(switches, constants, weights, increments, state_steps, bias_
     do step = 1, nsteps
       new = old
       outcome = failed
-      if (maxval(abs(increments(:, step, path))) > 0) then
+      if (maxval(abs(increments(:, step, path))) > 0 .and. failures(path) == 0) then
         call advance(weights, new, outcome)
         if (outcome == failed) failures(path) = failures(path) + 1
       end if
@@ -77,11 +77,10 @@ contains
   subroutine find_driver(point)
     type(material_point), intent(in) :: point
     type(frozen_return) :: first
+    real(wp) :: trial_strain(ncomp)
 
-    call weaken(model, point%cracks, first%weak)
-    call return_at_frozen_damage(model, weights, times(first%weak%compliance, point%stress) &
-                                 + increments(:, step, path), point%hardening, &
-                                 times(first%weak%concentration, point%stress), first)
+    trial_strain = times(compliance_of(model, point%cracks), point%stress) + increments(:, step, path)
+    call return_at_frozen_damage(model, weights, trial_strain, point%hardening, point%cracks, point%stress, first)
     drivers(:, step, path) = first%plastic_step
   end subroutine find_driver
 

@@ -1,22 +1,48 @@
 """The `hymnna` command."""
 
 import sys
+from importlib.metadata import version
+from typing import Annotated
 
 import typer
 
+from hymnna_umat.cli import check, drive, export, run, simulate, solve, train
 from hymnna_umat.errors import HymnnaError
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (
+    run.run,
+    simulate.simulate,
+    train.train,
+    export.export,
+    drive.drive,
+    check.check,
+    solve.solve,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"hymnna-umat {version('hymnna-umat')}")
+        raise typer.Exit
 
 
 @app.callback()
-def _about() -> None:
+def _about(
+    _version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version.")
+    ] = False,
+) -> None:
     """From a foam or lattice unit cell to a neural-network UMAT for Abaqus/Standard."""
 
 
 def main() -> None:
     try:
-        app()
+        app(prog_name="hymnna")
     except HymnnaError as error:
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(1)
+        sys.exit(f"error: {error}")
+    except OSError as error:
+        sys.exit(f"error: {error.filename or 'the system reports'}: {error.strerror or error}")

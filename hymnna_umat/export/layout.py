@@ -8,7 +8,7 @@ from hymnna_umat.components import Array, mandel_stiffness
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.network import Network
 
-LANES = 4  # as in fortran/network.f90
+LANES = 2  # as in fortran/network.f90
 INPUTS = 4
 
 

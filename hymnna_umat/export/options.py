@@ -1,6 +1,7 @@
 """The choices made when a model is exported."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
@@ -39,3 +40,10 @@ class Material:
                 raise HymnnaError(
                     f"{option} {getattr(self, option)!r}: choose {' or '.join(get_args(choices))}"
                 )
+
+
+def refuse_repeats(names: Sequence[str]) -> None:
+    """Abaqus ignores letter case."""
+    upper = [name.upper() for name in names]
+    if repeated := [name for name in upper if upper.count(name) > 1]:
+        raise HymnnaError(f"material name {repeated[0]} is used twice; give each model its own with --name")

@@ -6,7 +6,7 @@ from hymnna_umat.bundled import FORTRAN
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.fixed_form import to_fixed_form
 from hymnna_umat.export.layout import lay_out
-from hymnna_umat.export.options import Material
+from hymnna_umat.export.options import Material, refuse_repeats
 from hymnna_umat.export.rendering import render
 from hymnna_umat.model.state import state_variables
 
@@ -15,9 +15,10 @@ STRESS_UPDATE = (
     "algebra",
     "network",
     "material",
-    "symmetry",
+    "invariants",
     "scaled_form",
     "paper_form",
+    "crack_surface",
     "backward_euler",
     "root_finding",
     "return_mapping",
@@ -36,11 +37,9 @@ def joined_modules(names: Sequence[str]) -> str:
 
 def umat_source(materials: Sequence[Material]) -> str:
     """One fixed-form file. A single material answers to any name; several are chosen by name."""
-    names = [material.name for material in materials]
-    if not names:
+    if not materials:
         raise HymnnaError("there is no model to export")
-    if repeated := [name for name in names if names.count(name) > 1]:
-        raise HymnnaError(f"material name {repeated[0]} is used twice; give each model its own with --name")
+    refuse_repeats([material.name for material in materials])
     parts = [
         render("header.f90.j2", materials=materials, state_variables=state_variables),
         joined_modules(STRESS_UPDATE + ABAQUS_INTERFACE),

@@ -44,6 +44,11 @@ def build(source: str, wrapper: str, routine: str) -> ModuleType:
     return _load(name, library)
 
 
+def require_compiler() -> None:
+    if not (os.environ.get("FC") or shutil.which("gfortran")):
+        raise HymnnaError("this needs a Fortran compiler; on Debian or Ubuntu: sudo apt-get install gfortran")
+
+
 def _load(name: str, library: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(name, library)
     assert spec and spec.loader
@@ -53,10 +58,9 @@ def _load(name: str, library: Path) -> ModuleType:
 
 
 def _compile(name: str, source: str, wrapper: str, routine: str) -> bytes:
+    require_compiler()
     # meson and ninja sit beside the interpreter, also when its environment is not activated.
     search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
-    if not (os.environ.get("FC") or shutil.which("gfortran", path=search_path)):
-        raise HymnnaError("this needs a Fortran compiler; on Debian or Ubuntu: sudo apt-get install gfortran")
     with tempfile.TemporaryDirectory(prefix="hymnna-") as scratch:
         folder = Path(scratch)
         (folder / "umat.f").write_bytes(source.encode())

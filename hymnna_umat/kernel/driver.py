@@ -96,7 +96,7 @@ def drive(
 class _Driver:
     def __init__(self, umat: Umat, props: Sequence[float]) -> None:
         self.umat, self.props = umat, props
-        self.in_plane = [0, 1, umat.ntens - 1]
+        self.in_plane = umat.in_plane
 
     def advance(
         self, start: _Points, target: Array, by_stress: Array, depth: int = 0
@@ -143,8 +143,7 @@ class _Driver:
         return end, calls, reached
 
     def _call(self, start: _Points, step: Array) -> tuple[_Points, Array, Array]:
-        increment = np.zeros_like(start.stress)
-        increment[:, self.in_plane] = step
+        increment = self.umat.from_plane(step)
         response = self.umat.update(
             start.stress, start.state, increment, props=self.props, energy=start.energy
         )

@@ -50,6 +50,15 @@ class Umat:
         """Components are 11, 22, 12 in plane stress, and 11, 22, 33, 12 in plane strain."""
         return 3 if self.model.plane == "stress" else 4
 
+    @property
+    def in_plane(self) -> list[int]:
+        """Where 11, 22 and 12 are among the components."""
+        return [0, 1, self.ntens - 1]
+
+    def from_plane(self, values: Array) -> Array:
+        """Rows of (11, 22, 12) with a zero for 33 where the UMAT has that component."""
+        return values if self.ntens == 3 else np.insert(values, 2, 0.0, axis=-1)
+
     def update(
         self,
         stress: ArrayLike,

@@ -13,12 +13,12 @@ from hymnna_umat.components import Array
 from hymnna_umat.data.plastic import PlasticPath
 from hymnna_umat.export.layout import lay_out
 from hymnna_umat.kernel.tuning import Rollout, roll_out
-from hymnna_umat.learn.cracks import integrity_of
 from hymnna_umat.model.forms import unit
 from hymnna_umat.model.model import Model
 
 _STEP = 0.08  # of the extent: small enough that the fit does not learn the integration error
 _MAX_STEPS = 160
+_MAX_SENSITIVITY = 10.0
 _STIFFNESS_WEIGHT = 0.3
 _UPPER = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])  # the order of the crack tensor in a state
 
@@ -75,6 +75,9 @@ class PathMisfit:
                 for net, x, b in zip(model.networks, inputs, by_bias, strict=True)
             ]
             by_weights = rollout.by_state[:, step] @ by_weights + np.concatenate(direct, axis=-1)
+            # On an unstable branch, such as equibiaxial rupture, the derivative explodes and predicts nothing.
+            size = np.linalg.norm(by_weights[:, :3], axis=(1, 2)) / self.peak
+            by_weights /= np.maximum(size / _MAX_SENSITIVITY, 1)[:, None, None]
             rows = np.flatnonzero(weight[:, step])
             jacobian = by_weights[rows, :3] / self.peak[rows, None, None]
             if model.damage:
@@ -103,11 +106,10 @@ def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]
 
 
 def _network_inputs(model: Model, rollout: Rollout) -> list[Array]:
-    if not model.damage:
-        return [model.form.inputs(rollout.stress, rollout.hardening)] * 2
-    effective = np.linalg.solve(integrity_of(rollout.cracks), rollout.stress[..., None])[..., 0]
-    inputs = model.form.inputs(effective, rollout.hardening)
-    return [inputs, inputs, model.form.invariants(unit(rollout.driver), rollout.hardening[..., 0])]
+    inputs = [model.form.inputs(rollout.stress, rollout.hardening)] * 2
+    if model.damage:
+        inputs.append(model.form.invariants(unit(rollout.driver), rollout.hardening[..., 0]))
+    return inputs
 
 
 def _stiffness(model: Model, cracks: Array) -> Array:

@@ -74,7 +74,9 @@ def sample_penalty(form: Form, samples: Samples, strength: float) -> Penalty:
     return Penalty(form.inputs(samples.stress, samples.hardening)[:, None], misfit)
 
 
-def shape_penalty(form: ScaledForm, samples: Samples, count: int, rng: np.random.Generator) -> Penalty:
+def shape_penalty(
+    form: ScaledForm, samples: Samples, count: int, hardens: bool, rng: np.random.Generator
+) -> Penalty:
     """At random places: three points along a great circle, and the middle one at a larger kappa."""
     # Half the places lie near the data, which crowd where the surface has corners.
     near = unit(samples.stress / form.extent)[rng.integers(len(samples.stress), size=count)]
@@ -98,7 +100,7 @@ def shape_penalty(form: ScaledForm, samples: Samples, count: int, rng: np.random
             [
                 _E("WC", 0.03) * np.minimum(curvature - _E("MC", 0.05), 0),
                 _E("WT", 0.03) * np.minimum(turning - _E("MT", 0.05), 0),
-                _E("WH", 0.3) * np.minimum(log_radius[:, 3], 0),
+                _E("WH", 0.3) * np.minimum(log_radius[:, 3] + (0 if hardens else 0.05), 0),
                 _E("WN", 0.005)
                 * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
             ]

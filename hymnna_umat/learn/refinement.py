@@ -42,7 +42,9 @@ def refine(
             current = cost(model)
         normal, gradient = _normal_equations(model, paths, weight, penalties)
         for _ in range(_MAX_TRIES):
-            factor = cho_factor(normal + damping * np.eye(len(normal)), check_finite=False)
+            factor = cho_factor(
+                normal + max(damping, 1e-12 * np.trace(normal)) * np.eye(len(normal)), check_finite=False
+            )
             candidate = model.with_weights(model.weights - cho_solve(factor, gradient))
             if (new := cost(candidate)) < current:
                 model, current, damping = candidate, new, max(damping / 3, 1e-12 * np.trace(normal))
@@ -51,7 +53,14 @@ def refine(
         else:
             break
         if _E("V", 0) and iteration % 10 == 9:
-            print(iteration, current, damping, [float(np.sum(p.residuals(model) ** 2)) for p in penalties])
+            print(
+                iteration,
+                __import__("time").process_time(),
+                roll_out(model, paths.increments).failures.sum(),
+                current,
+                damping,
+                [float(np.sum(p.residuals(model) ** 2)) for p in penalties],
+            )
     return model
 
 

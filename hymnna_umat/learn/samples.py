@@ -1,32 +1,31 @@
 """Points of the yield surface, and the scales that they give to a model form."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from hymnna_umat.components import Array
 from hymnna_umat.data.plastic import PlasticPath
 from hymnna_umat.data.table import Symmetry
-from hymnna_umat.learn.cracks import crack_growth, integrity_along
+from hymnna_umat.learn.cracks import crack_growth, crack_load, cracks_along, is_ruptured
 from hymnna_umat.model.forms import FORMS, Form, FormName, unit
 
 _MARGIN = 0.05  # the training domain is this much wider than the data, so that fit errors raise no alarm
 _KAPPA_OFFSET = 0.003  # of the elastic strain at the limit load
-_RUPTURED = 0.1  # integrity below which the effective stress is mostly round-off
+_CRACKS_GOVERN = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
-    """Rows on the yield surface, in Mandel components. With damage, stress and hardening are effective."""
+    """Rows on the yield surface, in Mandel components."""
 
     stress: Array
     hardening: Array  # kappa and the plastic shear
     flow: Array
-    plastic_strain: Array
     weight: Array  # how much of its path a row stands for
-    driver: Array  # direction of the true plastic step
-    crack_factor: Array  # (rows, 3, 3), the triangular L of fortran/damage.f90
+    cracks: Array  # (rows, 3, 3), the crack tensor of fortran/damage.f90
+    crack_factor: Array  # (rows, 3, 3), its triangular L
 
     def take(self, rows: Array) -> "Samples":
         return Samples(*(getattr(self, field.name)[rows] for field in fields(self)))
@@ -38,44 +37,44 @@ class Samples:
             rng.choice(len(self.weight), count, replace=False, p=self.weight / self.weight.sum())
         )
 
-
-def surface_samples(
-    paths: Sequence[PlasticPath], stiffness: Array, crack_compliance: float | None
-) -> Samples:
-    parts = [
-        _along(path, stiffness, crack_compliance) for path in paths if path.elastic_rows < len(path.strain)
-    ]
-    return Samples(
-        *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Samples))
-    )
+    @staticmethod
+    def joined(parts: Sequence["Samples"]) -> "Samples":
+        return Samples(
+            *(np.concatenate([getattr(part, field.name) for part in parts]) for field in fields(Samples))
+        )
 
 
-def _along(path: PlasticPath, stiffness: Array, crack_compliance: float | None) -> Samples:
-    stress, steps = path.stress, path.plastic_steps
-    usable, factor = np.ones(len(stress), bool), np.zeros((len(stress), 3, 3))
-    if crack_compliance:
-        integrity = integrity_along(path, stiffness, crack_compliance)
-        stress = np.linalg.solve(integrity, stress[..., None])[..., 0]
-        steps = np.einsum("nij,nj->ni", integrity, steps)
-        usable = np.linalg.eigvalsh(integrity)[:, 0] > _RUPTURED
-        factor = crack_growth(path, integrity)
+def samples_along(path: PlasticPath, stiffness: Array, crack_compliance: float | None) -> Samples:
+    steps = path.plastic_steps
     lengths = np.linalg.norm(steps, axis=1)
-    hardening = np.column_stack([np.cumsum(lengths), np.cumsum(steps[:, 2])])
+    hardening = np.column_stack([np.cumsum(lengths), path.plastic_strain[:, 2]])
+    cracks = factor = np.zeros((len(steps), 3, 3))
+    if crack_compliance:
+        cracks = cracks_along(path, stiffness, crack_compliance)
+        factor = crack_growth(path, cracks)
 
     # The last elastic row is the point of first yield. It takes the flow of the row after it.
-    rows = np.arange(max(path.elastic_rows - 1, 0), len(stress))
-    flowing = np.maximum(rows, path.elastic_rows)
-    keep = usable[rows] & (lengths[flowing] > 0) & stress[rows].any(axis=1)
+    rows = np.arange(max(path.elastic_rows - 1, 0), len(steps))
+    flowing = np.minimum(np.maximum(rows, path.elastic_rows), len(steps) - 1)
+    keep = ~is_ruptured(cracks[rows]) & (lengths[flowing] > 0) & path.stress[rows].any(axis=1)
     rows, flowing = rows[keep], flowing[keep]
+    weight = np.full(len(rows), 1 / len(steps))
     return Samples(
-        stress[rows],
-        hardening[rows],
-        unit(steps[flowing]),
-        path.plastic_strain[rows],
-        np.ones(len(rows)) / len(stress),
-        unit(path.plastic_steps[flowing]),
-        factor[flowing],
+        path.stress[rows], hardening[rows], unit(steps[flowing]), weight, cracks[rows], factor[flowing]
     )
+
+
+def without_cracks(samples: Samples, form: Form) -> Samples:
+    """One path as its yield and flow networks should see it: held where the cracks begin to take over."""
+    governed = np.flatnonzero(crack_load(samples.cracks, samples.stress, form.extent) > _CRACKS_GOVERN)
+    if not len(governed) or not governed[0]:
+        return samples
+    held = np.minimum(np.arange(len(samples.stress)), governed[0] - 1)
+    hardening = samples.hardening.copy()
+    hardening[governed[0] :, 0] = np.linspace(
+        hardening[governed[0], 0], form.upper[-1], len(held) - governed[0]
+    )
+    return replace(samples.take(held), hardening=hardening)
 
 
 def scale_form(
@@ -98,7 +97,10 @@ def scale_form(
         lower += list(images.min(axis=0) - margin)
         upper += list(images.max(axis=0) + margin)
     offset = _KAPPA_OFFSET * float(np.min(extent / np.diag(stiffness)))
-    largest_kappa = (1 + _MARGIN) * samples.hardening[:, 0].max()
+    # After rupture the plastic strain of the data is erratic, so its path length counts only up to there.
+    largest_kappa = (1 + _MARGIN) * max(
+        samples.hardening[:, 0].max(), np.linalg.norm(plastic_strain, axis=1).max()
+    )
     return FORMS[name](
         symmetry, extent, offset, rounding, np.array([*lower, 0.0]), np.array([*upper, largest_kappa])
     )

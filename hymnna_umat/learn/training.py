@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
 from hymnna_umat.components import Array, mandel_stiffness
@@ -21,7 +22,7 @@ from hymnna_umat.learn.cracks import crack_target, fit_crack_compliance
 from hymnna_umat.learn.path_misfit import PathMisfit
 from hymnna_umat.learn.penalties import sample_penalty, shape_penalty, _E
 from hymnna_umat.learn.refinement import refine as refine_on_paths
-from hymnna_umat.learn.samples import scale_form, surface_samples
+from hymnna_umat.learn.samples import Samples, samples_along, scale_form, without_cracks
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.truncated_newton import fit_ffnet, network_of
 from hymnna_umat.learn.validation import path_errors, safe_radius, uniaxial_response
@@ -59,7 +60,7 @@ def train(
     damage: bool = False,
     symmetry: Group | None = None,
     tension_compression: bool | None = None,
-    stiffness: Array | None = None,
+    stiffness: ArrayLike | None = None,
     onset: float | None = None,
     plane: Plane | None = None,
     neurons: int | None = None,
@@ -77,7 +78,7 @@ def train(
         table,
         symmetry=symmetry,
         tension_compression=tension_compression,
-        stiffness=stiffness,
+        stiffness=None if stiffness is None else np.asarray(stiffness),
         onset=onset,
         damage=damage,
     )
@@ -114,6 +115,8 @@ def train(
         ThreadPoolExecutor(min(effort.restarts, int(_E("NT", os.cpu_count() or 1)))) as pool,
     ):
         best = min(pool.map(attempt, range(effort.restarts)), key=_badness)
+    median, worst = np.quantile([error.error for error in best.errors if error.held_out], [0.5, 1])
+    progress(f"Path error on the held-out paths: {median:.2%} in the median, {worst:.2%} at worst.")
     digest = hashlib.sha256(b"".join(path.strain.tobytes() + path.stress.tobytes() for path in table.paths))
     source = ", ".join(Path(name).name for name in table.source.split(", "))
     provenance = Provenance(program(), source, digest.hexdigest(), seed, refine, findings)
@@ -150,10 +153,12 @@ def _fit(
     crack_compliance = _E("CC", 0) or fit_crack_compliance(paths, stiffness) if damage else None
     if name == "paper" and data.symmetry.tension_compression:  # its networks have to learn that symmetry
         paths += [path.negated() for path in paths]
-    samples = surface_samples(paths, stiffness, crack_compliance)
+    by_path = [samples_along(path, stiffness, crack_compliance) for path in paths]
+    cracked = Samples.joined(by_path)
     form = scale_form(
-        name, samples, paths, stiffness, data.symmetry, _E("RND", 0.3) if name == "scaled" else 0.02
+        name, cracked, paths, stiffness, data.symmetry, _E("RND", 0.3) if name == "scaled" else 0.02
     )
+    samples = Samples.joined([without_cracks(part, form) for part in by_path])
 
     def fitted(inputs: Array, targets: Array) -> Network:
         return network_of(fit_ffnet(inputs, targets, effort.neurons, effort.evaluations, rng))
@@ -170,9 +175,10 @@ def _fit(
         fitted(inputs, form.flow_target(drawn.stress, drawn.flow)),
     )
     if crack_compliance:
+        drawn = cracked.draw(effort.rows, rng)
         network = fitted(
-            form.invariants(drawn.driver, drawn.hardening[:, 0]),
-            crack_target(form, drawn.driver, drawn.crack_factor),
+            form.invariants(drawn.flow, drawn.hardening[:, 0]),
+            crack_target(form, drawn.flow, drawn.crack_factor),
         )
         model = replace(model, damage=Damage(network, crack_compliance))
     if not refine:
@@ -183,7 +189,7 @@ def _fit(
     if len(first_yield.stress):
         penalties.append(sample_penalty(form, first_yield, _E("WY", 0.1)))
     if isinstance(form, ScaledForm):
-        penalties.append(shape_penalty(form, samples, 2000, rng))
+        penalties.append(shape_penalty(form, samples, 2000, not damage, rng))
     misfit = PathMisfit.of(paths, stiffness, form.extent)
     return refine_on_paths(model, misfit, penalties, effort.iterations, effort.stride)
 

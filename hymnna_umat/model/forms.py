@@ -57,7 +57,7 @@ class Form(ABC):
 
     @property
     def partners(self) -> tuple[list[int], list[int]]:
-        """The even and odd partner of each component; see fortran/symmetry.f90."""
+        """The even and odd partner of each component; see fortran/invariants.f90."""
         group, reversible = self.symmetry.group, self.symmetry.tension_compression
         if group == "none":
             return [0, 0, 0], [0, 0, 0]

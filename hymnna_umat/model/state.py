@@ -15,7 +15,6 @@ _DAMAGE = (
     ("DAMAGE", "lost_share_of_the_stiffness_determinant"),
     *((f"C{index}", f"current_stiffness_{index}") for index in ("11", "22", "66", "12", "16", "26")),
     *((f"X{index}", f"crack_tensor_{index.lower()}") for index in ("PP", "DD", "SS", "PD", "PS", "DS")),
-    ("SHEAR", "effective_plastic_shear"),
 )
 
 

@@ -1,0 +1,78 @@
+!> Records the calls along random proportional paths, 50 increments to 5 yield strains, then replays
+!> the plastic and the elastic ones. Prints nanoseconds a call for each: the best of many rounds.
+program time_umat
+  implicit none
+  integer, parameter :: wp = kind(1.0d0), npaths = 40, nsteps = 50, nstatv = 21
+  real(wp), parameter :: props(2) = [1.0_wp, 0.061_wp], identity(3, 3) = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
+  real(wp) :: stresses(3, npaths*nsteps), states(nstatv, npaths*nsteps), steps(3, npaths*nsteps)
+  real(wp) :: stress(3), state(nstatv), tangent(3, 3), spare(3), unused(3), energy(3), pnewdt, height, turn, u(3)
+  logical :: yielded(npaths*nsteps)
+  character(len=80) :: name
+  integer :: path, step, i
+  external :: umat
+
+  name = "FOAM"
+  unused = 0
+  energy = 0
+  pnewdt = 2
+  i = 0
+  do path = 1, npaths
+    height = 1 - (2*path - 1.0_wp)/npaths
+    turn = 2.399963229728653_wp*path
+    u = [height, sqrt(1 - height**2)*cos(turn), sqrt(1 - height**2)*sin(turn)]*5*props(2)/nsteps
+    stress = 0
+    state = 0
+    do step = 1, nsteps
+      i = i + 1
+      stresses(:, i) = stress
+      states(:, i) = state
+      steps(:, i) = [u(1) + u(2), u(1) - u(2), 2*u(3)]/sqrt(2.0_wp)
+      call replay(i)
+      yielded(i) = state(1) > states(1, i)
+    end do
+  end do
+  if (pnewdt < 1) error stop "an increment was refused"
+  print *, best_time(pack([(i, i=1, size(yielded))], yielded)), best_time(pack([(i, i=1, size(yielded))], .not. yielded))
+
+contains
+
+  subroutine replay(k)
+    integer, intent(in) :: k
+
+    stress = stresses(:, k)
+    state = states(:, k)
+    call umat(stress, state, tangent, energy(1), energy(2), energy(3), spare, spare, spare, spare, &
+              unused, steps(:, k), unused, 1.0_wp, 0.0_wp, 0.0_wp, unused, unused, name, 2, 1, 3, nstatv, props, 2, &
+              unused, identity, pnewdt, 1.0_wp, identity, identity, 1, 2, 1, 1, [1, 1, 0, 0], 1)
+  end subroutine replay
+
+  real(wp) function best_time(calls)
+    integer, intent(in) :: calls(:)
+    integer, parameter :: long = selected_int_kind(18)
+    integer(long) :: first, before, after, rate
+    integer :: k
+
+    best_time = huge(best_time)
+    call system_clock(first, rate)
+    after = first
+    do while (after - first < rate/2)
+      call system_clock(before)
+      do k = 1, size(calls)
+        call replay(calls(k))
+      end do
+      call system_clock(after)
+      best_time = min(best_time, 1.0e9_wp*(after - before)/rate/size(calls))
+    end do
+  end function best_time
+
+end program time_umat
+
+subroutine stdb_abqerr()
+  implicit none
+end subroutine stdb_abqerr
+
+subroutine xit()
+  implicit none
+
+  error stop "the UMAT stopped the job"
+end subroutine xit

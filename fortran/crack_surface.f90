@@ -1,0 +1,118 @@
+!> Cracks cut the yield surface down. With Y the saturated crack tensor of khymnna_damage, the surface becomes the rounded
+!> intersection of the networks' surface and an ellipsoid:
+!>   g = 1 + yield function of the networks
+!>   c = stress.Y*(Y + 4).stress/strength**2
+!>   g**8 + c**4 = 1
+!> Across a crack the strength then falls almost in proportion to the integrity, 1/(1 + Y).
+!> The flow is a blend of the networks' direction and the normal of the cracks' ellipsoid, weighted as
+!> for normal flow. Each dissipates, so the blend does. A crack across one direction leaves the
+!> strength in the others as it is.
+module khymnna_crack_surface
+  use khymnna_algebra, only: wp, ncomp, norm, times
+  use khymnna_material, only: material_model, plastic_response
+  implicit none
+  private
+  public :: crack_cut, crack_load, cut_yield, cut_response, vary_cut
+
+  integer, parameter :: power = 4
+  real(wp), parameter :: onset = 4
+
+  !> What the derivative by the crack tensor needs.
+  type :: crack_cut
+    real(wp) :: opening(ncomp), load, pull(ncomp)  !< Y*stress, c and half its gradient
+    real(wp) :: weakness, yield_by_sum, flow_scale
+  end type crack_cut
+
+contains
+
+  !> 1/strength**2. The strength is that of each axis where the surface is longest.
+  pure real(wp) function weakness_of(model)
+    type(material_model), intent(in) :: model
+
+    weakness_of = 2/max(model%extent(1), model%extent(2), model%extent(3))**2
+  end function weakness_of
+
+  !> c, the share of the strength across the cracks that is used, squared.
+  pure real(wp) function crack_load(model, cracks, stress)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
+    real(wp) :: opening(ncomp)
+
+    opening = times(cracks, stress)
+    crack_load = weakness_of(model)*abs(dot_product(opening, opening + onset*stress))
+  end function crack_load
+
+  pure real(wp) function cut_yield(yield, load)
+    real(wp), intent(in) :: yield, load
+
+    cut_yield = root((1 + yield)**(2*power) + load**power) - 1
+  end function cut_yield
+
+  pure subroutine cut_response(model, cracks, stress, r, cut)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
+    type(plastic_response), intent(inout) :: r  !< in: of the networks alone
+    type(crack_cut), intent(out) :: cut
+    real(wp) :: gauge, slope, total, work, share, crack_share, dcrack_share, dshare
+    real(wp) :: flow(ncomp), dv(ncomp), dpull(ncomp, ncomp)
+    integer :: j
+
+    cut%weakness = weakness_of(model)
+    cut%opening = times(cracks, stress)
+    dv = cut%weakness*(cut%opening + onset*stress)
+    cut%pull = times(cracks, dv)
+    cut%load = abs(dot_product(cut%opening, dv))
+    dpull = times(cracks, cracks)
+    dpull = cut%weakness*(dpull + onset*cracks)
+    gauge = 1 + r%yield
+    slope = 2*power*gauge**(2*power - 1)
+    crack_share = cut%load**(power - 1)
+    dcrack_share = 2*(power - 1)*cut%load**(power - 2)
+    total = gauge**(2*power) + crack_share*cut%load + 1.0e-100_wp
+    r%yield = root(total) - 1
+    cut%yield_by_sum = (1 + r%yield)/(2*power*total)
+
+    work = max(dot_product(stress, r%flow), 1.0e-6_wp*norm(stress) + 1.0e-60_wp)
+    share = gauge**(2*power)/work
+    flow = share*r%flow + crack_share*cut%pull
+    cut%flow_scale = 1/max(norm(flow), 1.0e-100_wp)
+    flow = cut%flow_scale*flow
+    do j = 1, ncomp
+      dshare = (slope*r%yield_by_stress(j) - share*(r%flow(j) + dot_product(stress, r%flow_by_stress(:, j))))/work
+      dv = dshare*r%flow + share*r%flow_by_stress(:, j) &
+           + (dcrack_share*cut%pull(j))*cut%pull + crack_share*dpull(:, j)
+      r%flow_by_stress(:, j) = cut%flow_scale*(dv - flow*dot_product(flow, dv))
+      r%yield_by_stress(j) = cut%yield_by_sum*(slope*r%yield_by_stress(j) + 2*power*crack_share*cut%pull(j))
+    end do
+    do j = 1, size(r%yield_by_hardening)
+      dshare = (slope*r%yield_by_hardening(j) - share*dot_product(stress, r%flow_by_hardening(:, j)))/work
+      dv = dshare*r%flow + share*r%flow_by_hardening(:, j)
+      r%flow_by_hardening(:, j) = cut%flow_scale*(dv - flow*dot_product(flow, dv))
+      r%yield_by_hardening(j) = cut%yield_by_sum*slope*r%yield_by_hardening(j)
+    end do
+    r%flow = flow
+  end subroutine cut_response
+
+  !> The change of the yield function and of the flow when the crack tensor changes at fixed stress.
+  pure subroutine vary_cut(cut, cracks, stress, flow, dcracks, dyield, dflow)
+    type(crack_cut), intent(in) :: cut
+    real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp), flow(ncomp), dcracks(ncomp, ncomp)
+    real(wp), intent(out) :: dyield, dflow(ncomp)
+    real(wp) :: dopening(ncomp), dpull(ncomp), dload
+
+    dopening = times(dcracks, stress)
+    dpull = cut%weakness*(times(dcracks, cut%opening) + times(cracks, dopening) + onset*dopening)
+    dload = cut%weakness*dot_product(dopening, 2*cut%opening + onset*stress)
+    dyield = cut%yield_by_sum*power*cut%load**(power - 1)*dload
+    dflow = cut%load**(power - 2)*((power - 1)*dload*cut%pull + cut%load*dpull)
+    dflow = cut%flow_scale*(dflow - flow*dot_product(flow, dflow))
+  end subroutine vary_cut
+
+  !> The root of order 2*power.
+  pure real(wp) function root(x)
+    real(wp), intent(in) :: x
+
+    root = sqrt(sqrt(sqrt(x)))
+  end function root
+
+end module khymnna_crack_surface

@@ -1,0 +1,66 @@
+!> Network inputs that make a model symmetric by construction.
+!> Each mirror of the cell changes the signs of some Mandel components. With sgn a rounded sign function,
+!> and sgn(u(0)) = 1, a unit direction u gives
+!>   even(i) = u(i)*sgn(u(even_partner(i))), which no mirror changes,
+!>   odd(i) = sgn(u(odd_partner(i))), which changes sign when u(i) does.
+!> Networks see the even parts and log(kappa + kappa_offset). Outputs that must change sign are
+!> multiplied by the odd parts. Past the largest kappa of the training data, the inputs stay as they are.
+module khymnna_invariants
+  use khymnna_algebra, only: wp, ncomp
+  use khymnna_material, only: material_model, ndomain
+  use khymnna_network, only: ninputs
+  implicit none
+  private
+  public :: invariants, find_invariants, nvariables
+
+  !> A gradient lists the derivatives by the components of the vector, and then by kappa.
+  integer, parameter :: nvariables = ncomp + 1
+  real(wp), parameter :: unit_gradient(nvariables, nvariables) = &
+    reshape([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [nvariables, nvariables])
+
+  type :: invariants
+    real(wp) :: length, u(ncomp), odd(ncomp), x(ninputs)
+    real(wp) :: dlength(nvariables), du(nvariables, ncomp), dodd(nvariables, ncomp), dx(nvariables, ninputs)
+  end type invariants
+
+contains
+
+  !> Splits scale*vector into its length and its direction u.
+  pure subroutine find_invariants(model, vector, scale, kappa, with_gradients, z)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: vector(ncomp), scale(ncomp), kappa
+    logical, intent(in) :: with_gradients
+    type(invariants), intent(out) :: z
+    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), reciprocal, shifted
+    integer :: i
+
+    shifted = min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset
+    z%x(ninputs) = log(shifted)
+    z%length = sqrt((vector(1)*scale(1))**2 + (vector(2)*scale(2))**2 + (vector(3)*scale(3))**2 + 1.0e-60_wp)
+    reciprocal = 1/z%length
+    sgn(0) = 1
+    do i = 1, ncomp
+      z%u(i) = vector(i)*scale(i)*reciprocal
+      slope(i) = 1/sqrt(z%u(i)**2 + model%rounding**2)
+      sgn(i) = z%u(i)*slope(i)
+    end do
+    do i = 1, ncomp
+      z%x(i) = z%u(i)*sgn(model%even_partner(i))
+      z%odd(i) = sgn(model%odd_partner(i))
+    end do
+    if (.not. with_gradients) return
+
+    z%dlength = [z%u(1)*scale(1), z%u(2)*scale(2), z%u(3)*scale(3), 0.0_wp]
+    dsgn(:, 0) = 0
+    do i = 1, ncomp
+      z%du(:, i) = reciprocal*(scale(i)*unit_gradient(:, i) - z%u(i)*z%dlength)
+      dsgn(:, i) = ((1 - sgn(i)**2)*slope(i))*z%du(:, i)
+    end do
+    do i = 1, ncomp
+      z%dx(:, i) = sgn(model%even_partner(i))*z%du(:, i) + z%u(i)*dsgn(:, model%even_partner(i))
+      z%dodd(:, i) = dsgn(:, model%odd_partner(i))
+    end do
+    z%dx(:, ninputs) = merge(1/shifted, 0.0_wp, kappa < model%upper(ndomain))*unit_gradient(:, nvariables)
+  end subroutine find_invariants
+
+end module khymnna_invariants

@@ -1,0 +1,58 @@
+"""`hymnna check`."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from hymnna_umat.cli import options
+from hymnna_umat.errors import HymnnaError
+
+if TYPE_CHECKING:
+    from hymnna_umat.kernel.checks import Check
+
+_COLOURS = {"pass": typer.colors.GREEN, "warn": typer.colors.YELLOW, "fail": typer.colors.RED}
+
+
+def check(
+    model: options.ModelName,
+    data: Annotated[
+        list[Path] | None, typer.Argument(metavar="[DATA...]", help="Tables to measure the path error on.")
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", help="Also write this HTML report.")
+    ] = None,
+    solver: options.Solver = None,
+    tangent: options.Tangent = None,
+    shear: options.Shear = None,
+    columns: options.Columns = None,
+) -> None:
+    """Verify the compiled UMAT of a model. The exit status is not zero if a check fails."""
+    from hymnna_umat.bundled import locate
+    from hymnna_umat.data.reader import read_table
+    from hymnna_umat.files import refuse_overwrite
+    from hymnna_umat.kernel import checks
+    from hymnna_umat.kernel.umat import compile_umat
+    from hymnna_umat.model.storage import load_model
+
+    refuse_overwrite([output] if output else [], [locate(model, ".json"), *(data or [])])
+    table = read_table(data, shear=shear, columns=columns) if data else None
+    for note in table.notes if table else ():
+        typer.echo(note)
+    umat = compile_umat(load_model(model), solver=solver, tangent=tangent)
+    results = checks.check(umat, table)
+    if output:
+        from hymnna_umat.report.page import write_report
+
+        typer.echo(f"Wrote {write_report(output, Path(model).name, umat, results, table)}")
+    print_checks(results)
+
+
+def print_checks(results: Sequence["Check"]) -> None:
+    """Print the table, and raise if it holds a failure."""
+    for result in results:
+        status = typer.style(result.status.upper(), fg=_COLOURS[result.status])
+        typer.echo(f"{status}  {result.name:<18} {result.detail}")
+    if failed := [result.name for result in results if result.status == "fail"]:
+        raise HymnnaError(f"the UMAT failed: {', '.join(failed)}. Do not use it; see docs/checks.md")

@@ -1,0 +1,47 @@
+"""`hymnna drive`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hymnna_umat.cli import options
+from hymnna_umat.errors import HymnnaError, InputError
+
+
+def drive(
+    model: options.ModelName,
+    paths: Annotated[
+        Path, typer.Argument(help="A table with a strain or a stress column for each component.")
+    ],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
+    props: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="E YIELD", help="The UMAT's constants. Default: those of the training data."),
+    ] = None,
+    solver: options.Solver = None,
+    tangent: options.Tangent = None,
+    shear: options.Shear = None,
+    columns: options.Columns = None,
+) -> None:
+    """Take a material point along given paths, through the compiled UMAT."""
+    from hymnna_umat.bundled import locate
+    from hymnna_umat.data.reader import read_loadings
+    from hymnna_umat.files import refuse_overwrite
+    from hymnna_umat.kernel import driver
+    from hymnna_umat.kernel.histories import cautions, write_histories
+    from hymnna_umat.kernel.umat import compile_umat
+    from hymnna_umat.model.storage import load_model
+
+    if props and not all(1e-30 < value < 1e30 for value in props):
+        raise HymnnaError("--props: Young's modulus and the yield stress must be positive")
+    refuse_overwrite([output], [locate(model, ".json"), paths])
+    loadings = read_loadings(paths, shear=shear, columns=columns)
+    umat = compile_umat(load_model(model), solver=solver, tangent=tangent)
+    try:
+        histories = driver.drive(umat, loadings, props=props)
+    except HymnnaError as error:
+        raise InputError(paths, str(error)) from error
+    for caution in cautions(umat, histories):
+        typer.echo(f"warning: {caution}", err=True)
+    typer.echo(f"Wrote {write_histories(umat, histories, output)}")

@@ -1,0 +1,28 @@
+"""Arguments and options that several commands share."""
+
+from typing import Annotated, Literal
+
+import typer
+
+ModelName = Annotated[
+    str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")
+]
+Form = Annotated[
+    Literal["paper", "scaled"], typer.Option(help="The paper's model, or our more accurate one.")
+]
+Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
+Solver = Annotated[
+    Literal["regula-falsi", "newton"] | None,
+    typer.Option(help="Default: newton for the scaled form, regula-falsi for the paper's."),
+]
+Tangent = Annotated[
+    Literal["finite-difference", "analytic"] | None,
+    typer.Option(help="Default: analytic for the scaled form, finite-difference for the paper's."),
+]
+Shear = Annotated[
+    Literal["engineering", "tensor"] | None,
+    typer.Option(help="What the table's shear strain is, where its heading leaves that open."),
+]
+Columns = Annotated[
+    str | None, typer.Option(help='Columns whose headings are unknown, such as "E11=2,S11=5,path=Specimen".')
+]

@@ -1,0 +1,41 @@
+"""`hymnna run`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hymnna_umat.cli import options
+from hymnna_umat.cli.check import print_checks
+from hymnna_umat.cli.simulate import path_progress
+
+
+def run(
+    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for all results.")],
+    case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")] = "kelvin",
+    quick: Annotated[bool, typer.Option("--quick", help="A first look: coarse mesh, few paths.")] = False,
+    form: options.Form = "scaled",
+    seed: options.Seed = 0,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=1024, help="Processes. Default: one a core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")
+    ] = None,
+) -> None:
+    """Simulate, train, export, compile, and compare with the cell on unseen paths. Resumes if interrupted."""
+    from hymnna_umat import pipeline
+
+    result = pipeline.run(
+        case,
+        output,
+        quick=quick,
+        form=form,
+        seed=seed,
+        workers=workers,
+        scheduler=scheduler,
+        progress=typer.echo,
+        path_progress=path_progress,
+    )
+    typer.echo(f"Wrote {', '.join(file.name for file in result.files)} to {output}")
+    print_checks(result.checks)

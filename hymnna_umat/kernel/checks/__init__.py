@@ -1,0 +1,63 @@
+"""What `hymnna check` verifies, on the compiled UMAT and through its Abaqus arguments alone."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from hymnna_umat.data.path_error import path_error
+from hymnna_umat.data.table import Loading, Table
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kernel.checks import energy, rest, robustness, shape, tangent
+from hymnna_umat.kernel.checks.bench import Bench, Check
+from hymnna_umat.kernel.driver import History, drive
+from hymnna_umat.kernel.umat import Umat
+
+__all__ = ["Check", "check", "follow"]
+
+_CHECKS = (
+    ("zero increment", rest.zero_increment),
+    ("perturbation step", rest.perturbation_step),
+    ("initial stress", rest.initial_stress),
+    ("discarded calls", rest.discarded_calls),
+    ("tangent", tangent.central_differences),
+    ("force control", tangent.force_control),
+    ("large increments", robustness.large_increments),
+    ("random calls", robustness.random_calls),
+    ("non-finite input", robustness.non_finite_input),
+    ("step convergence", robustness.step_convergence),
+    ("energy balance", energy.balance),
+    ("dissipation", energy.dissipation),
+    ("symmetries", shape.symmetries),
+    ("rigid rotation", shape.rigid_rotation),
+    ("convexity", shape.convexity),
+)
+MEDIAN_ERROR, WORST_ERROR = 0.06, 0.15  # beyond these, the fit to data earns a warning
+
+
+def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Check, ...]:
+    """Run every check. With `data`, the path error on it is measured too."""
+    bench = Bench(umat, seed)
+    results = []
+    for name, run in _CHECKS:
+        try:
+            with np.errstate(all="ignore"):  # a broken UMAT may return anything
+                results.append(Check(name, *run(bench)))
+        except (HymnnaError, np.linalg.LinAlgError) as error:
+            results.append(Check(name, "fail", str(error)))
+    if data is not None:
+        errors = [
+            path_error(h.stress, path.stress) for h, path in zip(follow(umat, data), data.paths, strict=True)
+        ]
+        median, worst = np.median(errors), max(errors)
+        name = data.paths[int(np.argmax(errors))].name
+        detail = f"{median:.2%} in the median and {worst:.2%} at worst (path {name}), on {len(errors)} paths"
+        results.append(
+            Check("path error", "pass" if median <= MEDIAN_ERROR and worst <= WORST_ERROR else "warn", detail)
+        )
+    return tuple(results)
+
+
+def follow(umat: Umat, data: Table) -> Sequence[History]:
+    """The UMAT along the table's strain paths, with the table's bulk material if both name one."""
+    props = (data.bulk.youngs_modulus, data.bulk.yield_stress) if data.bulk and umat.model.bulk else None
+    return drive(umat, [Loading.of_strain(path.name, path.strain) for path in data.paths], props=props)

@@ -1,0 +1,58 @@
+"""Is DDSDDE the derivative of the stress?"""
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
+
+_STEP = 1e-5  # of the yield strain
+_TOLERANCE = 1e-3  # of the elastic stiffness, entry by entry
+_MAX_ITERATIONS = 10
+
+
+def central_differences(bench: Bench) -> Verdict:
+    # Mostly onwards and partly sideways, from a fraction of a substep to several.
+    strain = (bench.limit_strain + 0.4 * bench.limit_strain[::-1]) * np.resize([0.03, 0.12, 0.5], POINTS)[
+        :, None
+    ]
+    end = bench.step(bench.yielded, strain)
+    moduli = np.sqrt(np.diag(bench.model.stiffness))
+    scale = np.outer(moduli, moduli)
+
+    def differences(size: float) -> Array:
+        ends = [bench.stress(bench.step(bench.yielded, strain + size * axis)) for axis in np.eye(3)]
+        return (np.stack(ends, axis=-1) - bench.stress(end)[..., None]) / size / scale
+
+    forward, backward = (differences(sign * _STEP * bench.model.yield_strain) for sign in (1, -1))
+    # Where yielding or a substep begins within the difference step, there is no one derivative.
+    smooth = np.abs(forward - backward).max(axis=(1, 2)) < 20 * _TOLERANCE
+    if np.count_nonzero(smooth) < 0.9 * POINTS:
+        return verdict(False, "the stress is not a smooth function of the strain increment")
+    tangent = bench.tangent(end)[smooth] / scale
+    error = np.abs(tangent - (forward + backward)[smooth] / 2).max()
+    asymmetry = np.abs(tangent - tangent.swapaxes(1, 2)).max()
+    detail = f"off central differences by {error:.0e} at {len(tangent)} points, unsymmetric by up to {asymmetry:.0e}"
+    return verdict(error < _TOLERANCE, detail)
+
+
+def force_control(bench: Bench) -> Verdict:
+    """Newton's method with DDSDDE alone, in one increment, to a stress that is known to be within reach."""
+    loads = np.linspace(0.2, 3, 29)
+    stresses = [bench.stress(points := bench.step(bench.virgin, loads[0] * bench.limit_strain))]
+    for _ in loads[1:]:
+        stresses.append(bench.stress(points := bench.step(points, 0.1 * bench.limit_strain)))
+    size = bench.scaled_size(np.array(stresses))
+    within_reach = np.argmax(size > 0.85 * size.max(axis=0), axis=0).clip(1) - 1
+    target = np.array(stresses)[within_reach, np.arange(POINTS)]
+
+    strain = 0 * target
+    for iteration in range(_MAX_ITERATIONS + 1):
+        end = bench.step(bench.virgin, strain)
+        misfit = target - bench.stress(end)
+        if np.abs(misfit).max() < 1e-8 * bench.limit_stress:
+            plastic = np.count_nonzero(end.state[:, 0])
+            return verdict(
+                True, f"at most {iteration} Newton iterations to 1e-8, {plastic} of {POINTS} loads plastic"
+            )
+        strain += np.linalg.solve(bench.tangent(end), misfit[..., None])[..., 0]
+    return verdict(False, f"Newton's method has not converged after {_MAX_ITERATIONS} iterations")

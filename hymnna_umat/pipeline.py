@@ -1,0 +1,98 @@
+"""All steps in a row, from a case to a checked UMAT and its report."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from pathlib import Path
+
+from hymnna_umat.cell.case import read_case
+from hymnna_umat.cell.checkpoint import discard_checkpoint
+from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, random_loadings, simulate
+from hymnna_umat.data.table import Loading, Table
+from hymnna_umat.data.writer import write_table
+from hymnna_umat.export.bundle import FILES, export_umat
+from hymnna_umat.files import PathLike, refuse_overwrite
+from hymnna_umat.kernel.build import require_compiler
+from hymnna_umat.kernel.checks import Check, check
+from hymnna_umat.kernel.tuning import tuning_kernel
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.learn.training import train
+from hymnna_umat.model.forms import FormName
+from hymnna_umat.model.model import Model
+from hymnna_umat.model.storage import save_model
+from hymnna_umat.report.page import write_report
+from hymnna_umat.report.study import study_cell
+
+UNSEEN_SEED = 31415
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    model: Model
+    checks: tuple[Check, ...]  # the last is the path error on unseen paths
+    files: tuple[Path, ...]
+
+
+def run(
+    case: PathLike,
+    output: PathLike,
+    *,
+    quick: bool = False,
+    form: FormName = "scaled",
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Callable[[str], None] = lambda message: None,
+    path_progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda title: nullcontext(),
+) -> Run:
+    """Simulate the case, train, export, and check against the cell on paths that training never saw."""
+    chosen = read_case(case).quick() if quick else read_case(case)
+    folder = Path(output)
+    files = tuple(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html", *FILES))
+    data_file, unseen_file, model_file, report_file = files[:4]
+    checkpoint = folder / "paths.partial"
+    refuse_overwrite(files, chosen.files)
+    require_compiler()
+
+    def solved(title: str, loadings: Sequence[Loading] | None) -> Table:
+        with path_progress(title) as bar:
+            try:
+                return simulate(
+                    chosen,
+                    loadings,
+                    checkpoint=checkpoint,
+                    workers=workers,
+                    scheduler=scheduler,
+                    progress=bar,
+                )
+            except IncompleteSimulation as error:
+                if not error.table.paths:
+                    raise
+                progress(f"warning: {error}\nGoing on with the rows that converged.")
+                return error.table
+
+    with ThreadPoolExecutor(1) as background:
+        background.submit(tuning_kernel)  # compiles while the cell is meshed and solved
+        data = solved("Solving the raster", None)
+    write_table(data, data_file)
+    model = train(
+        data, form=form, damage=chosen.damage is not None, quick=quick, seed=seed, progress=progress
+    )
+    save_model(model, model_file)
+    export_umat(model, folder)
+
+    reach = min(15 if chosen.damage else 5, chosen.raster.yield_strains)
+    count = 12 if quick and chosen.damage else 24
+    with ThreadPoolExecutor(1) as background:
+        compiled = background.submit(compile_umat, model)
+        unseen = solved(
+            "Solving unseen paths",
+            random_loadings(chosen, count, UNSEEN_SEED, 100 if chosen.damage else 40, reach),
+        )
+        study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
+    write_table(unseen, unseen_file)
+    checks = check(compiled.result(), unseen)
+    write_report(report_file, chosen.name, compiled.result(), checks, unseen, study)
+    discard_checkpoint(checkpoint)
+    return Run(model, checks, files)

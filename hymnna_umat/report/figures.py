@@ -1,0 +1,140 @@
+"""The report's pictures. Lines are the UMAT; open circles are the cell or the user's data."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from hymnna_umat.components import COMPONENTS, Array, mandel_strain, strain_norm
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.kernel.driver import History, drive
+from hymnna_umat.kernel.surface import in_plane_directions, yield_surface
+from hymnna_umat.kernel.umat import Umat
+
+if TYPE_CHECKING:
+    from hymnna_umat.report.study import CellStudy
+
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#8e5ea2")
+
+
+def _panels(count: int, width: float = 4.2, height: float = 3.3) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(count * width, height), layout="constrained")
+    axes = list(figure.subplots(1, count, squeeze=False)[0])
+    for ax in axes:
+        ax.grid(alpha=0.25)
+        ax.spines[["top", "right"]].set_visible(False)
+    return figure, axes
+
+
+def _compare(ax: Axes, x: Array, reference: Array, model: Array, labels: Sequence[str], source: str) -> None:
+    shown = [
+        k
+        for k in range(len(labels))
+        if np.abs([reference[:, k], model[:, k]]).max() > 1e-6 * np.abs(reference).max()
+    ]
+    for k in shown:
+        ax.plot(
+            x,
+            reference[:, k],
+            "o",
+            ms=3,
+            mew=0.7,
+            mfc="none",
+            color=_COLOURS[k],
+            markevery=max(1, len(x) // 100),
+        )
+        ax.plot(x, model[:, k], lw=1.3, color=_COLOURS[k], label=labels[k])
+    ax.plot([], [], "o", ms=3, mfc="none", color="0.3", label=source)
+    ax.legend(frameon=False, fontsize=8)
+
+
+def _stresses(ax: Axes, x: Array, path: LoadPath, history: History, source: str) -> None:
+    reference, model = (np.insert(stress, 0, 0.0, axis=0) for stress in (path.stress, history.stress))
+    _compare(ax, np.insert(x, 0, 0.0), reference, model, [f"S{c}" for c in COMPONENTS], source)
+    ax.set_ylabel("stress")
+
+
+def errors_figure(paths: Sequence[LoadPath], histories: Sequence[History], errors: Array) -> Figure:
+    """The worst path, and the error over the directions of strain."""
+    figure, (left, right) = _panels(2, 3.9, 2.9)
+    worst = int(np.argmax(errors))
+    _stresses(left, strain_norm(paths[worst].strain), paths[worst], histories[worst], "data")
+    left.set(xlabel="strain norm", title=f"Worst path: {errors[worst]:.1%}")
+    p, d, s = mandel_strain(np.array([path.strain[np.argmax(strain_norm(path.strain))] for path in paths])).T
+    angles = np.degrees([np.arctan2(s, d) / 2, np.arctan2(p, np.hypot(d, s))])
+    dots = right.scatter(*angles, c=100 * errors, cmap="viridis_r", vmin=0, s=24)
+    figure.colorbar(dots, ax=right, label="path error in %")
+    right.set(xlim=(-95, 95), ylim=(-95, 95), xticks=range(-90, 91, 45), title="Error by direction")
+    right.set_xlabel("angle of the principal strain")
+    right.set_yticks([-90, 0, 90], ["compression", "shear", "tension"], rotation=90, va="center")
+    return figure
+
+
+def _load(path: LoadPath, yield_strain: float) -> Array:
+    return path.strain[:, :2].max(axis=1) / yield_strain
+
+
+def curves_figure(study: "CellStudy", histories: Sequence[History]) -> Figure:
+    figure, axes = _panels(len(histories))
+    for ax, path, history in zip(axes, study.curves.paths, histories, strict=True):
+        _stresses(ax, _load(path, study.yield_strain), path, history, "cell")
+        ax.set(xlabel="strain / bulk yield strain", title=path.name)
+    return figure
+
+
+def stiffness_figure(umat: Umat, study: "CellStudy", histories: Sequence[History]) -> Figure:
+    figure, axes = _panels(2, 5)
+    names = ["C11", "C22", "C66", "C12"]
+    slots = [umat.state_names.index(name) for name in names]
+    for ax, path, history in zip(axes, study.curves.paths, histories, strict=False):
+        assert path.stiffness is not None
+        cell = path.stiffness[:, [0, 1, 2, 0], [0, 1, 2, 1]]
+        _compare(ax, _load(path, study.yield_strain), cell, history.state[:, slots], names, "cell")
+        ax.set(xlabel="strain / bulk yield strain", ylabel="stiffness", title=path.name)
+    return figure
+
+
+def surfaces_figure(umat: Umat, study: "CellStudy | None") -> Figure:
+    """The yield surface without shear stress: its growth, and the flow at first yield."""
+    figure, (growth, flow) = _panels(2, 5, 4.8)
+    virgin = np.zeros(len(umat.state_names))
+    if study:
+        later, label = drive(umat, [study.preload])[0].state[-1], "at twice that load"
+    else:
+        later, label = (
+            virgin + np.eye(len(virgin))[0] * umat.model.form.upper[-1] / 2,
+            "half-way through training",
+        )
+    first, first_flow = yield_surface(umat, virgin, in_plane_directions(144))
+    second, _ = yield_surface(umat, later, in_plane_directions(144))
+    for ax, points, name, colour in (
+        (growth, first, "first yield", 0),
+        (growth, second, label, 1),
+        (flow, first, None, 0),
+    ):
+        ax.plot(*np.vstack([points, points[:1]])[:, :2].T, color=_COLOURS[colour], lw=1.3, label=name)
+    _arrows(flow, first[::4], first_flow[::4], _COLOURS[0], "UMAT")
+    if study:
+        for surface, colour in ((study.first_yield, 0), (study.after_preload, 1)):
+            growth.plot(*surface.stress[:, :2].T, "o", ms=3, mew=0.7, mfc="none", color=_COLOURS[colour])
+        growth.plot([], [], "o", ms=3, mfc="none", color="0.3", label="cell, probed by reloading")
+        growth.plot(
+            *np.insert(drive(umat, [study.preload])[0].stress, 0, 0.0, axis=0)[:, :2].T,
+            "k--",
+            lw=0.8,
+            label="load path",
+        )
+        _arrows(flow, study.first_yield.stress[::2], study.first_yield.flow[::2], "0.35", "cell")
+    for ax, title in ((growth, "Yield surface"), (flow, "Flow at first yield")):
+        ax.set(xlabel="S11", ylabel="S22", title=title, aspect="equal")
+        ax.margins(0.1)
+        ax.locator_params(nbins=5)
+        ax.legend(frameon=False, fontsize=8, loc="upper left")
+    return figure
+
+
+def _arrows(ax: Axes, points: Array, flow: Array, colour: str, label: str) -> None:
+    direction = flow[:, :2] / np.maximum(strain_norm(flow), 1e-300)[:, None]
+    ax.quiver(*points[:, :2].T, *direction.T, color=colour, angles="xy", scale=14, width=0.004, label=label)
