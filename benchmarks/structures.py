@@ -25,7 +25,7 @@ from hymnna_umat.learn.training import train
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model, save_model
 from hymnna_umat.structure.applications import FIRST_YIELD
-from hymnna_umat.structure.comparison import Run, errors, run
+from hymnna_umat.structure.comparison import Run, errors, plastic_share, run
 from hymnna_umat.structure.deck.reader import read_deck
 from hymnna_umat.structure.materials import Elastic
 from hymnna_umat.structure.problem import Problem, Timing
@@ -33,7 +33,7 @@ from hymnna_umat.structure.resolved import resolve
 
 DECKS = Path(__file__).parents[1] / "abaqus_inputs"
 FORMS = ("scaled", "paper")
-ACCURACY = "Structure|Model|Displacement|Load-deflection|Friction force|Stress|With edge cells|Plastic strain"
+ACCURACY = "Structure|Model|Displacement|Curve|Friction|Stress|With edges|Plastic strain|Plastic share"
 SPEED = "Structure|Model|Elements|Iterations|Seconds|Speed-up"
 
 
@@ -89,7 +89,8 @@ def accuracy_row(title: str, form: str, problem: Problem, ours: Run, direct: Run
     rough = any(pair.friction for pair in problem.contacts)
     friction = f"{abs(ours.friction / direct.friction - 1):.1%}" if rough else ""
     plastic = "" if form == "elastic" else f"{found.plastic_strain:.0%}"
-    return [title, form, *shares[:2], friction, *shares[2:], plastic]
+    share = f"{plastic_share(direct, model.stiffness):.1%}"
+    return [title, form, *shares[:2], friction, *shares[2:], plastic, share]
 
 
 def markdown(header: str, rows: list[list[str]]) -> str:

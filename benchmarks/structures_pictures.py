@@ -4,14 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from hymnna_umat.components import Array
 from hymnna_umat.structure.applications import FIRST_YIELD
 from hymnna_umat.structure.cellwise import CellValues
-from hymnna_umat.structure.comparison import Run, whole_cells
+from hymnna_umat.structure.comparison import Run, enclosed_cells, whole_cells
 
 Runs = dict[str, Run]  # "direct" and the forms
 SIDES = {"direct": "every strut meshed", "scaled": "UMAT"}
@@ -20,6 +19,11 @@ SIDES = {"direct": "every strut meshed", "scaled": "UMAT"}
 def draw(runs: dict[str, Runs], stiffness: Array, yield_stress: float, folder: Path) -> None:
     def stress(cells: CellValues) -> Array:
         return cells.stress[..., 1] / (FIRST_YIELD * yield_stress)
+
+    def plastic_strain(cells: CellValues) -> Array:
+        return np.where(
+            enclosed_cells(runs["filter"]["direct"]), cells.plastic_strain(stiffness)[..., 1], np.nan
+        )
 
     stress_label = r"$\sigma_{22}$ / (0.027 $\sigma_y$)"
     figure, rows = _sheet(2, height=8.2)
@@ -32,9 +36,7 @@ def draw(runs: dict[str, Runs], stiffness: Array, yield_stress: float, folder: P
 
     figure, rows = _sheet(2, height=5.4)
     _pair(rows[0], runs["filter"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
-    _pair(
-        rows[1], runs["filter"], lambda c: c.plastic_strain(stiffness)[..., 1], r"$\epsilon^p_{22}$", "magma"
-    )
+    _pair(rows[1], runs["filter"], plastic_strain, r"$\epsilon^p_{22}$", "YlGnBu_r")
     figure.savefig(folder / "structures-filter.png")
 
     figure, rows = _sheet(2, height=5.2)
@@ -69,7 +71,7 @@ def _pair(
     values = {name: np.where(whole, field(runs[name].cells), np.nan) for name in SIDES}
     low, high = np.nanmin(list(values.values())), np.nanmax(list(values.values()))
     for axes, (name, title) in zip(row, SIDES.items(), strict=True):
-        image = axes.pcolormesh(values[name].T, cmap=colormaps[colours], vmin=low, vmax=high)
+        image = axes.pcolormesh(values[name].T, cmap=colours, vmin=low, vmax=high)
         if plastic_zone:
             centres = np.argwhere(runs[name].cells.yielding[..., 0] & whole) + 0.5
             axes.scatter(*centres.T, s=7, c="black", edgecolors="white", linewidths=0.4)

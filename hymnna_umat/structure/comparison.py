@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_erosion
 
 from hymnna_umat.components import Array, mandel_strain, mandel_stress
 from hymnna_umat.structure.analysis import Increment, analyse
@@ -69,6 +70,11 @@ def whole_cells(direct: Run) -> Array:
     return solid > (1 - 1e-6) * solid.max()
 
 
+def enclosed_cells(direct: Run) -> Array:
+    """The cells with whole neighbours all round: only there does the path for the strain close."""
+    return binary_erosion(whole_cells(direct), np.ones((3, 3)))
+
+
 def inner_cells(problem: Problem, direct: Run) -> Array:
     """The whole cells, less the outermost layer on every side that is not supported."""
     inner = whole_cells(direct)
@@ -79,6 +85,13 @@ def inner_cells(problem: Problem, direct: Run) -> Array:
             if not any(len(nodes) > 1 and nodes.all() for nodes in on_side):
                 np.moveaxis(inner, axis, 0)[layer] = False
     return inner
+
+
+def plastic_share(direct: Run, stiffness: Array) -> float:
+    """The norm of the plastic strain over that of the strain."""
+    plastic, total = direct.cells.plastic_strain(stiffness), direct.cells.strain
+    cells = enclosed_cells(direct)
+    return float(np.linalg.norm(mandel_strain(plastic[cells])) / np.linalg.norm(mandel_strain(total[cells])))
 
 
 def errors(problem: Problem, homogenised: Run, direct: Run, stiffness: Array) -> Errors:
@@ -97,5 +110,7 @@ def errors(problem: Problem, homogenised: Run, direct: Run, stiffness: Array) ->
         curve=float(np.abs(ours - theirs).max() / theirs[-1]),
         stress=gap(lambda cells: mandel_stress(cells.stress), inner),
         stress_with_edges=gap(lambda cells: mandel_stress(cells.stress), whole),
-        plastic_strain=gap(lambda cells: mandel_strain(cells.plastic_strain(stiffness)), inner),
+        plastic_strain=gap(
+            lambda cells: mandel_strain(cells.plastic_strain(stiffness)), enclosed_cells(direct)
+        ),
     )

@@ -10,7 +10,7 @@ from hymnna_umat.structure.linear import LinearSystem
 
 CUTBACK = 0.25
 CONTACT_ITERATIONS = 50
-LINE_SEARCHES = 4
+LINE_SEARCHES = 6
 DIVERGED = 1e3  # a correction this many times the first estimate of the whole increment
 
 
@@ -87,20 +87,20 @@ class Newton:
         allowed = self._controls.tolerance * max(scale, state.typical_force) + self._assembly.round_off(state)
         return np.abs(residual).max() <= allowed and not any(touch.provisional for touch in state.touches)
 
-    def _search(self, start: State, previous: State, state: State, slope: float) -> State:
-        """Shorten a step that overshoots, by regula falsi on the residual along it.
+    def _search(self, start: State, previous: State, state: State, work: float) -> State:
+        """Shorten a step along which the elements' forces do far more work than their tangent predicted.
 
-        Contact stays linearised here: else every node that closes would stop the step.
+        Contact is left out: else every node that closes would stop the step.
         """
         change = state.displacement - previous.displacement
         matrices = [touch.stiffness for touch in previous.touches]
         dofs = [contact.dofs for contact in self._assembly.contacts]
-        contact = change @ self._assembly.product(dofs, matrices, change)
+        predicted = work - change @ self._assembly.product(dofs, matrices, change)
         length = 1.0
         for _ in range(LINE_SEARCHES):
-            remaining = slope - change @ (state.element_force - previous.element_force) - length * contact
-            if slope <= 0 or remaining > -0.5 * slope or state.time_ratio < 1:
+            found = change @ (state.element_force - previous.element_force)
+            if predicted <= 0 or found < 1.5 * predicted or state.time_ratio < 1:
                 break
-            length *= max(slope / (slope - remaining), 0.1)
+            length *= max(predicted / found, 0.1)
             state = self._assembly.evaluate(previous.displacement + length * change, start, previous)
         return state
