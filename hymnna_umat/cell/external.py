@@ -20,6 +20,7 @@ from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
 
 _PRINTED_PRECISION = 1e-4
+_LISTED = 20  # unfinished jobs
 
 
 def write_decks(case: Case, folder: PathLike) -> list[Path]:
@@ -54,8 +55,9 @@ def read_results(case: Case, folder: PathLike) -> Table:
     rows = tuple(mirrored(paths[image.source], image) for image in images if len(paths[image.source].strain))
     table = Table(rows, symmetry=symmetry, plane=case.plane, source=str(folder))
     if problems:
+        listed = problems[:_LISTED] + ["  ..."] * (len(problems) > _LISTED)
         heading = f"{folder}: {len(problems)} of {len(loadings)} jobs have not finished:"
-        raise IncompleteSimulation("\n".join([heading, *problems]), table)
+        raise IncompleteSimulation("\n".join([heading, *listed]), table)
     return table
 
 

@@ -1,4 +1,6 @@
+import shutil
 from dataclasses import replace
+from pathlib import Path
 
 import gmsh
 import numpy as np
@@ -6,6 +8,7 @@ import pytest
 
 from hymnna_umat.cell import deck, own_mesh
 from hymnna_umat.cell.bulk_law import Material
+from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.simulation import simulate
@@ -71,7 +74,8 @@ def test_every_kind_of_mesh_gives_slots_constants(tmp_path, name, options):
 
 
 def test_a_written_mesh_reads_back(tmp_path):
-    (tmp_path / "cell.inp").write_text(deck.mesh_cards(kelvin_mesh(), (SOLID,), "stress"))
+    cards = deck.mesh_cards(kelvin_mesh(), (SOLID,), "stress")
+    (tmp_path / "cell.inp").write_text(cards.partition("*ELEMENT, TYPE=SPRING2")[0])
     meshes, loading = (kelvin_mesh(), read_mesh(tmp_path / "cell.inp")), ramp([1, 0, 1], 2, 4)
     assert path_error(*(follow(discretise(mesh, (SOLID,)), loading).stress for mesh in meshes)) < 1e-6
 
@@ -174,3 +178,19 @@ def test_damaged_and_oversized_files_are_refused(tmp_path, monkeypatch):
     monkeypatch.setattr(own_mesh, "MAX_ELEMENTS", 10)
     with pytest.raises(InputError, match="takes 1 to 10"):
         read_mesh(tmp_path / "a.msh")
+
+
+def test_the_tutorials_cell(tmp_path):
+    example = Path(__file__).parents[2] / "docs" / "cell-example"
+    gmsh.initialize(readConfigFiles=False, interruptible=False)
+    try:
+        gmsh.option.setNumber("General.Terminal", 0)
+        gmsh.open(str(example / "lined-holes.geo"))
+        gmsh.model.mesh.generate(2)
+        gmsh.write(str(tmp_path / "lined-holes.msh"))
+    finally:
+        gmsh.finalize()
+    case = read_case(shutil.copy(example / "lined-holes.toml", tmp_path))
+    table = simulate(case, [uniaxial_stress([0.002])], workers=1)
+    assert table.symmetry.group == "none"
+    assert abs(table.paths[0].strain[0, 2]) > 1e-5  # the slanted slot couples tension to shear
