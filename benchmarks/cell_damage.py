@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from hymnna_umat.cell.case import BuiltInCell, Case, read_case
+from hymnna_umat.cell.case import BuiltInCell, Case, Raster, read_case
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.components import Array, strain_norm
 from hymnna_umat.data.path_error import path_error
@@ -73,8 +73,8 @@ def numerics_study() -> None:
 
 
 def rupture_study() -> None:
-    """Every direction of the raster, taken on until the paths that only bend the struts have broken too."""
-    table = simulate(replace(CASE, raster=replace(CASE.raster, yield_strains=150, increments=60)))
+    """The default raster, taken on until the paths that only bend the struts have broken too."""
+    table = simulate(replace(CASE, raster=Raster(yield_strains=150, increments=60, symmetry="square")))
     strains = np.array([rupture_strain(path) for path in table.paths])
     print(
         f"\n{np.isfinite(strains).sum()} of {len(strains)} paths rupture, at {np.nanmin(strains):.1f} to "

@@ -30,7 +30,8 @@ class Raster:
     """Which proportional paths to solve, and how finely."""
 
     angle_step: int = 10  # degrees, of the paper's φ and Ψ
-    scaled_divisions: int = 8  # of a right angle in scaled stress space; 0 for the paper's paths alone
+    scaled_divisions: int = 8  # of a right angle in scaled stress space; 0 for no such paths
+    even_paths: int = 0  # distinct paths spread evenly over the strain directions
     increments: int = 150
     yield_strains: float = 6.0  # the strain norm at the end
     symmetry: Group | None = None  # None: detect it
@@ -76,6 +77,7 @@ class Case:
             raster,
             angle_step=max(raster.angle_step, 30),
             scaled_divisions=min(raster.scaled_divisions, 4 if self.damage else 7),
+            even_paths=min(raster.even_paths, 12),
             increments=min(raster.increments, 50),
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
@@ -175,6 +177,7 @@ def _read_raster(section: Section, damage: Damage | None) -> Raster:
     return Raster(
         step,
         section.integer("scaled_divisions", 0, 30, Raster.scaled_divisions),
+        section.integer("even_paths", 0, 2000, Raster.even_paths),
         section.integer("increments", 5, 2000, Raster.increments),
         section.number("yield_strains", 1, 1000, 16 if damage else Raster.yield_strains),
         None if group == "detect" else group,

@@ -9,9 +9,10 @@ from scipy.spatial import KDTree
 from hymnna_umat.cell.case import Raster
 from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.components import Array, mandel_strain, strain_norm, voigt_strain, voigt_stress
-from hymnna_umat.data.table import Loading, LoadPath, Symmetry
+from hymnna_umat.data.table import Group, Loading, LoadPath, Symmetry
 
 _ELASTIC_ROWS = 4  # the last of them is at first yield
+_GOLDEN_RATIO = (1 + np.sqrt(5)) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,6 +51,26 @@ def scaled_directions(divisions: int, virgin: ElasticRange, stiffness: Array) ->
     return directions
 
 
+def even_directions(count: int, group: Group) -> dict[str, Array]:
+    """A Fibonacci lattice of unit Mandel strains in the sector that the mirrors leave, with its images.
+
+    Equal steps in p cut equal areas from the sphere. No point lies on a mirror plane.
+    """
+    signs = Symmetry(group, tension_compression=True).signs
+    directions = {}
+    for index in range(count):
+        mean = (index + 0.5) / count
+        turn = 4 * np.pi / len(signs) * ((index + 0.5) * _GOLDEN_RATIO % 1)
+        radius = np.sqrt(1 - mean**2)
+        for image, sign in enumerate(signs, start=1):
+            directions[f"even{index + 1:03}-{image}"] = sign * (
+                mean,
+                radius * np.cos(turn),
+                radius * np.sin(turn),
+            )
+    return directions
+
+
 def plan_raster(
     raster: Raster, symmetry: Symmetry, virgin: ElasticRange, stiffness: Array, yield_strain: float
 ) -> tuple[list[Loading], list[Image]]:
@@ -57,6 +78,7 @@ def plan_raster(
     named = paper_directions(raster.angle_step) | scaled_directions(
         raster.scaled_divisions, virgin, stiffness
     )
+    named |= even_directions(raster.even_paths, symmetry.group)
     names, directions = list(named), np.array(list(named.values()))
     tree, signs = KDTree(directions), symmetry.signs
     loadings: list[Loading] = []

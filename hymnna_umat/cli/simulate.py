@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hymnna_umat.data.options import Shear
+from hymnna_umat.cli.options import Columns, Shear
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.files import refuse_overwrite
 
@@ -20,12 +20,8 @@ def simulate(
     strain: Annotated[
         Path | None, typer.Option(help="Follow the paths in this table instead of the case's raster.")
     ] = None,
-    shear: Annotated[
-        Shear | None, typer.Option(help="What the shear strain of --strain is, if its heading does not say.")
-    ] = None,
-    columns: Annotated[
-        str | None, typer.Option(help='Which columns of --strain are which, as in "E11=2,S22=5".')
-    ] = None,
+    shear: Shear = None,
+    columns: Columns = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="A coarser mesh, fewer paths and increments.")
     ] = False,

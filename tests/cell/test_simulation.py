@@ -7,6 +7,7 @@ import pytest
 
 from hymnna_umat.cell import stepping, workers
 from hymnna_umat.cell.equilibrium import Equilibrium
+from hymnna_umat.cell.raster import even_directions
 from hymnna_umat.cell.simulation import IncompleteSimulation, probe_yield_surface, random_loadings, simulate
 from hymnna_umat.components import mandel_strain, strain_norm
 from hymnna_umat.data.path_error import path_error
@@ -44,6 +45,21 @@ def test_raster_holds_the_papers_324_paths(raster):
     e11, e22, e12 = paper["phi020-psi30"].strain[-1]
     low, high = np.linalg.eigvalsh([[e11, e12 / 2], [e12 / 2, e22]])
     assert np.degrees([np.arctan2(low, high), np.arctan2(e12, e11 - e22) / 2]) == pytest.approx([20, 30])
+
+
+@pytest.mark.parametrize(("group", "images"), [("square", 8), ("orthotropic", 4), ("none", 2)])
+def test_even_paths_cover_the_sphere_off_the_mirror_planes(group, images):
+    directions = np.array(list(even_directions(120, group).values()))
+    anywhere = np.random.default_rng(0).normal(size=(2000, 3))
+    nearest = (anywhere @ directions.T).max(axis=1) / np.linalg.norm(anywhere, axis=1)
+    assert len(directions) == 120 * images and np.abs(directions).min() > 1e-4
+    assert np.arccos(nearest.min()) < 1.25 * np.sqrt(4 * np.pi / len(directions))
+
+
+def test_even_paths_are_solved_once_each(solved):
+    table = simulate(small_case(even_paths=3, symmetry="square"), workers=1)
+    assert sum(name.startswith("even") for name in solved) == 3
+    assert sum(path.name.startswith("even") for path in table.paths) == 24
 
 
 def test_raster_paths_have_a_row_at_first_yield(raster, case):
