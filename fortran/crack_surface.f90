@@ -1,7 +1,7 @@
 !> Cracks cut the yield surface down. With Y the saturated crack tensor of khymnna_damage, the surface becomes the rounded
 !> intersection of the networks' surface and an ellipsoid:
 !>   g = 1 + yield function of the networks
-!>   c = stress.Y*(Y + 4).stress/strength**2
+!>   c = x.Y*(Y + 4).x,  x = stress/extent
 !>   g**8 + c**4 = 1
 !> Across a crack the strength then falls almost in proportion to the integrity, 1/(1 + Y).
 !> The flow is a blend of the networks' direction and the normal of the cracks' ellipsoid, weighted as
@@ -19,27 +19,22 @@ module khymnna_crack_surface
 
   !> What the derivative by the crack tensor needs.
   type :: crack_cut
-    real(wp) :: opening(ncomp), load, pull(ncomp)  !< Y*stress, c and half its gradient
-    real(wp) :: weakness, yield_by_sum, flow_scale
+    real(wp) :: scale(ncomp), x(ncomp), opening(ncomp)  !< 1/extent, x and Y*x
+    real(wp) :: load, pull(ncomp)  !< c, and half its gradient by the stress
+    real(wp) :: yield_by_sum, flow_scale
   end type crack_cut
 
 contains
-
-  !> 1/strength**2. The strength is that of each axis where the surface is longest.
-  pure real(wp) function weakness_of(model)
-    type(material_model), intent(in) :: model
-
-    weakness_of = 2/max(model%extent(1), model%extent(2), model%extent(3))**2
-  end function weakness_of
 
   !> c, the share of the strength across the cracks that is used, squared.
   pure real(wp) function crack_load(model, cracks, stress)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
-    real(wp) :: opening(ncomp)
+    real(wp) :: x(ncomp), opening(ncomp)
 
-    opening = times(cracks, stress)
-    crack_load = weakness_of(model)*abs(dot_product(opening, opening + onset*stress))
+    x = stress/model%extent
+    opening = times(cracks, x)
+    crack_load = abs(dot_product(opening, opening + onset*x))
   end function crack_load
 
   pure real(wp) function cut_yield(yield, load)
@@ -57,13 +52,15 @@ contains
     real(wp) :: flow(ncomp), dv(ncomp), dpull(ncomp, ncomp)
     integer :: j
 
-    cut%weakness = weakness_of(model)
-    cut%opening = times(cracks, stress)
-    dv = cut%weakness*(cut%opening + onset*stress)
-    cut%pull = times(cracks, dv)
-    cut%load = abs(dot_product(cut%opening, dv))
+    cut%scale = 1/model%extent
+    cut%x = cut%scale*stress
+    cut%opening = times(cracks, cut%x)
     dpull = times(cracks, cracks)
-    dpull = cut%weakness*(dpull + onset*cracks)
+    do j = 1, ncomp
+      dpull(:, j) = (dpull(:, j) + onset*cracks(:, j))*(cut%scale*cut%scale(j))
+    end do
+    cut%pull = times(dpull, stress)
+    cut%load = abs(dot_product(cut%opening, cut%opening + onset*cut%x))
     gauge = 1 + r%yield
     slope = 2*power*gauge**(2*power - 1)
     crack_share = cut%load**(power - 1)
@@ -94,15 +91,15 @@ contains
   end subroutine cut_response
 
   !> The change of the yield function and of the flow when the crack tensor changes at fixed stress.
-  pure subroutine vary_cut(cut, cracks, stress, flow, dcracks, dyield, dflow)
+  pure subroutine vary_cut(cut, cracks, flow, dcracks, dyield, dflow)
     type(crack_cut), intent(in) :: cut
-    real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp), flow(ncomp), dcracks(ncomp, ncomp)
+    real(wp), intent(in) :: cracks(ncomp, ncomp), flow(ncomp), dcracks(ncomp, ncomp)
     real(wp), intent(out) :: dyield, dflow(ncomp)
     real(wp) :: dopening(ncomp), dpull(ncomp), dload
 
-    dopening = times(dcracks, stress)
-    dpull = cut%weakness*(times(dcracks, cut%opening) + times(cracks, dopening) + onset*dopening)
-    dload = cut%weakness*dot_product(dopening, 2*cut%opening + onset*stress)
+    dopening = times(dcracks, cut%x)
+    dpull = cut%scale*(times(dcracks, cut%opening) + times(cracks, dopening) + onset*dopening)
+    dload = dot_product(dopening, 2*cut%opening + onset*cut%x)
     dyield = cut%yield_by_sum*power*cut%load**(power - 1)*dload
     dflow = cut%load**(power - 2)*((power - 1)*dload*cut%pull + cut%load*dpull)
     dflow = cut%flow_scale*(dflow - flow*dot_product(flow, dflow))

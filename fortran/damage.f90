@@ -1,6 +1,7 @@
 !> Anisotropic damage. One symmetric crack tensor X, zero at first and never shrinking, takes away
-!> both stiffness and strength, as the scalar d/(1 - d) does in a Lemaitre-Kachanov bar:
-!>   compliance = virgin compliance + crack_compliance*X
+!> both stiffness and strength, as the scalar d/(1 - d) does in a Lemaitre-Kachanov bar.
+!> X acts on the scaled stress, so that a strut and a hinge that are equally damaged have the same X:
+!>   compliance = virgin compliance + crack_compliance*X/(extent(i)*extent(j))
 !>   Y = X*inverse(1 + residual_strength*X)
 !>   integrity = inverse(1 + Y)
 !> This module grows X. The effect of Y on the strength is in khymnna_crack_surface.
@@ -11,7 +12,7 @@ module khymnna_damage
   use khymnna_network, only: ninputs, evaluate
   implicit none
   private
-  public :: has_damage, compliance_of, weakening, weaken, vary_weakening, growth, grow, vary_growth
+  public :: has_damage, compliance_of, crack_strain, weakening, weaken, vary_weakening, growth, grow, vary_growth
 
   real(wp), parameter :: residual_strength = 0.01_wp  !< the share left across a ruptured crack
   integer, parameter :: nfactors = 6  !< the entries of a triangular matrix
@@ -24,7 +25,7 @@ module khymnna_damage
   !> One step's growth of the crack tensor, with what its derivative needs.
   type :: growth
     real(wp) :: cracks(ncomp, ncomp)
-    real(wp) :: stress(ncomp), step(ncomp), length  !< the plastic step that drives it
+    real(wp) :: stress(ncomp), step(ncomp), length, dlength(ncomp)  !< the plastic step that drives it
     real(wp), dimension(ncomp, ncomp) :: factor, rate, concentration, ratio  !< L, L*transpose(L), B, B*H
     real(wp) :: dfactor(nvariables, nfactors)  !< gradients by the plastic step and by kappa
     real(wp) :: plastic_work, share
@@ -42,9 +43,25 @@ contains
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: cracks(ncomp, ncomp)
     real(wp) :: compliance(ncomp, ncomp)
+    real(wp) :: scale(ncomp)
+    integer :: j
 
-    compliance = model%compliance + model%crack_compliance*cracks
+    scale = 1/model%extent
+    do j = 1, ncomp
+      compliance(:, j) = model%compliance(:, j) + model%crack_compliance*cracks(:, j)*(scale*scale(j))
+    end do
   end function compliance_of
+
+  !> The elastic strain that cracks add.
+  pure function crack_strain(model, cracks, stress) result(strain)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
+    real(wp) :: strain(ncomp), scale(ncomp)
+
+    scale = 1/model%extent
+    strain = times(cracks, scale*stress)
+    strain = model%crack_compliance*scale*strain
+  end function crack_strain
 
   pure subroutine weaken(cracks, weak)
     real(wp), intent(in) :: cracks(ncomp, ncomp)
@@ -63,9 +80,9 @@ contains
     dy = times(weak%headroom, times(dcracks, weak%headroom))
   end function vary_weakening
 
-  !> 1. The damage network sees the direction of plastic flow and kappa, and gives a triangular L.
+  !> 1. The damage network sees kappa and the direction of the scaled plastic step, and gives a triangular L.
   !>    Entries off the diagonal change sign with the mirrors, so they carry the odd parts.
-  !> 2. The integrity is to fall by H = L*transpose(L)*norm(plastic step).
+  !> 2. The integrity is to fall by H = L*transpose(L)*norm(scaled plastic step).
   !> 3. With B = 1 + Y, X then grows by B*H*B + B*H*B*H*B + ... These two terms are kept. Each is
   !>    positive semi-definite, so the stiffness never grows and stays positive definite.
   !> 4. The new compliance takes over part of the plastic step, so only a share of that growth happens.
@@ -79,7 +96,7 @@ contains
     real(wp) :: y(nfactors), dy(ninputs, nfactors), term(ncomp, ncomp)
     integer :: i, j, k
 
-    call find_invariants(model, step, [1.0_wp, 1.0_wp, 1.0_wp], kappa, .true., z)
+    call find_invariants(model, step, model%extent/maxval(model%extent), kappa, .true., z)
     call evaluate(model%damage_net, weights, z%x, y, dy)
     g%factor = 0
     do k = 1, nfactors
@@ -95,6 +112,7 @@ contains
     g%stress = stress
     g%step = step
     g%length = z%length
+    g%dlength = z%dlength(:ncomp)
     term = transpose(g%factor)
     g%rate = times(g%factor, term)
     g%concentration = identity + weak%y
@@ -103,7 +121,7 @@ contains
     term = term + times(g%ratio, term)
 
     g%plastic_work = max(dot_product(stress, step), 1.0e-100_wp)
-    g%share = g%plastic_work/(g%plastic_work + model%crack_compliance*abs(dot_product(stress, times(term, stress))))
+    g%share = g%plastic_work/(g%plastic_work + abs(dot_product(stress, crack_strain(model, term, stress))))
     g%cracks = g%share/2*(term + transpose(term))
   end subroutine grow
 
@@ -123,7 +141,7 @@ contains
       dfactor(column(k), row(k)) = dot_product(g%dfactor(:ncomp, k), dstep) + g%dfactor(nvariables, k)*dkappa
     end do
     half = times(g%factor, dfactor)
-    change = g%length*(half + transpose(half)) + dot_product(g%step, dstep)/g%length*g%rate
+    change = g%length*(half + transpose(half)) + dot_product(g%dlength, dstep)*g%rate
     change = times(g%concentration, times(change, g%concentration))
     half = change/2 + times(g%ratio, change)  ! the change of the two terms is half + transpose(half)
     if (any(abs(dcracks) > 0)) then
@@ -133,7 +151,8 @@ contains
     end if
 
     dplastic_work = dot_product(dstress, g%step) + dot_product(g%stress, dstep)
-    ddamage_work = 2*model%crack_compliance*dot_product(g%stress, g%share*times(half, g%stress) + times(g%cracks, dstress))
+    ddamage_work = 2*dot_product(g%stress, g%share*crack_strain(model, half, g%stress) &
+                                 + crack_strain(model, g%cracks, dstress))
     dshare = ((1 - g%share)*dplastic_work - ddamage_work)/g%plastic_work  ! relative to the share
     dcracks = dcracks + g%share*(half + transpose(half)) + dshare*g%cracks
   end subroutine vary_growth

@@ -7,7 +7,7 @@ module khymnna_damage_step
   use khymnna_algebra, only: wp, ncomp, times, inverse
   use khymnna_backward_euler, only: plastic_problem, iterate, plastic_step
   use khymnna_crack_surface, only: vary_cut
-  use khymnna_damage, only: compliance_of, weakening, weaken, vary_weakening, growth, grow, vary_growth
+  use khymnna_damage, only: compliance_of, crack_strain, weakening, weaken, vary_weakening, growth, grow, vary_growth
   use khymnna_material, only: material_model, material_point
   use khymnna_return_mapping, only: return_to_surface, vary_return, elastic, plastic, failed
   implicit none
@@ -42,8 +42,12 @@ contains
     outcome = first%outcome
     if (outcome == plastic) then
       call grow(model, weights, first%weak, first%x%stress, first%plastic_step, point%hardening(1) + first%x%dkappa, g)
+      ! The linear effect of the new cracks gives a good first guess.
+      dfirst = material_point(0.0_wp, 0.0_wp, 0.0_wp, g%cracks)
+      call vary_frozen_return(model, first, [0.0_wp, 0.0_wp, 0.0_wp], dfirst)
+      if (dot_product(dfirst%stress, dfirst%stress) > dot_product(first%x%stress, first%x%stress)/25) dfirst%stress = 0
       call return_at_frozen_damage(model, weights, trial_strain, point%hardening, point%cracks + g%cracks, &
-                                   first%x%stress, second)
+                                   first%x%stress + dfirst%stress, second)
       outcome = max(outcome, second%outcome)
     end if
     if (outcome == failed) return
@@ -51,7 +55,7 @@ contains
     if (present(dpoint)) then
       do j = 1, ncomp
         dtrial_strain = times(first%problem%compliance, dpoint(j)%stress) + dstrain_step(:, j) &
-                        + model%crack_compliance*times(dpoint(j)%cracks, point%stress)
+                        + crack_strain(model, dpoint(j)%cracks, point%stress)
         if (outcome == elastic) then
           call vary_frozen_return(model, first, dtrial_strain, dpoint(j))
           cycle
@@ -109,9 +113,9 @@ contains
     dyield = 0
     dflow = 0
     if (any(abs(d%cracks) > 0)) then
-      dstrain = dstrain - model%crack_compliance*times(d%cracks, r%x%stress)
+      dstrain = dstrain - crack_strain(model, d%cracks, r%x%stress)
       if (r%outcome == plastic) then
-        call vary_cut(r%x%cut, r%problem%cracks, r%x%stress, r%x%response%flow, &
+        call vary_cut(r%x%cut, r%problem%cracks, r%x%response%flow, &
                       vary_weakening(r%weak, d%cracks), dyield, dflow)
       end if
     end if

@@ -22,7 +22,7 @@ module khymnna_material
     real(wp) :: kappa_offset  !< the networks of the scaled form see log(kappa + kappa_offset)
     real(wp) :: rounding  !< angle over which a corner of the yield surface is rounded
     integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_invariants
-    real(wp) :: crack_compliance  !< compliance added by a unit of the crack tensor
+    real(wp) :: crack_compliance  !< twice the energy that a unit crack tensor stores at the limit load
     real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain
   end type material_model
 

@@ -1,7 +1,7 @@
 !> The stress update over a strain increment of any size, and its tangent.
 module khymnna_stress_update
   use khymnna_algebra, only: wp, ncomp, identity, norm, times, inverse
-  use khymnna_damage, only: has_damage, compliance_of
+  use khymnna_damage, only: has_damage, compliance_of, crack_strain
   use khymnna_damage_step, only: step_with_damage
   use khymnna_material, only: material_model, material_point, analytic
   use khymnna_plastic_step, only: step_without_damage
@@ -149,8 +149,7 @@ contains
 
     dissipated = dot_product(old%stress + new%stress, new%plastic_strain - old%plastic_strain)/2
     if (has_damage(model)) then
-      dissipated = dissipated &
-                   + model%crack_compliance*dot_product(old%stress, times(new%cracks - old%cracks, new%stress))/2
+      dissipated = dissipated + dot_product(old%stress, crack_strain(model, new%cracks - old%cracks, new%stress))/2
     end if
     dissipated = max(dissipated, 0.0_wp)
   end function dissipated

@@ -66,13 +66,3 @@ contains
   end function best_time
 
 end program time_umat
-
-subroutine stdb_abqerr()
-  implicit none
-end subroutine stdb_abqerr
-
-subroutine xit()
-  implicit none
-
-  error stop "the UMAT stopped the job"
-end subroutine xit

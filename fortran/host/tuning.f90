@@ -2,32 +2,32 @@
 !> weights without compiling. switches and constants list the components of material_model in order.
 
 !> Integrates strain paths from the virgin state. A state is (stress, hardening, crack tensor).
-!> With nvaried > 0, each step is also differentiated, by forward differences, with respect to the
-!> first nvaried entries of the state before it and to the weights at bias_slots.
-subroutine roll_out(switches, constants, weights, increments, state_steps, bias_slots, &
-                    states, drivers, by_state, by_bias, failures, nweights, nsteps, npaths, nvaried, nbiases)
+!> With nvaried > 0, the first nvaried entries of each state are also differentiated: exactly by the state
+!> before the step, and by forward differences by the weights at bias_slots. A path ends where a step fails.
+subroutine roll_out(switches, constants, weights, increments, bias_slots, nvaried, &
+                    states, drivers, by_state, by_bias, failures, nweights, nsteps, npaths, nbiases)
   use khymnna_algebra, only: wp, ncomp, times
   use khymnna_damage, only: has_damage, compliance_of
   use khymnna_damage_step, only: frozen_return, return_at_frozen_damage
   use khymnna_material, only: material_model, material_point
   use khymnna_network, only: network
-  use khymnna_return_mapping, only: elastic, failed
+  use khymnna_return_mapping, only: plastic, failed
   use khymnna_stress_update, only: integrate
   implicit none
   !f2py threadsafe
   integer, intent(in) :: nweights, nsteps, npaths, nvaried, nbiases
   integer, intent(in) :: switches(18), bias_slots(nbiases)
   double precision, intent(in) :: constants(39), weights(nweights), increments(3, nsteps, npaths)
-  double precision, intent(in) :: state_steps(nvaried)
   double precision, intent(out) :: states(11, nsteps, npaths)
   double precision, intent(out) :: drivers(3, nsteps, npaths)  ! the plastic step that drives damage
   double precision, intent(out) :: by_state(nvaried, nvaried, nsteps, npaths)
   double precision, intent(out) :: by_bias(nbiases, nvaried, nsteps, npaths)
   integer, intent(out) :: failures(npaths)
-  real(wp), parameter :: bias_step = 1.0e-6_wp
+  real(wp), parameter :: bias_step = 1.0e-5_wp, zero(11) = 0
   type(material_model) :: model
-  real(wp) :: shifted_weights(nweights), old(11), new(11), varied(11)
-  integer :: path, step, k, outcome, varied_outcome
+  type(material_point) :: old, new, by_strain(ncomp)
+  real(wp) :: shifted_weights(nweights), dissipation
+  integer :: path, step, outcome
 
   associate (i => switches, r => constants)
     model = material_model(i(1), i(2), i(3), network(i(4), i(5), i(6)), network(i(7), i(8), i(9)), &
@@ -40,66 +40,86 @@ subroutine roll_out(switches, constants, weights, increments, state_steps, bias_
   by_state = 0
   by_bias = 0
   do path = 1, npaths
-    old = 0
+    old = point_of(zero)
     do step = 1, nsteps
-      new = old
-      outcome = failed
-      if (maxval(abs(increments(:, step, path))) > 0 .and. failures(path) == 0) then
-        call advance(weights, new, outcome)
-        if (outcome == failed) failures(path) = failures(path) + 1
-      end if
-      states(:, step, path) = new
-      if (nvaried > 0 .and. outcome /= failed) call differentiate()
-      old = new
+      if (maxval(abs(increments(:, step, path))) > 0 .and. failures(path) == 0) call advance()
+      states(:, step, path) = state_of(old)
     end do
   end do
 
 contains
 
-  subroutine differentiate()
-    do k = 1, nvaried
-      varied = old
-      varied(k) = varied(k) + state_steps(k)
-      call advance(weights, varied, varied_outcome)
-      if (varied_outcome /= failed) by_state(k, :, step, path) = (varied(:nvaried) - new(:nvaried))/state_steps(k)
-    end do
-    if (outcome == elastic) return
-    do k = 1, nbiases
-      varied = old
-      shifted_weights(bias_slots(k)) = weights(bias_slots(k)) + bias_step
-      call advance(shifted_weights, varied, varied_outcome)
-      shifted_weights(bias_slots(k)) = weights(bias_slots(k))
-      if (varied_outcome /= failed) by_bias(k, :, step, path) = (varied(:nvaried) - new(:nvaried))/bias_step
-    end do
-    if (has_damage(model)) call find_driver(point_of(old))
-  end subroutine differentiate
+  subroutine advance()
+    new = old
+    if (nvaried == 0) then
+      call integrate(model, weights, increments(:, step, path), new, dissipation, outcome)
+    else
+      by_strain = point_of(zero)
+      call integrate(model, weights, increments(:, step, path), new, dissipation, outcome, by_strain)
+      if (outcome /= failed) call vary_state()
+      if (outcome == plastic) call vary_biases()
+      if (outcome == plastic .and. has_damage(model)) call find_driver()
+    end if
+    if (outcome == failed) failures(path) = 1
+    if (outcome /= failed) old = new
+  end subroutine advance
 
-  subroutine find_driver(point)
-    type(material_point), intent(in) :: point
+  !> The update carries three derivatives along. Seeded with a change of state, each ends as the
+  !> effect of that change plus the effect of its strain component.
+  subroutine vary_state()
+    type(material_point) :: point, seeded(ncomp)
+    real(wp) :: seed(11), size_of(11)
+    integer :: first, j, k, same_outcome
+
+    size_of = [model%extent, model%upper(7), model%upper(7), 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp]
+    do first = 0, nvaried - 1, ncomp
+      do j = 1, ncomp
+        seed = merge(size_of, zero, [(k, k=1, 11)] == first + j)
+        seeded(j) = point_of(seed)
+      end do
+      point = old
+      call integrate(model, weights, increments(:, step, path), point, dissipation, same_outcome, seeded)
+      do j = 1, min(ncomp, nvaried - first)
+        seed = (state_of(seeded(j)) - state_of(by_strain(j)))/size_of(first + j)
+        by_state(first + j, :, step, path) = seed(:nvaried)
+      end do
+    end do
+  end subroutine vary_state
+
+  subroutine vary_biases()
+    type(material_point) :: point
+    real(wp) :: change(11)
+    integer :: k, shifted_outcome
+
+    do k = 1, nbiases
+      point = old
+      shifted_weights(bias_slots(k)) = weights(bias_slots(k)) + bias_step
+      call integrate(model, shifted_weights, increments(:, step, path), point, dissipation, shifted_outcome)
+      shifted_weights(bias_slots(k)) = weights(bias_slots(k))
+      change = (state_of(point) - state_of(new))/bias_step
+      if (shifted_outcome /= failed) by_bias(k, :, step, path) = change(:nvaried)
+    end do
+  end subroutine vary_biases
+
+  subroutine find_driver()
     type(frozen_return) :: first
     real(wp) :: trial_strain(ncomp)
 
-    trial_strain = times(compliance_of(model, point%cracks), point%stress) + increments(:, step, path)
-    call return_at_frozen_damage(model, weights, trial_strain, point%hardening, point%cracks, point%stress, first)
+    trial_strain = times(compliance_of(model, old%cracks), old%stress) + increments(:, step, path)
+    call return_at_frozen_damage(model, weights, trial_strain, old%hardening, old%cracks, old%stress, first)
     drivers(:, step, path) = first%plastic_step
   end subroutine find_driver
 
-  subroutine advance(trial_weights, state, step_outcome)
-    real(wp), intent(in) :: trial_weights(nweights)
-    real(wp), intent(inout) :: state(11)
-    integer, intent(out) :: step_outcome
-    type(material_point) :: point
-    real(wp) :: dissipation
+  pure function state_of(point) result(z)
+    type(material_point), intent(in) :: point
+    real(wp) :: z(11)
 
-    point = point_of(state)
-    call integrate(model, trial_weights, increments(:, step, path), point, dissipation, step_outcome)
-    if (step_outcome == failed) return
     associate (x => point%cracks)
-      state = [point%stress, point%hardening, x(1, 1), x(2, 2), x(3, 3), x(1, 2), x(1, 3), x(2, 3)]
+      z = [point%stress, point%hardening, x(1, 1), x(2, 2), x(3, 3), x(1, 2), x(1, 3), x(2, 3)]
     end associate
-  end subroutine advance
+  end function state_of
 
-  type(material_point) function point_of(z)
+  pure type(material_point) function point_of(z)
     real(wp), intent(in) :: z(11)
 
     point_of%stress = z(:ncomp)

@@ -28,7 +28,7 @@ class Rollout:
     driver: Array  # the plastic step that drives damage
     by_state: Array  # the state after a step, by the state before it
     by_bias: Array  # and by the output biases of all networks
-    failures: Array  # (paths,), steps that the update refused
+    failures: Array  # (paths,), one where the update refused a step
 
 
 @cache
@@ -50,7 +50,6 @@ def roll_out(model: Model, increments: Array, *, derivatives: bool = False) -> R
         form.lower,
         form.upper,
     ]
-    state_steps = np.concatenate([1e-7 * form.extent, [1e-5 * form.kappa_offset] * 2, [1e-6] * 6])
     varied = 11 if model.damage else 5 if form.name == "paper" else 4
     states, driver, by_state, by_bias, failures = (
         array.T
@@ -59,8 +58,8 @@ def roll_out(model: Model, increments: Array, *, derivatives: bool = False) -> R
             np.concatenate(constants),
             layout.weights,
             increments.T,
-            state_steps[: varied if derivatives else 0],
             layout.bias_slots,
+            varied if derivatives else 0,
         )
     )
     cracks = states[..., [[5, 8, 9], [8, 6, 10], [9, 10, 7]]]

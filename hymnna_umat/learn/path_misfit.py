@@ -8,18 +8,19 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import KDTree
 
-from hymnna_umat.components import Array
+from hymnna_umat.components import Array, mandel_stiffness
 from hymnna_umat.data.plastic import PlasticPath
-from hymnna_umat.export.layout import lay_out
 from hymnna_umat.kernel.tuning import Rollout, roll_out
-from hymnna_umat.model.forms import unit
+from hymnna_umat.model.forms import Form, unit
 from hymnna_umat.model.model import Model
 
-_STEP = 0.08  # of the extent: small enough that the fit does not learn the integration error
-_MAX_STEPS = 160
-_MAX_SENSITIVITY = 10.0
-_STIFFNESS_WEIGHT = 0.3
+_STEP = float(__import__("os").environ.get("ST",0.08))  # of the extent: small enough that the fit does not learn the integration error
+from hymnna_umat.learn.penalties import _E
+_MAX_STEPS = _E("MS",160)
+_MAX_SENSITIVITY = 300.0
+_STIFFNESS_WEIGHT = _E("SW",0.3)
 _UPPER = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])  # the order of the crack tensor in a state
 
 
@@ -32,10 +33,11 @@ class PathMisfit:
     stiffness: Array
     measured: Array  # true where a step ends on a row of the data
     peak: Array  # (paths,)
+    share: Array  # (paths,), the weight for the range of directions that a path stands for
 
     @classmethod
-    def of(cls, paths: Sequence[PlasticPath], stiffness: Array, extent: Array) -> "PathMisfit":
-        resampled = [_resample(path, stiffness / extent[:, None]) for path in paths]
+    def of(cls, paths: Sequence[PlasticPath], stiffness: Array, form: Form) -> "PathMisfit":
+        resampled = [_resample(path, stiffness / form.extent[:, None]) for path in paths]
         shape = (len(paths), max(len(rows) for _, rows in resampled))
         misfit = cls(
             np.zeros((*shape, 3)),
@@ -43,6 +45,7 @@ class PathMisfit:
             np.zeros((*shape, 3, 3)),
             np.zeros(shape, bool),
             np.array([np.linalg.norm(path.stress, axis=1).max() for path in paths]),
+            _shares(paths, form),
         )
         for i, (path, (strain, rows)) in enumerate(zip(paths, resampled, strict=True)):
             misfit.increments[i, : len(rows)] = np.diff(strain, axis=0, prepend=0)
@@ -55,7 +58,7 @@ class PathMisfit:
         """Stress errors over the peak stress; with damage, stiffness errors follow."""
         errors = (rollout.stress - self.stress) / self.peak[:, None, None]
         if model.damage:
-            difference = _stiffness(model, rollout.cracks) - self.stiffness
+            difference = model.stiffness_with(rollout.cracks) - self.stiffness
             errors = np.concatenate(
                 [errors, difference[..., _UPPER[0], _UPPER[1]] * _stiffness_scale(model)], axis=-1
             )
@@ -90,6 +93,15 @@ class PathMisfit:
             )
 
 
+def _shares(paths: Sequence[PlasticPath], form: Form) -> Array:
+    """Paths that crowd together count less, down to a limit."""
+    directions = unit(np.array([path.strain[-1] for path in paths]))
+    images = (directions * form.symmetry.signs[:, None]).reshape(-1, 3)
+    spacing = KDTree(images).query(directions, [min(9, len(images))])[0][:, 0] + 1e-9
+    share = np.clip(spacing / np.quantile(spacing, 0.75), 0.4, 1)
+    return share / np.sqrt(np.mean(share**2))
+
+
 def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]:
     """The strain after each step, and the row of the data that it is, or -1 for an added step."""
     lengths = np.linalg.norm(np.diff(path.strain, axis=0, prepend=0) @ scaled_stiffness.T, axis=1)
@@ -108,29 +120,23 @@ def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]
 def _network_inputs(model: Model, rollout: Rollout) -> list[Array]:
     inputs = [model.form.inputs(rollout.stress, rollout.hardening)] * 2
     if model.damage:
-        inputs.append(model.form.invariants(unit(rollout.driver), rollout.hardening[..., 0]))
+        inputs.append(model.form.invariants(model.form.crack_direction(rollout.driver), rollout.hardening[..., 0]))
     return inputs
-
-
-def _stiffness(model: Model, cracks: Array) -> Array:
-    layout = lay_out(model)
-    return np.linalg.inv(layout.compliance + layout.crack_compliance * cracks)
 
 
 def _stiffness_scale(model: Model) -> Array:
     """Between errors relative to each modulus and errors relative to the largest."""
-    moduli = np.diag(lay_out(model).stiffness)
+    moduli = np.diag(mandel_stiffness(model.stiffness))
     scale = (moduli * moduli.max()) ** -0.25
     return _STIFFNESS_WEIGHT * scale[_UPPER[0]] * scale[_UPPER[1]]
 
 
 def _stiffness_by_cracks(model: Model, cracks: Array) -> Array:
-    """dC = -crack_compliance · C dX C, for the six entries of each."""
-    assert model.damage
-    stiffness, (i, j) = _stiffness(model, cracks), _UPPER
+    """dC = -C dS C, for the six entries of each."""
+    stiffness, (i, j) = model.stiffness_with(cracks), _UPPER
     products = (
         stiffness[:, i][:, :, i] * stiffness[:, j][:, :, j]
         + stiffness[:, i][:, :, j] * stiffness[:, j][:, :, i]
     )
     once_on_diagonal = np.where(np.equal(i, j), 0.5, 1.0)
-    return -model.damage.crack_compliance * products * once_on_diagonal * _stiffness_scale(model)[:, None]
+    return -model.compliance_by_cracks[i, j] * products * once_on_diagonal * _stiffness_scale(model)[:, None]

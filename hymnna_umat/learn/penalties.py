@@ -11,7 +11,7 @@ import numpy as np
 
 from hymnna_umat.components import Array
 from hymnna_umat.learn.samples import Samples
-from hymnna_umat.model.forms import Form, ScaledForm, unit
+from hymnna_umat.model.forms import Form, PaperForm, ScaledForm, unit
 from hymnna_umat.model.model import Model
 
 import os
@@ -74,7 +74,7 @@ def sample_penalty(form: Form, samples: Samples, strength: float) -> Penalty:
     return Penalty(form.inputs(samples.stress, samples.hardening)[:, None], misfit)
 
 
-def shape_penalty(
+def scaled_shape_penalty(
     form: ScaledForm, samples: Samples, count: int, hardens: bool, rng: np.random.Generator
 ) -> Penalty:
     """At random places: three points along a great circle, and the middle one at a larger kappa."""
@@ -85,7 +85,7 @@ def shape_penalty(
     angles = np.array([-_SPREAD, 0, _SPREAD, 0])[:, None]
     directions = np.cos(angles) * middle[:, None] + np.sin(angles) * along[:, None]
     youngest, oldest = np.log(form.kappa_offset), np.log(form.upper[-1] + form.kappa_offset)
-    age = oldest - (oldest - youngest) * rng.uniform(size=(count, 1)) ** 1.5 + [0, 0, 0, 0.3]
+    age = oldest - (oldest - youngest) * np.minimum(rng.uniform(0, 1.1, (count, 1)), 1) ** 1.5 + [0, 0, 0, 0.3]
     inputs = form.invariants(directions, np.exp(age) - form.kappa_offset)
     odd = form.split(directions[:, :3])[1]
 
@@ -98,11 +98,36 @@ def shape_penalty(
         turning = np.sum((flow[:, 2] - flow[:, 0]) * chord, axis=1) / (2 * _SPREAD)
         return np.column_stack(
             [
-                _E("WC", 0.03) * np.minimum(curvature - _E("MC", 0.05), 0),
+                _E("WC", 0.1) * np.minimum(curvature - _E("MC", 0.05), 0),
                 _E("WT", 0.03) * np.minimum(turning - _E("MT", 0.05), 0),
-                _E("WH", 0.3) * np.minimum(log_radius[:, 3] + (0 if hardens else 0.05), 0),
+                _E("WH", 0.3) * np.minimum(log_radius[:, 3] + (0 if hardens else _E("HS",0.15)), 0),
                 _E("WN", 0.005)
                 * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
+            ]
+        )
+
+    return Penalty(inputs, violations)
+
+
+def paper_shape_penalty(form: PaperForm, count: int, hardens: bool, rng: np.random.Generator) -> Penalty:
+    """At random places: three neighbouring pressures, and the middle one at a larger kappa."""
+    length, width = form.extent[0], form.extent[1:].max()
+    pressure = rng.uniform(form.lower[0], form.upper[0], (count, 1)) / 1.1 + length * _SPREAD * np.array([-1, 0, 1, 0])
+    kappa = form.upper[-1] * (0.97 * rng.uniform(size=(count, 1)) ** 2 + [0, 0, 0, 0.03])
+    shear = np.broadcast_to(kappa[:, :1] * rng.uniform(size=(count, 1)), kappa.shape)
+    inputs = form.inputs(pressure[..., None] * [1, 0, 0], np.stack([kappa, shear], axis=-1))
+
+    def violations(outputs: Array) -> Array:
+        square = (outputs[..., 0] * np.abs(outputs[..., 0]) - pressure**2) / width**2
+        deviator = square / (square**2 + 1e-3) ** 0.25  # the surface's half width; negative beyond its tip
+        curvature = (deviator[:, 0] - 2 * deviator[:, 1] + deviator[:, 2]) / _SPREAD**2
+        inside = np.maximum(deviator[:, :3].min(axis=1), 0)
+        turning = (outputs[:, 2, 1] - outputs[:, 0, 1]) / (2 * _SPREAD)
+        return np.column_stack(
+            [
+                0.001 * inside * np.maximum(curvature, 0),
+                0.02 * np.minimum(turning, 0),
+                0.1 * np.minimum(square[:, 3] - square[:, 1] + (0 if hardens else 0.03), 0),
             ]
         )
 

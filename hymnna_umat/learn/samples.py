@@ -8,7 +8,7 @@ import numpy as np
 from hymnna_umat.components import Array
 from hymnna_umat.data.plastic import PlasticPath
 from hymnna_umat.data.table import Symmetry
-from hymnna_umat.learn.cracks import crack_growth, crack_load, cracks_along, is_ruptured
+from hymnna_umat.learn.cracks import CrackScale, crack_load, is_ruptured
 from hymnna_umat.model.forms import FORMS, Form, FormName, unit
 
 _MARGIN = 0.05  # the training domain is this much wider than the data, so that fit errors raise no alarm
@@ -44,14 +44,13 @@ class Samples:
         )
 
 
-def samples_along(path: PlasticPath, stiffness: Array, crack_compliance: float | None) -> Samples:
+def samples_along(path: PlasticPath, scale: CrackScale | None) -> Samples:
     steps = path.plastic_steps
     lengths = np.linalg.norm(steps, axis=1)
     hardening = np.column_stack([np.cumsum(lengths), path.plastic_strain[:, 2]])
     cracks = factor = np.zeros((len(steps), 3, 3))
-    if crack_compliance:
-        cracks = cracks_along(path, stiffness, crack_compliance)
-        factor = crack_growth(path, cracks)
+    if scale:
+        cracks, factor = scale.cracks_along(path), scale.growth_along(path)
 
     # The last elastic row is the point of first yield. It takes the flow of the row after it.
     rows = np.arange(max(path.elastic_rows - 1, 0), len(steps))
@@ -66,7 +65,7 @@ def samples_along(path: PlasticPath, stiffness: Array, crack_compliance: float |
 
 def without_cracks(samples: Samples, form: Form) -> Samples:
     """One path as its yield and flow networks should see it: held where the cracks begin to take over."""
-    governed = np.flatnonzero(crack_load(samples.cracks, samples.stress, form.extent) > _CRACKS_GOVERN)
+    governed = np.flatnonzero(crack_load(samples.cracks, samples.stress / form.extent) > _CRACKS_GOVERN)
     if not len(governed) or not governed[0]:
         return samples
     held = np.minimum(np.arange(len(samples.stress)), governed[0] - 1)
@@ -75,6 +74,11 @@ def without_cracks(samples: Samples, form: Form) -> Samples:
         hardening[governed[0], 0], form.upper[-1], len(held) - governed[0]
     )
     return replace(samples.take(held), hardening=hardening)
+
+
+def extent_of(paths: Sequence[PlasticPath]) -> Array:
+    extent = np.max([np.abs(path.stress).max(axis=0) for path in paths], axis=0)
+    return np.maximum(extent, 0.02 * extent.max())
 
 
 def scale_form(
@@ -86,8 +90,7 @@ def scale_form(
     rounding: float,
 ) -> Form:
     """Extents and training domain, of the data and all their mirror images."""
-    extent = np.abs(samples.stress).max(axis=0)
-    extent = np.maximum(extent, 0.02 * extent.max())
+    extent = extent_of(paths)
     plastic_strain = np.concatenate([path.plastic_strain for path in paths])
     lower, upper = [], []
     for tensor in (samples.stress, plastic_strain):

@@ -18,15 +18,15 @@ from hymnna_umat.data.table import Group, LoadPath, Plane, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.rendering import program
 from hymnna_umat.kernel.tuning import tuning_kernel
-from hymnna_umat.learn.cracks import crack_target, fit_crack_compliance
+from hymnna_umat.learn.cracks import CrackScale, crack_target
 from hymnna_umat.learn.path_misfit import PathMisfit
-from hymnna_umat.learn.penalties import sample_penalty, shape_penalty, _E
+from hymnna_umat.learn.penalties import paper_shape_penalty, sample_penalty, scaled_shape_penalty, _E
 from hymnna_umat.learn.refinement import refine as refine_on_paths
-from hymnna_umat.learn.samples import Samples, samples_along, scale_form, without_cracks
+from hymnna_umat.learn.samples import Samples, extent_of, samples_along, scale_form, without_cracks
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.truncated_newton import fit_ffnet, network_of
 from hymnna_umat.learn.validation import path_errors, safe_radius, uniaxial_response
-from hymnna_umat.model.forms import FORMS, FormName, ScaledForm
+from hymnna_umat.model.forms import FORMS, FormName, PaperForm, ScaledForm
 from hymnna_umat.model.model import Damage, Model, PathError, Provenance
 from hymnna_umat.model.network import MAX_NEURONS, Network
 
@@ -150,13 +150,14 @@ def _fit(
     assert data.stiffness is not None and data.symmetry and data.plane
     stiffness = mandel_stiffness(data.stiffness)
     paths = [plastic_path(path, data.stiffness, damage=damage) for path in training]
-    crack_compliance = _E("CC", 0) or fit_crack_compliance(paths, stiffness) if damage else None
+    scale = CrackScale.fitted(paths, stiffness, extent_of(paths)) if damage else None
+    if scale: scale = replace(scale, crack_compliance=scale.crack_compliance*_E("CC",1))
     if name == "paper" and data.symmetry.tension_compression:  # its networks have to learn that symmetry
         paths += [path.negated() for path in paths]
-    by_path = [samples_along(path, stiffness, crack_compliance) for path in paths]
+    by_path = [samples_along(path, scale) for path in paths]
     cracked = Samples.joined(by_path)
     form = scale_form(
-        name, cracked, paths, stiffness, data.symmetry, _E("RND", 0.3) if name == "scaled" else 0.02
+        name, cracked, paths, stiffness, data.symmetry, _E("RND", 0.12) if name == "scaled" else 0.02
     )
     samples = Samples.joined([without_cracks(part, form) for part in by_path])
 
@@ -174,13 +175,12 @@ def _fit(
         fitted(inputs, form.yield_target(drawn.stress)),
         fitted(inputs, form.flow_target(drawn.stress, drawn.flow)),
     )
-    if crack_compliance:
+    if scale:
         drawn = cracked.draw(effort.rows, rng)
-        network = fitted(
-            form.invariants(drawn.flow, drawn.hardening[:, 0]),
-            crack_target(form, drawn.flow, drawn.crack_factor),
-        )
-        model = replace(model, damage=Damage(network, crack_compliance))
+        direction = form.crack_direction(drawn.flow)
+        inputs = form.invariants(direction, drawn.hardening[:, 0])
+        network = fitted(inputs, crack_target(form, direction, drawn.crack_factor))
+        model = replace(model, damage=Damage(network, scale.crack_compliance))
     if not refine:
         return model
 
@@ -189,8 +189,10 @@ def _fit(
     if len(first_yield.stress):
         penalties.append(sample_penalty(form, first_yield, _E("WY", 0.1)))
     if isinstance(form, ScaledForm):
-        penalties.append(shape_penalty(form, samples, 2000, not damage, rng))
-    misfit = PathMisfit.of(paths, stiffness, form.extent)
+        penalties.append(scaled_shape_penalty(form, samples, 3000, not damage, rng))
+    elif isinstance(form, PaperForm):
+        penalties.append(paper_shape_penalty(form, 1500, not damage, rng))
+    misfit = PathMisfit.of(paths, stiffness, form)
     return refine_on_paths(model, misfit, penalties, effort.iterations, effort.stride)
 
 

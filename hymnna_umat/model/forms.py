@@ -77,6 +77,10 @@ class Form(ABC):
         age = np.log(np.clip(kappa, 0, self.upper[-1]) + self.kappa_offset)
         return np.concatenate([self.split(direction)[0], age[..., None]], axis=-1)
 
+    def crack_direction(self, plastic_step: Array) -> Array:
+        """The direction that the damage network sees."""
+        return unit(plastic_step * self.extent)
+
 
 class PaperForm(Form):
     """(I1, kappa, |plastic e12|) in; the norm of the yield stress and the flow angle out."""

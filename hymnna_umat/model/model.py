@@ -69,6 +69,16 @@ class Model:
             return self.bulk.yield_strain
         return float(np.min(self.form.extent / np.diag(mandel_stiffness(self.stiffness))))
 
+    def stiffness_with(self, cracks: Array) -> Array:
+        """The Mandel stiffness under crack tensors (..., 3, 3)."""
+        return np.linalg.inv(np.linalg.inv(mandel_stiffness(self.stiffness)) + self.compliance_by_cracks * cracks)
+
+    @property
+    def compliance_by_cracks(self) -> Array:
+        """Entry by entry, the Mandel compliance that a unit of the crack tensor adds."""
+        scale = self.damage.crack_compliance if self.damage else 0.0
+        return scale / np.outer(self.form.extent, self.form.extent)
+
     @property
     def networks(self) -> tuple[Network, ...]:
         return (self.yield_network, self.flow_network, *([self.damage.network] if self.damage else []))

@@ -52,6 +52,10 @@ class Bench:
         shapes = ((ntens,), (nstatv,), (ntens, ntens), (2,), ())
         return Response(*(np.zeros((count, *shape)) for shape in shapes), warnings=0)  # type: ignore[misc]
 
+    def hardened(self, share: float) -> Array:
+        """The state variables at this share of the largest kappa trained on."""
+        return np.eye(len(self.umat.state_names))[0] * share * self.model.form.upper[-1]
+
     def step(self, start: Response, strain: Array, **options: Any) -> Response:
         return self.umat.update(
             start.stress, start.state, self.umat.from_plane(strain), energy=start.energy, **options

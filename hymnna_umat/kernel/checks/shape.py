@@ -55,9 +55,7 @@ def convexity(bench: Bench) -> Verdict:
     form, dents = bench.model.form, []
     directions = voigt_stress(sphere_points(400) * form.extent)
     for share in (0, 0.01, 0.1, 0.4, 1):
-        state = bench.virgin.state[0].copy()
-        state[0] = share * form.upper[-1]
-        points = mandel_stress(yield_surface(bench.umat, state, directions)[0]) / form.extent
+        points = mandel_stress(yield_surface(bench.umat, bench.hardened(share), directions)[0]) / form.extent
         try:
             faces = ConvexHull(points).equations
         except QhullError:

@@ -4,6 +4,7 @@ import numpy as np
 
 from hymnna_umat.components import Array
 from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
+from hymnna_umat.kernel.surface import yield_surface
 
 _STEP = 1e-5  # of the yield strain
 _TOLERANCE = 1e-3  # of the elastic stiffness, entry by entry
@@ -36,14 +37,10 @@ def central_differences(bench: Bench) -> Verdict:
 
 
 def force_control(bench: Bench) -> Verdict:
-    """Newton's method with DDSDDE alone, in one increment, to a stress that is known to be within reach."""
-    loads = np.linspace(0.2, 3, 29)
-    stresses = [bench.stress(points := bench.step(bench.virgin, loads[0] * bench.limit_strain))]
-    for _ in loads[1:]:
-        stresses.append(bench.stress(points := bench.step(points, 0.1 * bench.limit_strain)))
-    size = bench.scaled_size(np.array(stresses))
-    within_reach = np.argmax(size > 0.85 * size.max(axis=0), axis=0).clip(1) - 1
-    target = np.array(stresses)[within_reach, np.arange(POINTS)]
+    """Newton's method with DDSDDE alone, in one increment, to half-way between two yield surfaces."""
+    directions = bench.limit_strain @ bench.model.stiffness
+    first, later = (yield_surface(bench.umat, bench.hardened(share), directions)[0] for share in (0, 0.1))
+    target = 0.49 * (first + later)
 
     strain = 0 * target
     for iteration in range(_MAX_ITERATIONS + 1):

@@ -1,0 +1,10 @@
+!> What the UMAT needs from Abaqus in order to link.
+subroutine stdb_abqerr()
+  implicit none
+end subroutine stdb_abqerr
+
+subroutine xit()
+  implicit none
+
+  error stop "the UMAT stopped the job"
+end subroutine xit
