@@ -33,6 +33,7 @@ from hymnna_umat.structure.resolved import resolve
 
 DECKS = Path(__file__).parents[1] / "abaqus_inputs"
 FORMS = ("scaled", "paper")
+RESTARTS = {"scaled": 2, "paper": 1}
 ACCURACY = "Structure|Model|Displacement|Curve|Friction|Stress|With edges|Plastic strain|Plastic share"
 SPEED = "Structure|Model|Elements|Iterations|Seconds|Speed-up"
 
@@ -56,7 +57,7 @@ def trained_models(case: Case, folder: Path) -> dict[str, Model]:
         print("simulating the cell and training", flush=True)
         table = simulate(case, workers=1, checkpoint=folder / "paths")
         for form, file in files.items():
-            save_model(train(table, form=form), file)
+            save_model(train(table, form=form, restarts=RESTARTS[form]), file)
     return {form: load_model(file) for form, file in files.items()}
 
 
