@@ -1,5 +1,5 @@
-!> Cracks cut the yield surface down. With Y the saturated crack tensor of khymnna_damage, the surface becomes the rounded
-!> intersection of the networks' surface and an ellipsoid:
+!> Cracks cut the yield surface down. With Y the saturated crack tensor of khymnna_damage, the surface
+!> becomes the rounded intersection of the networks' surface and an ellipsoid:
 !>   g = 1 + yield function of the networks
 !>   c = x.Y*(Y + 4).x,  x = stress/extent
 !>   g**8 + c**4 = 1

@@ -15,6 +15,7 @@ module khymnna_damage
   public :: has_damage, compliance_of, crack_strain, weakening, weaken, vary_weakening, growth, grow, vary_growth
 
   real(wp), parameter :: residual_strength = 0.01_wp  !< the share left across a ruptured crack
+  real(wp), parameter :: least_age = 0.05_wp
   integer, parameter :: nfactors = 6  !< the entries of a triangular matrix
   integer, parameter :: row(nfactors) = [1, 2, 3, 2, 3, 3], column(nfactors) = [1, 2, 3, 1, 1, 2]
 
@@ -27,7 +28,7 @@ module khymnna_damage
     real(wp) :: cracks(ncomp, ncomp)
     real(wp) :: stress(ncomp), step(ncomp), length, dlength(ncomp)  !< the plastic step that drives it
     real(wp), dimension(ncomp, ncomp) :: factor, rate, concentration, ratio  !< L, L*transpose(L), B, B*H
-    real(wp) :: dfactor(nvariables, nfactors)  !< gradients by the plastic step and by kappa
+    real(wp) :: dfactor(nvariables, nfactors)  !< gradients by the plastic step and by the trace of Y
     real(wp) :: plastic_work, share
   end type growth
 
@@ -80,23 +81,23 @@ contains
     dy = times(weak%headroom, times(dcracks, weak%headroom))
   end function vary_weakening
 
-  !> 1. The damage network sees kappa and the direction of the scaled plastic step, and gives a triangular L.
+  !> 1. The damage network sees the direction of the scaled plastic step and the trace of Y. It gives a triangular L.
   !>    Entries off the diagonal change sign with the mirrors, so they carry the odd parts.
   !> 2. The integrity is to fall by H = L*transpose(L)*norm(scaled plastic step).
   !> 3. With B = 1 + Y, X then grows by B*H*B + B*H*B*H*B + ... These two terms are kept. Each is
   !>    positive semi-definite, so the stiffness never grows and stays positive definite.
   !> 4. The new compliance takes over part of the plastic step, so only a share of that growth happens.
-  pure subroutine grow(model, weights, weak, stress, step, kappa, g)
+  pure subroutine grow(model, weights, weak, stress, step, g)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: weights(*)
     type(weakening), intent(in) :: weak  !< before the step
-    real(wp), intent(in) :: stress(ncomp), step(ncomp), kappa  !< from the return at frozen damage
+    real(wp), intent(in) :: stress(ncomp), step(ncomp)  !< from the return at frozen damage
     type(growth), intent(out) :: g
     type(invariants) :: z
     real(wp) :: y(nfactors), dy(ninputs, nfactors), term(ncomp, ncomp)
     integer :: i, j, k
 
-    call find_invariants(model, step, model%extent/maxval(model%extent), kappa, .true., z)
+    call find_invariants(model, step, model%extent/maxval(model%extent), abs(trace(weak%y)) + least_age, .true., z)
     call evaluate(model%damage_net, weights, z%x, y, dy)
     g%factor = 0
     do k = 1, nfactors
@@ -126,26 +127,29 @@ contains
   end subroutine grow
 
   !> Adds the change of g%cracks to dcracks.
-  pure subroutine vary_growth(model, weak, g, dstress, dstep, dkappa, dcracks)
+  pure subroutine vary_growth(model, weak, g, dstress, dstep, dcracks)
     type(material_model), intent(in) :: model
     type(weakening), intent(in) :: weak
     type(growth), intent(in) :: g
-    real(wp), intent(in) :: dstress(ncomp), dstep(ncomp), dkappa
+    real(wp), intent(in) :: dstress(ncomp), dstep(ncomp)
     real(wp), intent(inout) :: dcracks(ncomp, ncomp)  !< in: of the old crack tensor; out: of the new one
     real(wp), dimension(ncomp, ncomp) :: dfactor, dy, half, change
     real(wp) :: dplastic_work, ddamage_work, dshare
     integer :: k
+    logical :: old_cracks_vary
 
+    old_cracks_vary = any(abs(dcracks) > 0)  ! they do not in the first substep
+    dy = 0
+    if (old_cracks_vary) dy = vary_weakening(weak, dcracks)
     dfactor = 0
     do k = 1, nfactors
-      dfactor(column(k), row(k)) = dot_product(g%dfactor(:ncomp, k), dstep) + g%dfactor(nvariables, k)*dkappa
+      dfactor(column(k), row(k)) = dot_product(g%dfactor(:ncomp, k), dstep) + g%dfactor(nvariables, k)*trace(dy)
     end do
     half = times(g%factor, dfactor)
     change = g%length*(half + transpose(half)) + dot_product(g%dlength, dstep)*g%rate
     change = times(g%concentration, times(change, g%concentration))
     half = change/2 + times(g%ratio, change)  ! the change of the two terms is half + transpose(half)
-    if (any(abs(dcracks) > 0)) then
-      dy = vary_weakening(weak, dcracks)
+    if (old_cracks_vary) then
       change = transpose(g%ratio)
       half = half + times(g%ratio, dy + times(g%ratio, dy) + times(dy, change)/2)
     end if
@@ -156,5 +160,11 @@ contains
     dshare = ((1 - g%share)*dplastic_work - ddamage_work)/g%plastic_work  ! relative to the share
     dcracks = dcracks + g%share*(half + transpose(half)) + dshare*g%cracks
   end subroutine vary_growth
+
+  pure real(wp) function trace(a)
+    real(wp), intent(in) :: a(ncomp, ncomp)
+
+    trace = a(1, 1) + a(2, 2) + a(3, 3)
+  end function trace
 
 end module khymnna_damage

@@ -41,7 +41,7 @@ contains
     call return_at_frozen_damage(model, weights, trial_strain, point%hardening, point%cracks, point%stress, first)
     outcome = first%outcome
     if (outcome == plastic) then
-      call grow(model, weights, first%weak, first%x%stress, first%plastic_step, point%hardening(1) + first%x%dkappa, g)
+      call grow(model, weights, first%weak, first%x%stress, first%plastic_step, g)
       ! The linear effect of the new cracks gives a good first guess.
       dfirst = material_point(0.0_wp, 0.0_wp, 0.0_wp, g%cracks)
       call vary_frozen_return(model, first, [0.0_wp, 0.0_wp, 0.0_wp], dfirst)
@@ -62,7 +62,7 @@ contains
         end if
         dfirst = dpoint(j)
         call vary_frozen_return(model, first, dtrial_strain, dfirst)
-        call vary_growth(model, first%weak, g, dfirst%stress, dfirst%plastic_strain, dfirst%hardening(1), dpoint(j)%cracks)
+        call vary_growth(model, first%weak, g, dfirst%stress, dfirst%plastic_strain, dpoint(j)%cracks)
         call vary_frozen_return(model, second, dtrial_strain, dpoint(j))
       end do
     end if

@@ -3,17 +3,17 @@
 !> and sgn(u(0)) = 1, a unit direction u gives
 !>   even(i) = u(i)*sgn(u(even_partner(i))), which no mirror changes,
 !>   odd(i) = sgn(u(odd_partner(i))), which changes sign when u(i) does.
-!> Networks see the even parts and log(kappa + kappa_offset). Outputs that must change sign are
-!> multiplied by the odd parts. Past the largest kappa of the training data, the inputs stay as they are.
+!> Networks see the even parts and the logarithm of an age, such as kappa. Outputs that must change
+!> sign are multiplied by the odd parts.
 module khymnna_invariants
   use khymnna_algebra, only: wp, ncomp
-  use khymnna_material, only: material_model, ndomain
+  use khymnna_material, only: material_model
   use khymnna_network, only: ninputs
   implicit none
   private
   public :: invariants, find_invariants, nvariables
 
-  !> A gradient lists the derivatives by the components of the vector, and then by kappa.
+  !> A gradient lists the derivatives by the components of the vector, and then by the age.
   integer, parameter :: nvariables = ncomp + 1
   real(wp), parameter :: unit_gradient(nvariables, nvariables) = &
     reshape([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [nvariables, nvariables])
@@ -26,16 +26,15 @@ module khymnna_invariants
 contains
 
   !> Splits scale*vector into its length and its direction u.
-  pure subroutine find_invariants(model, vector, scale, kappa, with_gradients, z)
+  pure subroutine find_invariants(model, vector, scale, age, with_gradients, z)
     type(material_model), intent(in) :: model
-    real(wp), intent(in) :: vector(ncomp), scale(ncomp), kappa
+    real(wp), intent(in) :: vector(ncomp), scale(ncomp), age
     logical, intent(in) :: with_gradients
     type(invariants), intent(out) :: z
-    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), reciprocal, shifted
+    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), reciprocal
     integer :: i
 
-    shifted = min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset
-    z%x(ninputs) = log(shifted)
+    z%x(ninputs) = log(age)
     z%length = sqrt((vector(1)*scale(1))**2 + (vector(2)*scale(2))**2 + (vector(3)*scale(3))**2 + 1.0e-60_wp)
     reciprocal = 1/z%length
     sgn(0) = 1
@@ -60,7 +59,7 @@ contains
       z%dx(:, i) = sgn(model%even_partner(i))*z%du(:, i) + z%u(i)*dsgn(:, model%even_partner(i))
       z%dodd(:, i) = dsgn(:, model%odd_partner(i))
     end do
-    z%dx(:, ninputs) = merge(1/shifted, 0.0_wp, kappa < model%upper(ndomain))*unit_gradient(:, nvariables)
+    z%dx(:, ninputs) = unit_gradient(:, nvariables)*(1/age)
   end subroutine find_invariants
 
 end module khymnna_invariants

@@ -4,10 +4,11 @@
 !>      domain is closed and contains the origin.
 !>   2. Flow direction: (u + t - (u.t)*u)/extent, normalised, with t from the flow network. The
 !>      network only adds what is normal to u, so stress.flow > 0 whatever it says.
+!> Past the largest kappa of the training data, the surface and the flow stay as they are.
 module khymnna_scaled_form
   use khymnna_algebra, only: wp, ncomp
   use khymnna_invariants, only: invariants, find_invariants, nvariables
-  use khymnna_material, only: material_model, plastic_response
+  use khymnna_material, only: material_model, plastic_response, ndomain
   use khymnna_network, only: ninputs, evaluate
   implicit none
   private
@@ -27,12 +28,14 @@ contains
     integer :: i
 
     scale = 1/model%extent
-    call find_invariants(model, stress, scale, kappa, .not. yield_only, z)
+    call find_invariants(model, stress, scale, min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset, &
+                         .not. yield_only, z)
     if (yield_only) then
       call evaluate(model%yield_net, weights, z%x, y)
       response%yield = z%length*exp(-y(1)) - 1
       return
     end if
+    if (kappa >= model%upper(ndomain)) z%dx(:, ninputs) = 0
     call evaluate(model%yield_net, weights, z%x, y, dy)
     call evaluate(model%flow_net, weights, z%x, g, dg)
 

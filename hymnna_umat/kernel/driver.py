@@ -164,5 +164,6 @@ def _failure(loading: Loading, step: int) -> str:
         if on
     ]
     if stresses:
-        return f"{place}: no strain gives {', '.join(stresses)}; if that is beyond the limit load, prescribe the strain"
+        advice = "if that is beyond the limit load, prescribe the strain"
+        return f"{place}: no strain gives {', '.join(stresses)}; {advice}"
     return f"{place}: the UMAT refuses even a small part of this strain increment; check the units"

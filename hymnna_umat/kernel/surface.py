@@ -10,7 +10,7 @@ _BISECTIONS = 20
 
 
 def in_plane_directions(count: int) -> Array:
-    """Stress directions without shear, closer together near equibiaxial load, where a foam's surface is long."""
+    """Stress directions without shear, denser near equibiaxial load, where a foam's surface is long."""
     angle = np.linspace(0, 2 * np.pi, count, endpoint=False)
     return voigt_stress(np.column_stack([3 * np.cos(angle), np.sin(angle), 0 * angle]))
 

@@ -42,9 +42,9 @@ def roll_out(model: Model, increments: Array, *, derivatives: bool = False) -> R
     form, layout = model.form, lay_out(model)
     switches = [1 if form.name == "paper" else 2, _NEWTON, _TIGHT_TOLERANCE, *np.ravel(layout.places)]
     scales = [model.safe_radius, form.kappa_offset, form.rounding, layout.crack_compliance]
-    constants = [
-        layout.stiffness.ravel(),
-        layout.compliance.ravel(),
+    constants: list[Any] = [
+        layout.stiffness,
+        layout.compliance,
         form.extent,
         scales,
         form.lower,
@@ -55,7 +55,7 @@ def roll_out(model: Model, increments: Array, *, derivatives: bool = False) -> R
         array.T
         for array in tuning_kernel()(
             [*switches, *np.ravel(form.partners)],
-            np.concatenate(constants),
+            np.concatenate(list(map(np.ravel, constants))),
             layout.weights,
             increments.T,
             layout.bias_slots,

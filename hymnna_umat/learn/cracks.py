@@ -22,7 +22,7 @@ class CrackScale:
 
     @classmethod
     def fitted(cls, paths: Sequence[PlasticPath], stiffness: Array, extent: Array) -> "CrackScale":
-        """The scale at which cracks just account for the softening in the data, or keep out of it if there is none."""
+        """The scale at which cracks just account for the data's softening. Without any, they cut nothing."""
         stress = np.concatenate([path.stress for path in paths])
         growth = np.concatenate([cls(stiffness, extent, 1.0).cracks_along(path) for path in paths])
         sizes = [np.linalg.norm(path.stress, axis=1) for path in paths]

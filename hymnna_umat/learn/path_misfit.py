@@ -78,7 +78,7 @@ class PathMisfit:
                 for net, x, b in zip(model.networks, inputs, by_bias, strict=True)
             ]
             by_weights = rollout.by_state[:, step] @ by_weights + np.concatenate(direct, axis=-1)
-            # On an unstable branch, such as equibiaxial rupture, the derivative explodes and predicts nothing.
+            # On an unstable branch, such as equibiaxial rupture, the derivative explodes.
             size = np.linalg.norm(by_weights[:, :3], axis=(1, 2)) / self.peak
             by_weights /= np.maximum(size / _MAX_SENSITIVITY, 1)[:, None, None]
             rows = np.flatnonzero(weight[:, step])
@@ -120,7 +120,8 @@ def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]
 def _network_inputs(model: Model, rollout: Rollout) -> list[Array]:
     inputs = [model.form.inputs(rollout.stress, rollout.hardening)] * 2
     if model.damage:
-        inputs.append(model.form.invariants(model.form.crack_direction(rollout.driver), rollout.hardening[..., 0]))
+        before = np.insert(rollout.cracks[:, :-1], 0, 0.0, axis=1)
+        inputs.append(model.form.crack_inputs(rollout.driver, before))
     return inputs
 
 

@@ -48,7 +48,7 @@ def _without_copies(family: list[LoadPath]) -> list[LoadPath]:
     """A mirrored copy adds nothing; a repeated measurement does."""
 
     def is_copy(path: LoadPath) -> bool:
-        sizes = [np.sort(np.abs(member.stress), axis=1) for member in (family[0], path)]
-        return sizes[0].shape == sizes[1].shape and np.allclose(*sizes, rtol=0, atol=1e-6 * sizes[0].max())
+        first, other = (np.sort(np.abs(member.stress), axis=1) for member in (family[0], path))
+        return first.shape == other.shape and np.allclose(first, other, rtol=0, atol=1e-6 * first.max())
 
     return [family[0], *(path for path in family[1:] if not is_copy(path))]

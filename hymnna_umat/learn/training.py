@@ -103,9 +103,8 @@ def train(
             for paths in (training, held_out)
             for path, error in zip(paths, path_errors(model, paths), strict=True)
         ]
-        median, worst = np.quantile([error.error for error in errors], [0.5, 1])
         progress(
-            f"Start {restart + 1} of {effort.restarts}: path error {median:.2%} in the median, {worst:.2%} at worst."
+            f"Start {restart + 1} of {effort.restarts}: path error {_spread(errors)}."
         )
         return replace(model, errors=tuple(errors))
 
@@ -115,8 +114,7 @@ def train(
         ThreadPoolExecutor(min(effort.restarts, int(_E("NT", os.cpu_count() or 1)))) as pool,
     ):
         best = min(pool.map(attempt, range(effort.restarts)), key=_badness)
-    median, worst = np.quantile([error.error for error in best.errors if error.held_out], [0.5, 1])
-    progress(f"Path error on the held-out paths: {median:.2%} in the median, {worst:.2%} at worst.")
+    progress(f"Path error on the held-out paths: {_spread([e for e in best.errors if e.held_out])}.")
     digest = hashlib.sha256(b"".join(path.strain.tobytes() + path.stress.tobytes() for path in table.paths))
     source = ", ".join(Path(name).name for name in table.source.split(", "))
     provenance = Provenance(program(), source, digest.hexdigest(), seed, refine, findings)
@@ -178,7 +176,7 @@ def _fit(
     if scale:
         drawn = cracked.draw(effort.rows, rng)
         direction = form.crack_direction(drawn.flow)
-        inputs = form.invariants(direction, drawn.hardening[:, 0])
+        inputs = form.crack_inputs(drawn.flow, drawn.cracks)
         network = fitted(inputs, crack_target(form, direction, drawn.crack_factor))
         model = replace(model, damage=Damage(network, scale.crack_compliance))
     if not refine:
@@ -215,3 +213,8 @@ def _badness(model: Model) -> float:
     """The worst path may be about three times as far off as the median one."""
     median, worst = np.quantile([error.error for error in model.errors], [0.5, 1])
     return float(median + worst / 3)
+
+
+def _spread(errors: Sequence[PathError]) -> str:
+    median, worst = np.quantile([error.error for error in errors], [0.5, 1])
+    return f"{median:.2%} in the median, {worst:.2%} at worst"

@@ -23,7 +23,7 @@ def path_errors(model: Model, paths: Sequence[LoadPath]) -> list[float]:
 
 
 def uniaxial_response(model: Model, increments: int = 50) -> Array:
-    """Rows of E11, E22, E12 and S11 under uniaxial stress, to three times the elastic strain at the limit load."""
+    """Rows of E11, E22, E12 and S11 under uniaxial stress, to three times the limit's elastic strain."""
     compliance = np.linalg.inv(model.stiffness)
     limit = 1 / np.linalg.norm(mandel_stress(np.array([1.0, 0, 0])) / model.form.extent)
     in_compression = model.form.lower[0] < -2 * model.form.upper[0]

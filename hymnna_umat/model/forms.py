@@ -78,8 +78,13 @@ class Form(ABC):
         return np.concatenate([self.split(direction)[0], age[..., None]], axis=-1)
 
     def crack_direction(self, plastic_step: Array) -> Array:
-        """The direction that the damage network sees."""
         return unit(plastic_step * self.extent)
+
+    def crack_inputs(self, plastic_step: Array, cracks: Array) -> Array:
+        """What the damage network sees, given the crack tensor before the step; see fortran/damage.f90."""
+        values = np.linalg.eigvalsh(cracks)
+        age = np.log(np.sum(values / (1 + 0.01 * values), axis=-1, keepdims=True) + 0.05)
+        return np.concatenate([self.split(self.crack_direction(plastic_step))[0], age], axis=-1)
 
 
 class PaperForm(Form):

@@ -15,7 +15,7 @@ def sigmoid(z: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """y = low + span · g(output · [g(hidden · [x · input_scale + input_shift, 1]), 1]), with g the sigmoid."""
+    """y = low + span · g(output · [g(hidden · [x · input_scale + input_shift, 1]), 1]); g is the sigmoid."""
 
     input_scale: Array  # (inputs,)
     input_shift: Array  # (inputs,)

@@ -64,7 +64,7 @@ def errors_figure(paths: Sequence[LoadPath], histories: Sequence[History], error
     left.set(xlabel="strain norm", title=f"Worst path: {errors[worst]:.1%}")
     p, d, s = mandel_strain(np.array([path.strain[np.argmax(strain_norm(path.strain))] for path in paths])).T
     angles = np.degrees([np.arctan2(s, d) / 2, np.arctan2(p, np.hypot(d, s))])
-    dots = right.scatter(*angles, c=100 * errors, cmap="viridis_r", vmin=0, s=24)
+    dots = right.scatter(angles[0], angles[1], c=100 * errors, cmap="viridis_r", vmin=0, s=24)
     figure.colorbar(dots, ax=right, label="path error in %")
     right.set(xlim=(-95, 95), ylim=(-95, 95), xticks=range(-90, 91, 45), title="Error by direction")
     right.set_xlabel("angle of the principal strain")

@@ -49,8 +49,8 @@ class Bench:
 
     def virgin_points(self, count: int) -> Response:
         ntens, nstatv = self.umat.ntens, len(self.umat.state_names)
-        shapes = ((ntens,), (nstatv,), (ntens, ntens), (2,), ())
-        return Response(*(np.zeros((count, *shape)) for shape in shapes), warnings=0)  # type: ignore[misc]
+        stress, state, energy = (np.zeros((count, width)) for width in (ntens, nstatv, 2))
+        return Response(stress, state, np.zeros((count, ntens, ntens)), energy, np.ones(count), warnings=0)
 
     def hardened(self, share: float) -> Array:
         """The state variables at this share of the largest kappa trained on."""
@@ -91,7 +91,7 @@ class Bench:
 def unchanged(before: Response, after: Response) -> Array:
     """For each point, whether stress, state and energies have kept every bit."""
     same = [getattr(before, name) == getattr(after, name) for name in ("stress", "state", "energy")]
-    return np.hstack(same).all(axis=1)
+    return np.asarray(np.hstack(same).all(axis=1))
 
 
 def is_finite(points: Response) -> bool:

@@ -28,7 +28,7 @@ def random_calls(bench: Bench) -> Verdict:
         cut = end.time_ratio < 1
         bounded = bench.scaled_size(bench.stress(end)).max() < 20
         sound &= bool(is_finite(end) and bounded and unchanged(points, end)[cut].all())
-        refused += np.count_nonzero(cut)
+        refused += int(cut.sum())
         points = end
     result = "all finite and bounded" if sound else "some not finite, not bounded or not restored"
     return verdict(

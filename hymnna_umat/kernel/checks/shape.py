@@ -51,7 +51,7 @@ def rigid_rotation(bench: Bench) -> Verdict:
 
 
 def convexity(bench: Bench) -> Verdict:
-    """The deepest dent of the yield surface below its convex hull, from first yield to the end of training."""
+    """The deepest dent of the yield surface below its convex hull, at five stages of hardening."""
     form, dents = bench.model.form, []
     directions = voigt_stress(sphere_points(400) * form.extent)
     for share in (0, 0.01, 0.1, 0.4, 1):

@@ -32,7 +32,8 @@ def central_differences(bench: Bench) -> Verdict:
     tangent = bench.tangent(end)[smooth] / scale
     error = np.abs(tangent - (forward + backward)[smooth] / 2).max()
     asymmetry = np.abs(tangent - tangent.swapaxes(1, 2)).max()
-    detail = f"off central differences by {error:.0e} at {len(tangent)} points, unsymmetric by up to {asymmetry:.0e}"
+    detail = f"off central differences by {error:.0e} at {len(tangent)} points"
+    detail += f", unsymmetric by up to {asymmetry:.0e}"
     return verdict(error < _TOLERANCE, detail)
 
 
