@@ -1,15 +1,15 @@
 !> One call of Abaqus/Standard, for one model: checks, units, axes, energies and cut-backs.
 module khymnna_abaqus_material
-  use khymnna_algebra, only: wp, ncomp, identity, norm, times, is_finite, determinant
+  use khymnna_algebra, only: wp, ncomp, norm, times, is_finite
   use khymnna_components, only: cell_axes, unturned, axes_at, rotation_angle, stress_like, strain_like, &
                                 to_mandel, to_voigt, to_voigt_stiffness
   use khymnna_damage, only: has_damage, compliance_of
   use khymnna_material, only: material_model, material_point
   use khymnna_messages, only: warn, stop_job
-  use khymnna_monitoring, only: distance_outside, is_reversal
+  use khymnna_monitoring, only: distance_outside, is_reversal, is_due_a_warning
   use khymnna_return_mapping, only: elastic, plastic, failed
-  use khymnna_state_variables, only: state_size, read_state, write_plastic_state, write_stiffness, &
-                                     outside_slot, reversal_slot, angle_slot
+  use khymnna_state_variables, only: state_size, read_state, is_possible, write_plastic_state, &
+                                     write_stiffness, outside_slot, reversal_slot, angle_slot
   use khymnna_stress_update, only: update, elastic_stiffness, substeps_in
   implicit none
   private
@@ -68,11 +68,10 @@ contains
     axes = axes_at(angle)
     call read_state(model, statev, strain_unit, old)
     call to_mandel(axes, stress_like, 1/stress_unit, stress(1), stress(2), stress(n), old%stress)
-    if (has_damage(model)) then
-      if (determinant(identity + old%cracks) < 0.5_wp) then  ! no state that this UMAT has written
-        call refuse_increment(model%stiffness)
-        return
-      end if
+    if (.not. is_possible(model, old)) then
+      call stop_job("HyMNNA: element %I, point %I has a negative KAPPA or crack tensor. "// &
+                    "Check *INITIAL CONDITIONS; all zeros are the virgin state.", site%element, site%point)
+      return
     end if
     if (.not. all(is_finite(dstran))) then
       call refuse_increment(elastic_stiffness(model, old))
@@ -91,7 +90,7 @@ contains
       call update(model, weights, increment, new, dissipation, tangent, outcome)
     end if
     outside = 0
-    if (outcome == plastic) outside = distance_outside(model, new)
+    if (outcome == plastic) outside = distance_outside(model, weights, old, new)
     if (outside > 0 .and. how%bounds == strict_bounds) then
       ! A large increment may be no more than a wild Newton iterate.
       outcome = failed
@@ -110,27 +109,36 @@ contains
                   new%stress(3) - old%stress(3), change)
     stress(1:2) = stress(1:2) + change(1:2)
     stress(n) = stress(n) + change(3)
-    if (how%plane_strain) stress(3) = stress(3) + dot_product(how%out_of_plane, change)
+    if (how%plane_strain) stress(3) = stress(3) + dot_product(out_of_plane(), change)
     call write_tangent(tangent)
     if (site%perturbation) return
     statev(angle_slot) = angle
     if (at_rest) return
 
     sse = dot_product(new%stress, times(compliance_of(model, new%cracks), new%stress))/2*stress_unit*strain_unit
-    if (is_reversal(model, old, new)) statev(reversal_slot) = 1
+    if (is_reversal(model, old, new, increment)) statev(reversal_slot) = 1
     if (has_damage(model)) call write_stiffness(model, new, stress_unit/strain_unit, statev)
     if (outcome == elastic) return
     spd = spd + dissipation*stress_unit*strain_unit
     call write_plastic_state(model, new, strain_unit, statev)
-    ! Points cannot share a counter, so each element speaks once, through its first point.
-    if (how%bounds == warn_bounds .and. outside > 0 .and. statev(outside_slot) <= 0 &
-        .and. site%point <= 1 .and. site%section_point <= 1) then
-      call warn("HyMNNA: element %I, point %I left the training domain. Plot SDV_OUTSIDE.", &
-                site%element, site%point)
+    if (outside <= 0) return
+    if (how%bounds == warn_bounds .and. site%point <= 1 .and. site%section_point <= 1) then
+      if (is_due_a_warning(site%element, statev(outside_slot), outside)) then
+        call warn("HyMNNA: element %I, point %I left the training domain, and others may have. "// &
+                  "Plot SDV_OUTSIDE.", site%element, site%point)
+      end if
     end if
     statev(outside_slot) = max(statev(outside_slot), outside)
 
   contains
+
+    !> S33 per unit S11, S22 and S12, in Abaqus's current axes.
+    pure function out_of_plane() result(multiples)
+      real(wp) :: multiples(ncomp), m(ncomp)
+
+      call to_mandel(unturned, strain_like, 1.0_wp, how%out_of_plane(1), how%out_of_plane(2), how%out_of_plane(3), m)
+      call to_voigt(axes, strain_like, 1.0_wp, m(1), m(2), m(3), multiples)
+    end function out_of_plane
 
     subroutine refuse_increment(stiffness)
       real(wp), intent(in) :: stiffness(ncomp, ncomp)
@@ -145,7 +153,7 @@ contains
 
       if (how%plane_strain) then
         call to_voigt_stiffness(axes, stress_unit/strain_unit, mandel, voigt)
-        call add_out_of_plane(voigt, how%out_of_plane, model%stiffness(1, 1)*stress_unit/strain_unit, ddsdde)
+        call add_out_of_plane(voigt, out_of_plane(), model%stiffness(1, 1)*stress_unit/strain_unit, ddsdde)
       else
         call to_voigt_stiffness(axes, stress_unit/strain_unit, mandel, ddsdde)
       end if
@@ -192,6 +200,9 @@ contains
     else if (.not. (is_positive(props(1)) .and. is_positive(props(2)))) then
       call stop_job("HyMNNA: the constants of *USER MATERIAL, the bulk Young's modulus and yield stress, "// &
                     "must be positive and finite.", 0, 0)
+    else if (how%props(2) < how%props(1) .and. props(2) > props(1)) then
+      call stop_job("HyMNNA: the yield stress exceeds Young's modulus. "// &
+                    "Give the constants of *USER MATERIAL in the other order.", 0, 0)
     else if (how%plane_strain) then
       accepts = .true.
       if (is_finite(dstran(3))) accepts = abs(dstran(3)) <= 1.0e-12_wp

@@ -11,7 +11,7 @@ module khymnna_material
   integer, parameter :: paper = 1, scaled = 2
   integer, parameter :: regula_falsi = 1, newton = 2
   integer, parameter :: finite_difference = 1, analytic = 2
-  integer, parameter :: ndomain = 2*ncomp + 1  !< stress, plastic strain and kappa
+  integer, parameter :: ndomain = 2*ncomp + 1  !< stress, inelastic strain and kappa
 
   type :: material_model
     integer :: form, solver, tangent

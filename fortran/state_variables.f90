@@ -1,12 +1,12 @@
 !> The layout of STATEV. All zeros are the virgin state. Tensors are given in the axes of the cell.
 module khymnna_state_variables
-  use khymnna_algebra, only: wp, ncomp, determinant, inverse
+  use khymnna_algebra, only: wp, ncomp, identity, determinant, inverse
   use khymnna_components, only: unturned, strain_like, to_mandel, to_voigt, to_voigt_stiffness
   use khymnna_damage, only: has_damage, compliance_of
   use khymnna_material, only: material_model, material_point
   implicit none
   private
-  public :: state_size, read_state, write_plastic_state, write_stiffness
+  public :: state_size, read_state, is_possible, write_plastic_state, write_stiffness
   public :: outside_slot, reversal_slot, angle_slot
 
   integer, parameter :: kappa_slot = 1, plastic_slot = 2, outside_slot = 5, reversal_slot = 6, angle_slot = 7
@@ -39,6 +39,18 @@ contains
       point%cracks(column(k), row(k)) = state(crack_slot + k - 1)
     end do
   end subroutine read_state
+
+  !> False for a state that the UMAT cannot have written, by a margin wider than round-off.
+  pure logical function is_possible(model, point)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: point
+    real(wp) :: a(ncomp, ncomp)
+
+    is_possible = point%hardening(1) >= 0
+    if (.not. (is_possible .and. has_damage(model))) return
+    a = point%cracks + identity/100
+    is_possible = a(1, 1) > 0 .and. a(1, 1)*a(2, 2) > a(1, 2)**2 .and. determinant(a) > 0
+  end function is_possible
 
   pure subroutine write_plastic_state(model, point, strain_unit, state)
     type(material_model), intent(in) :: model

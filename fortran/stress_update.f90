@@ -11,8 +11,8 @@ module khymnna_stress_update
   public :: update, integrate, elastic_stiffness, substeps_in
 
   !> A substep moves the trial stress by at most this share of the yield surface's extent. So the
-  !> networks are never asked about a stress far from their training data.
-  real(wp), parameter :: substep = 0.2_wp
+  !> networks are never asked about a stress far from their training data. Cracks grow explicitly, in smaller steps.
+  real(wp), parameter :: plastic_substep = 0.2_wp, damage_substep = 0.125_wp
   integer, parameter :: max_substeps = 4000, max_setbacks = 12  !< failed tries within one substep
 
 contains
@@ -93,7 +93,8 @@ contains
     end if
 
     share = 1/count
-    dshare = -times(model%stiffness, times(model%stiffness, strain_increment)/model%extent**2)*share**3/substep**2
+    dshare = -times(model%stiffness, times(model%stiffness, strain_increment)/model%extent**2) &
+             *share**3/substep(model)**2
     strain_step = share*strain_increment
     do j = 1, ncomp
       dstrain_step(:, j) = share*identity(:, j) + dshare(j)*strain_increment
@@ -158,8 +159,14 @@ contains
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: strain_increment(ncomp)
 
-    substeps_in = norm(times(model%stiffness, strain_increment)/model%extent)/substep
+    substeps_in = norm(times(model%stiffness, strain_increment)/model%extent)/substep(model)
   end function substeps_in
+
+  pure real(wp) function substep(model)
+    type(material_model), intent(in) :: model
+
+    substep = merge(damage_substep, plastic_substep, has_damage(model))
+  end function substep
 
   pure function elastic_stiffness(model, point) result(stiffness)
     type(material_model), intent(in) :: model

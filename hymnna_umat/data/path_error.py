@@ -1,8 +1,12 @@
 """The one measure of accuracy."""
 
-from hymnna_umat.components import Array, stress_norm
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hymnna_umat.components import stress_norm
 
 
-def path_error(stress: Array, reference: Array) -> float:
+def path_error(stress: ArrayLike, reference: ArrayLike) -> float:
     """The largest stress error along a path over the path's largest stress, in the Frobenius norm."""
-    return float(stress_norm(stress - reference).max() / max(stress_norm(reference).max(), 1e-300))
+    peak = stress_norm(np.asarray(reference)).max()
+    return float(stress_norm(np.subtract(stress, reference)).max() / max(peak, 1e-300))

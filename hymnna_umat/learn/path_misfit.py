@@ -6,6 +6,7 @@ output biases. The chain rule along the path and through the networks is done he
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -16,11 +17,9 @@ from hymnna_umat.kernel.tuning import Rollout, roll_out
 from hymnna_umat.model.forms import Form, unit
 from hymnna_umat.model.model import Model
 
-_STEP = float(__import__("os").environ.get("ST",0.08))  # of the extent: small enough that the fit does not learn the integration error
-from hymnna_umat.learn.penalties import _E
-_MAX_STEPS = _E("MS",160)
+_MAX_STEPS = 140
 _MAX_SENSITIVITY = 300.0
-_STIFFNESS_WEIGHT = _E("SW",0.3)
+_STIFFNESS_WEIGHT = 0.3
 _UPPER = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])  # the order of the crack tensor in a state
 
 
@@ -36,8 +35,9 @@ class PathMisfit:
     share: Array  # (paths,), the weight for the range of directions that a path stands for
 
     @classmethod
-    def of(cls, paths: Sequence[PlasticPath], stiffness: Array, form: Form) -> "PathMisfit":
-        resampled = [_resample(path, stiffness / form.extent[:, None]) for path in paths]
+    def of(cls, paths: Sequence[PlasticPath], stiffness: Array, form: Form, step: float) -> "PathMisfit":
+        """`step` is in units of the extent: small, so that the fit does not learn the integration error."""
+        resampled = [_resample(path, stiffness / form.extent[:, None], step) for path in paths]
         shape = (len(paths), max(len(rows) for _, rows in resampled))
         misfit = cls(
             np.zeros((*shape, 3)),
@@ -64,10 +64,9 @@ class PathMisfit:
             )
         return errors * self.measured[..., None]
 
-    def linearised(self, model: Model, weight: Array) -> Iterator[tuple[Array, Array]]:
-        """Weighted errors and their derivatives by all weights, a step at a time."""
+    def jacobian(self, model: Model, weight: Array) -> Iterator[tuple[Any, Array]]:
+        """A step at a time: an index into the errors, and their weighted derivative by all weights."""
         rollout = roll_out(model, self.increments, derivatives=True)
-        errors = self.errors(model, rollout)
         inputs = _network_inputs(model, rollout)
         splits = np.cumsum([len(network.low) for network in model.networks])[:-1]
         by_weights = np.zeros((len(self.peak), rollout.by_state.shape[-1], model.weights.size))
@@ -86,11 +85,8 @@ class PathMisfit:
             if model.damage:
                 by_cracks = _stiffness_by_cracks(model, rollout.cracks[rows, step])
                 jacobian = np.concatenate([jacobian, by_cracks @ by_weights[rows, 5:]], axis=1)
-            factor = weight[rows, step, None]
-            yield (
-                (errors[rows, step] * factor).ravel(),
-                (jacobian * factor[..., None]).reshape(-1, model.weights.size),
-            )
+            jacobian *= weight[rows, step, None, None]
+            yield (rows, step), jacobian.reshape(-1, by_weights.shape[-1])
 
 
 def _shares(paths: Sequence[PlasticPath], form: Form) -> Array:
@@ -102,10 +98,10 @@ def _shares(paths: Sequence[PlasticPath], form: Form) -> Array:
     return share / np.sqrt(np.mean(share**2))
 
 
-def _resample(path: PlasticPath, scaled_stiffness: Array) -> tuple[Array, Array]:
+def _resample(path: PlasticPath, scaled_stiffness: Array, step: float) -> tuple[Array, Array]:
     """The strain after each step, and the row of the data that it is, or -1 for an added step."""
     lengths = np.linalg.norm(np.diff(path.strain, axis=0, prepend=0) @ scaled_stiffness.T, axis=1)
-    step = max(_STEP, lengths.sum() / _MAX_STEPS)
+    step = max(step, lengths.sum() / _MAX_STEPS)
     travelled = np.cumsum(lengths) / step
     chosen = np.union1d(np.flatnonzero(np.diff(np.floor(travelled), prepend=0)), [len(lengths) - 1])
     strain, rows, start, before = [], [], np.zeros(3), 0.0

@@ -6,6 +6,7 @@ hardening and with a stable flow there, which is what gives the return mapping o
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,7 @@ from hymnna_umat.learn.samples import Samples
 from hymnna_umat.model.forms import Form, PaperForm, ScaledForm, unit
 from hymnna_umat.model.model import Model
 
-import os
-
-_E = lambda k, d: float(os.environ.get(k, d))
+_SAMPLE_WEIGHT = 0.1  # weights are relative to the path error, and were chosen by it on two lattices
 _SPREAD = 0.04  # half the angle across which curvature is measured
 
 
@@ -28,9 +27,10 @@ class Penalty:
     of_outputs: Callable[[Array], Array]  # (places, points, outputs) to (places, residuals)
 
     def residuals(self, model: Model) -> Array:
-        return self.of_outputs(self._outputs(model)).ravel() / np.sqrt(len(self.inputs))
+        return self.of_outputs(self._outputs(model)) / np.sqrt(len(self.inputs))
 
-    def linearised(self, model: Model) -> Iterator[tuple[Array, Array]]:
+    def jacobian(self, model: Model) -> Iterator[tuple[Any, Array]]:
+        """An index to the residuals that are not zero, and their derivative by all weights."""
         outputs = self._outputs(model)
         residuals = self.of_outputs(outputs)
         places, kinds = np.nonzero(residuals)
@@ -49,13 +49,13 @@ class Penalty:
                 last = first + network.weights.size
                 jacobian[:, first:last] += network.chain_to_weights(self.inputs[places, point], by_bias)[:, 0]
                 first = last
-        yield residuals[places, kinds] / np.sqrt(len(outputs)), jacobian / np.sqrt(len(outputs))
+        yield (places, kinds), jacobian / np.sqrt(len(outputs))
 
     def _outputs(self, model: Model) -> Array:
         return np.concatenate([model.yield_network(self.inputs), model.flow_network(self.inputs)], axis=-1)
 
 
-def sample_penalty(form: Form, samples: Samples, strength: float) -> Penalty:
+def sample_penalty(form: Form, samples: Samples) -> Penalty:
     """The pointwise misfit. It holds first yield in place, which the path error hardly feels."""
     radius = form.yield_target(samples.stress)
     if isinstance(form, ScaledForm):
@@ -64,12 +64,14 @@ def sample_penalty(form: Form, samples: Samples, strength: float) -> Penalty:
 
         def misfit(outputs: Array) -> Array:
             turn = unit(form.scaled_flow(direction, odd, outputs[:, 0, 1:])) - flow
-            return strength * np.hstack([outputs[:, 0, :1] - radius, _E("PF", 0.1) * turn])
+            return _SAMPLE_WEIGHT * np.hstack([outputs[:, 0, :1] - radius, 0.1 * turn])
     else:
         angle = form.flow_target(samples.stress, samples.flow)
 
         def misfit(outputs: Array) -> Array:
-            return strength * np.hstack([outputs[:, 0, :1] / radius - 1, 0.1 * (outputs[:, 0, 1:] - angle)])
+            return _SAMPLE_WEIGHT * np.hstack(
+                [outputs[:, 0, :1] / radius - 1, 0.1 * (outputs[:, 0, 1:] - angle)]
+            )
 
     return Penalty(form.inputs(samples.stress, samples.hardening)[:, None], misfit)
 
@@ -85,7 +87,9 @@ def scaled_shape_penalty(
     angles = np.array([-_SPREAD, 0, _SPREAD, 0])[:, None]
     directions = np.cos(angles) * middle[:, None] + np.sin(angles) * along[:, None]
     youngest, oldest = np.log(form.kappa_offset), np.log(form.upper[-1] + form.kappa_offset)
-    age = oldest - (oldest - youngest) * np.minimum(rng.uniform(0, 1.1, (count, 1)), 1) ** 1.5 + [0, 0, 0, 0.3]
+    age = (
+        oldest - (oldest - youngest) * np.minimum(rng.uniform(0, 1.1, (count, 1)), 1) ** 1.5 + [0, 0, 0, 0.3]
+    )
     inputs = form.invariants(directions, np.exp(age) - form.kappa_offset)
     odd = form.split(directions[:, :3])[1]
 
@@ -98,11 +102,10 @@ def scaled_shape_penalty(
         turning = np.sum((flow[:, 2] - flow[:, 0]) * chord, axis=1) / (2 * _SPREAD)
         return np.column_stack(
             [
-                _E("WC", 0.1) * np.minimum(curvature - _E("MC", 0.05), 0),
-                _E("WT", 0.03) * np.minimum(turning - _E("MT", 0.05), 0),
-                _E("WH", 0.3) * np.minimum(log_radius[:, 3] + (0 if hardens else _E("HS",0.15)), 0),
-                _E("WN", 0.005)
-                * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
+                0.1 * np.minimum(curvature - 0.05, 0),
+                0.03 * np.minimum(turning - 0.05, 0),
+                0.3 * np.minimum(log_radius[:, 3] + (0 if hardens else 0.15), 0),
+                0.005 * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
             ]
         )
 
@@ -112,7 +115,9 @@ def scaled_shape_penalty(
 def paper_shape_penalty(form: PaperForm, count: int, hardens: bool, rng: np.random.Generator) -> Penalty:
     """At random places: three neighbouring pressures, and the middle one at a larger kappa."""
     length, width = form.extent[0], form.extent[1:].max()
-    pressure = rng.uniform(form.lower[0], form.upper[0], (count, 1)) / 1.1 + length * _SPREAD * np.array([-1, 0, 1, 0])
+    pressure = rng.uniform(form.lower[0], form.upper[0], (count, 1)) / 1.1 + length * _SPREAD * np.array(
+        [-1, 0, 1, 0]
+    )
     kappa = form.upper[-1] * (0.97 * rng.uniform(size=(count, 1)) ** 2 + [0, 0, 0, 0.03])
     shear = np.broadcast_to(kappa[:, :1] * rng.uniform(size=(count, 1)), kappa.shape)
     inputs = form.inputs(pressure[..., None] * [1, 0, 0], np.stack([kappa, shear], axis=-1))

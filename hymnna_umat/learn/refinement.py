@@ -1,70 +1,109 @@
 """The second stage of training: Levenberg-Marquardt on the error along whole paths."""
 
 from collections.abc import Sequence
-from itertools import chain
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
 
 from hymnna_umat.components import Array
 from hymnna_umat.kernel.tuning import roll_out
+from hymnna_umat.learn.effort import Effort
 from hymnna_umat.learn.path_misfit import PathMisfit
-from hymnna_umat.learn.penalties import Penalty, _E
+from hymnna_umat.learn.penalties import Penalty
 from hymnna_umat.model.model import Model
 
-_WEIGHT_DECAY = _E("WD", 1e-10)
+_WEIGHT_DECAY = 1e-10
 _ROUND = 10  # iterations between changes of the paths' weights
 _TRIES = 4
+_CHORD_STEPS = 4
 
 
-def refine(model: Model, paths: PathMisfit, penalties: Sequence[Penalty], iterations: int, stride: int) -> Model:
-    """Minimise the mean square path error, at every `stride`-th row, plus the penalties."""
+@dataclass(frozen=True, eq=False)
+class _Fit:
+    """A model and its residuals: first the paths' (paths, steps, components), then each penalty's."""
+
+    model: Model
+    residuals: list[Array]
+
+    @classmethod
+    def of(cls, model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty]) -> "_Fit":
+        errors = paths.errors(model, roll_out(model, paths.increments)) * weight[..., None]
+        return cls(model, [errors, *(penalty.residuals(model) for penalty in penalties)])
+
+    @property
+    def path_costs(self) -> Array:
+        return np.sum(self.residuals[0] ** 2, axis=(1, 2))
+
+    @property
+    def cost(self) -> float:
+        return sum(np.sum(r**2) for r in self.residuals) + _WEIGHT_DECAY * np.sum(self.model.weights**2)
+
+
+class _Jacobian:
+    """In blocks, each with the term and the residuals that it belongs to. Kept in single precision."""
+
+    def __init__(self, model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty]) -> None:
+        self.normal = _WEIGHT_DECAY * np.eye(model.weights.size)
+        self._blocks = []
+        for term, blocks in enumerate(
+            [paths.jacobian(model, weight), *(p.jacobian(model) for p in penalties)]
+        ):
+            for rows, block in blocks:
+                self.normal += block.T @ block
+                self._blocks.append((term, rows, block.astype(np.float32)))
+
+    def gradient(self, fit: _Fit) -> Array:
+        gradient = _WEIGHT_DECAY * fit.model.weights
+        for term, rows, block in self._blocks:
+            gradient += fit.residuals[term][rows].ravel().astype(np.float32) @ block
+        return gradient
+
+
+def refine(model: Model, paths: PathMisfit, penalties: Sequence[Penalty], effort: Effort) -> Model:
+    """Minimise the mean square path error plus the penalties."""
     turn = np.cumsum(paths.measured, axis=1) + np.arange(len(paths.peak))[:, None]
-    counted = paths.measured & (turn % stride == 0)
+    counted = paths.measured & (turn % effort.stride == 0)
     even = counted * paths.share[:, None] / np.sqrt(counted.sum(axis=1, keepdims=True).clip(1) * len(counted))
     weight, damping = even.copy(), 1e-4
 
-    def costs(candidate: Model) -> Array:
-        """One for each path, and last that of the penalties."""
-        errors = paths.errors(candidate, roll_out(candidate, paths.increments)) * weight[..., None]
-        rest = sum(np.sum(penalty.residuals(candidate) ** 2) for penalty in penalties)
-        return np.append(np.sum(errors**2, axis=(1, 2)), rest + _WEIGHT_DECAY * np.sum(candidate.weights**2))
+    def descend(start: _Fit, jacobian: _Jacobian, damping: float) -> _Fit:
+        """A Jacobian costs twenty residuals, so it serves several steps. They follow a curved valley."""
+        factor = cho_factor(jacobian.normal + damping * np.eye(len(jacobian.normal)), check_finite=False)
+        fit = start
+        for step in range(_CHORD_STEPS):
+            moved = fit.model.with_weights(fit.model.weights - cho_solve(factor, jacobian.gradient(fit)))
+            candidate = _Fit.of(moved, paths, weight, penalties)
+            if step and candidate.cost > fit.cost:
+                break
+            fit = candidate
+        return fit
 
-    for iteration in range(iterations):
+    for iteration in range(effort.iterations):
         if iteration % _ROUND == 0:
-            weight[:] = even * (_emphasis(model, paths)[:, None] if iteration else 1)
-            current = costs(model)
-        normal, gradient = _normal_equations(model, paths, weight, penalties)
-        damping = max(damping, 1e-12 * np.trace(normal))
+            weight[:] = even * (_emphasis(model, paths, effort.emphasis)[:, None] if iteration else 1)
+            fit = _Fit.of(model, paths, weight, penalties)
+        jacobian = _Jacobian(model, paths, weight, penalties)
+        damping = max(damping, 1e-12 * np.trace(jacobian.normal))
         for attempt in range(_TRIES):
-            factor = cho_factor(normal + damping * 4**attempt * np.eye(len(normal)), check_finite=False)
-            candidate = model.with_weights(model.weights - cho_solve(factor, gradient))
-            if (new := costs(candidate)).sum() < current.sum():
-                model, current, damping = candidate, new, damping * 4**attempt / 3
+            candidate = descend(fit, jacobian, damping * 4**attempt)
+            if candidate.cost < fit.cost:
+                fit, model, damping = candidate, candidate.model, damping * 4**attempt / 3
                 break
         else:
-            # A path at a bifurcation jumps under the smallest change. It sits out the rest of this round.
-            blocking = np.argmax((new - current)[:-1])
-            weight[blocking], current[blocking] = 0, 0
-            damping *= 4
-        if _E("V", 0) and iteration % 10 == 9:
-            print("it", iteration, "%.2e %.1e %.1e"%(current.sum(), current[-1], damping), (~weight.any(1)).sum())
+            damping *= 4 ** (_TRIES - 1)
+            rise = candidate.path_costs - fit.path_costs
+            if rise.max() > candidate.cost - fit.cost:
+                # A path at a bifurcation jumps under the smallest change. It sits out this round.
+                weight[rise.argmax()] = 0
+                fit, damping = _Fit.of(model, paths, weight, penalties), damping / 4 ** (_TRIES - 1)
+        del jacobian  # before the next one takes as much memory again
     return model
 
 
-def _normal_equations(
-    model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty]
-) -> tuple[Array, Array]:
-    normal = _WEIGHT_DECAY * np.eye(model.weights.size)
-    gradient = _WEIGHT_DECAY * model.weights
-    for residuals, jacobian in chain(paths.linearised(model, weight), *(p.linearised(model) for p in penalties)):
-        normal += jacobian.T @ jacobian
-        gradient += residuals @ jacobian
-    return normal, gradient
-
-
-def _emphasis(model: Model, paths: PathMisfit) -> Array:
+def _emphasis(model: Model, paths: PathMisfit, limit: float) -> Array:
     """More weight for the worst paths, since a model is judged by its worst as well as its median."""
-    errors = np.linalg.norm(paths.errors(model, roll_out(model, paths.increments))[..., :3], axis=-1).max(axis=1)
-    emphasis = np.sqrt(np.clip(errors / max(np.median(errors), 1e-12), 1, _E("EM", 9)))
+    errors = paths.errors(model, roll_out(model, paths.increments))
+    worst = np.linalg.norm(errors[..., :3], axis=-1).max(axis=1)
+    emphasis = np.sqrt(np.clip(worst / max(np.median(worst), 1e-12), 1, limit))
     return emphasis / np.sqrt(np.mean(emphasis**2))

@@ -91,18 +91,18 @@ def scale_form(
 ) -> Form:
     """Extents and training domain, of the data and all their mirror images."""
     extent = extent_of(paths)
-    plastic_strain = np.concatenate([path.plastic_strain for path in paths])
+    inelastic = np.concatenate([path.strain - path.stress @ np.linalg.inv(stiffness) for path in paths])
     lower, upper = [], []
-    for tensor in (samples.stress, plastic_strain):
+    for tensor in (np.concatenate([path.stress for path in paths]), inelastic):
         corners = np.array([tensor.min(axis=0), tensor.max(axis=0), np.zeros(3)])
         images = (symmetry.signs[:, None] * corners).reshape(-1, 3)
         margin = _MARGIN * np.maximum(np.abs(images).max(axis=0), 0.02 * np.abs(images).max())
         lower += list(images.min(axis=0) - margin)
         upper += list(images.max(axis=0) + margin)
     offset = _KAPPA_OFFSET * float(np.min(extent / np.diag(stiffness)))
-    # After rupture the plastic strain of the data is erratic, so its path length counts only up to there.
+    # The samples end at rupture, but kappa may go on growing with the strain.
     largest_kappa = (1 + _MARGIN) * max(
-        samples.hardening[:, 0].max(), np.linalg.norm(plastic_strain, axis=1).max()
+        samples.hardening[:, 0].max(), np.linalg.norm(inelastic, axis=1).max()
     )
     return FORMS[name](
         symmetry, extent, offset, rounding, np.array([*lower, 0.0]), np.array([*upper, largest_kappa])

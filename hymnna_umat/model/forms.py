@@ -40,7 +40,7 @@ class Form(ABC):
     extent: Array  # (3,), of the largest yield surface on each axis
     kappa_offset: float
     rounding: float  # angle over which a corner of the yield surface is rounded
-    lower: Array  # (7,), the training domain in stress, plastic strain and kappa
+    lower: Array  # (7,), the training domain in stress, inelastic strain and kappa
     upper: Array
 
     @abstractmethod

@@ -71,7 +71,9 @@ class Model:
 
     def stiffness_with(self, cracks: Array) -> Array:
         """The Mandel stiffness under crack tensors (..., 3, 3)."""
-        return np.linalg.inv(np.linalg.inv(mandel_stiffness(self.stiffness)) + self.compliance_by_cracks * cracks)
+        return np.linalg.inv(
+            np.linalg.inv(mandel_stiffness(self.stiffness)) + self.compliance_by_cracks * cracks
+        )
 
     @property
     def compliance_by_cracks(self) -> Array:

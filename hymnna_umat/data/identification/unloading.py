@@ -37,7 +37,7 @@ def take_rows(path: LoadPath, rows: Array | slice) -> LoadPath:
 def without_idle_rows(path: LoadPath) -> LoadPath:
     """Drop the rows whose strain is zero or repeats that of the row before."""
     moving = np.diff(path.strain, axis=0, prepend=0).any(axis=1) & path.strain.any(axis=1)
-    return path if moving.all() else take_rows(path, moving)
+    return path if moving.all() else take_rows(path, np.flatnonzero(moving))
 
 
 def envelope(path: LoadPath, noise: Noise | None) -> Envelope:

@@ -6,7 +6,7 @@ import numpy as np
 
 from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.table import Loading, Table
-from hymnna_umat.errors import HymnnaError
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.checks import energy, rest, robustness, shape, tangent
 from hymnna_umat.kernel.checks.bench import Bench, Check
 from hymnna_umat.kernel.driver import History, drive
@@ -36,6 +36,10 @@ MEDIAN_ERROR, WORST_ERROR = 0.06, 0.15  # beyond these, the fit to data earns a 
 
 def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Check, ...]:
     """Run every check. With `data`, the path error on it is measured too."""
+    if data and data.plane not in (None, umat.model.plane):
+        raise InputError(
+            data.source, f"is for plane {data.plane}, and the model for plane {umat.model.plane}"
+        )
     bench = Bench(umat, seed)
     results = []
     for name, run in _CHECKS:
@@ -51,9 +55,10 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
         median, worst = np.median(errors), max(errors)
         name = data.paths[int(np.argmax(errors))].name
         detail = f"{median:.2%} in the median and {worst:.2%} at worst (path {name}), on {len(errors)} paths"
-        results.append(
-            Check("path error", "pass" if median <= MEDIAN_ERROR and worst <= WORST_ERROR else "warn", detail)
-        )
+        fits = median <= MEDIAN_ERROR and worst <= WORST_ERROR
+        if data.bulk and umat.model.bulk and data.bulk.poissons_ratio != umat.model.bulk.poissons_ratio:
+            fits, detail = False, f"{detail}; but the data are for another Poisson's ratio"
+        results.append(Check("path error", "pass" if fits else "warn", detail))
     return tuple(results)
 
 

@@ -43,10 +43,11 @@ def rigid_rotation(bench: Bench) -> Verdict:
     turned = umat.update(
         umat.from_plane(bench.stress(start) @ turn), start.state, turned_strain, rotation=drot
     )
-    error = (
-        np.abs(bench.stress(turned) - bench.stress(bench.step(start, strain)) @ turn).max()
-        / bench.limit_stress
-    )
+    still = bench.step(start, strain)
+    errors = [bench.stress(turned) - bench.stress(still) @ turn]
+    if bench.model.plane == "strain":
+        errors.append(turned.stress[:, 2:3] - (still.stress - start.stress)[:, 2:3])
+    error = np.abs(np.hstack(errors)).max() / bench.limit_stress
     return verdict(error < 1e-8, f"changes the answer by {error:.0e}")
 
 

@@ -1,0 +1,57 @@
+"""Random UMAT calls under bounds checks and floating-point traps, a million of them for `kelvin`."""
+
+import subprocess
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from pathlib import Path
+
+from hymnna_umat import load_model
+from hymnna_umat.export.options import Material
+from hymnna_umat.export.source import umat_source
+
+HOSTS = Path(__file__).parents[1] / "tests" / "hosts"
+FLAGS = ["-O2", "-fcheck=all", "-finit-real=snan", "-ffpe-trap=invalid,zero,overflow"]
+CALLS = {"kelvin_newton_analytic": 1_000_000, "kelvin-damage_newton_analytic": 200_000}
+OTHER_CALLS = 10_000
+
+
+def main(folder: Path) -> None:
+    materials = [
+        Material(load_model(name), f"{name}_{solver}_{tangent}", solver, tangent)
+        for name, solver, tangent in product(
+            ("kelvin", "kelvin-damage", "kelvin-paper"),
+            ("newton", "regula-falsi"),
+            ("analytic", "finite-difference"),
+        )
+    ]
+    (folder / "umat.f").write_text(umat_source(materials))
+    subprocess.run(
+        ["gfortran", *FLAGS, "umat.f", HOSTS / "stubs.f90", HOSTS / "fuzz.f90", "-o", "fuzz"],
+        cwd=folder,
+        check=True,
+    )
+
+    def fuzz(material: Material) -> list[str]:
+        name = material.name.lower()
+        return subprocess.check_output(
+            [folder / "fuzz", str(CALLS.get(name, OTHER_CALLS)), name], text=True
+        ).split()
+
+    print(
+        "| UMAT | Cut back: non-finite input | Up to ten yield strains | Larger, up to a strain of 10 |\n"
+        + "|---" * 4
+        + "|"
+    )
+    with ThreadPoolExecutor(2) as pool:
+        for name, *counts in pool.map(fuzz, materials):
+            cells = [
+                f"{int(cut):,} of {int(tried):,}"
+                for cut, tried in zip(counts[::2], counts[1::2], strict=True)
+            ]
+            print(f"| {name.replace('_', ', ')} | {' | '.join(cells)} |", flush=True)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary))

@@ -1,0 +1,93 @@
+"""One UMAT call with its tangent, looped in Fortran, beside von Mises plasticity and the paper's UMAT."""
+
+import subprocess
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+from ffnet import ffnet, mlgraph
+
+from hymnna_umat import export_umat, load_model
+
+FORTRAN = Path(__file__).parent / "fortran"
+OPTIONS = ("-O2", "-O3 -march=native")
+UMATS = (
+    ("kelvin", "newton", "analytic"),
+    ("kelvin", "regula-falsi", "finite-difference"),
+    ("kelvin-damage", "newton", "analytic"),
+    ("kelvin-paper", "newton", "analytic"),
+    ("kelvin-paper", "regula-falsi", "finite-difference"),
+)
+ROUNDS = 3
+
+
+def build(folder: Path, source: Path, options: str, program: str) -> Path:
+    """The UMAT is compiled on its own, so that nothing of it is inlined into the loop."""
+    executable = folder / f"{program}{OPTIONS.index(options)}"
+    subprocess.run(["gfortran", *options.split(), "-c", source, "-o", "umat.o"], cwd=folder, check=True)
+    sources = [FORTRAN / f"{program}.f90", FORTRAN / "silent_abaqus.f90"]
+    subprocess.run(["gfortran", "-O2", *sources, "umat.o", "-o", executable], cwd=folder, check=True)
+    return executable
+
+
+def best_times(programs: dict[tuple[str, str], Path]) -> dict[tuple[str, str], np.ndarray]:
+    """The programs take turns, so that a busy spell does not favour one."""
+    rounds = [
+        [subprocess.check_output(program).split() for program in programs.values()] for _ in range(ROUNDS)
+    ]
+    return dict(zip(programs, np.array(rounds, float).min(axis=0), strict=True))
+
+
+def ffnet_time(name: str) -> float:
+    """FFNET's own Fortran, looping over a batch, on a network of the same shape."""
+    network = load_model(name).yield_network
+    net = ffnet(mlgraph((len(network.input_scale), network.neurons, 1)))
+    inputs = np.asfortranarray(np.random.default_rng(0).uniform(size=(5000, len(network.input_scale))))
+    times = []
+    for _ in range(20):
+        start = time.perf_counter()
+        net(inputs)
+        times.append(time.perf_counter() - start)
+    return 1e9 * min(times) / len(inputs)
+
+
+def main(scratch: Path) -> None:
+    umats, networks = {}, {}
+    for options in OPTIONS:
+        umats["von Mises", options] = build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
+        for name, solver, tangent in UMATS:
+            folder = scratch / f"{name}-{solver}"
+            source = export_umat(load_model(name), folder, solver=solver, tangent=tangent)[0]
+            umats[f"{name}, {solver}, {tangent}", options] = build(folder, source, options, "time_umat")
+            if solver == "newton" and "damage" not in name:
+                networks[name, options] = build(folder, source, options, "time_network")
+
+    times = best_times(umats)
+    print(
+        "| UMAT | Options | Plastic call | Times von Mises | Faster than the paper's | Elastic call |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for (name, options), (plastic, elastic) in times.items():
+        classical, paper = times["von Mises", options][0], times[", ".join(UMATS[-1]), options][0]
+        print(
+            f"| {name} | `{options}` | {plastic:,.0f} ns | {plastic / classical:.1f} "
+            f"| {paper / plastic:.1f} | {elastic:,.0f} ns |"
+        )
+    print(
+        "\n| Yield network of | Options | Value | With gradient | FFNET, value | Faster than FFNET |\n"
+        + "|---" * 6
+        + "|"
+    )
+    for (name, options), (value, both) in best_times(networks).items():
+        theirs = ffnet_time(name)
+        print(
+            f"| {name} | `{options}` | {value:.0f} ns | {both:.0f} ns "
+            f"| {theirs:,.0f} ns | {theirs / value:.1f} |"
+        )
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        main(Path(temporary))

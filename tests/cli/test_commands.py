@@ -1,0 +1,86 @@
+"""The commands, as a user meets them."""
+
+import csv
+import re
+import shutil
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+import hymnna_umat
+from hymnna_umat.bundled import TRAINING
+
+
+@pytest.fixture
+def hymnna(tmp_path):
+    def run(*arguments, fails=False):
+        done = subprocess.run(
+            [sys.executable, "-m", "hymnna_umat", *map(str, arguments)],
+            cwd=tmp_path,
+            capture_output=True,
+            text=True,
+        )
+        assert bool(done.returncode) == fails and "Traceback" not in done.stderr, done.stderr
+        return done.stderr if fails else done.stdout
+
+    return run
+
+
+def test_drive_under_uniaxial_stress_with_unloading(hymnna, tmp_path):
+    (tmp_path / "in.csv").write_text("path,E11,S22,S12\n=cmd,0.0001,0,0\n=cmd,0.004,0,0\n=cmd,0.0039,0,0\n")
+    hymnna("drive", "kelvin", "in.csv", "-o", "out.csv", "--props", 70000, 120)
+    rows = list(csv.DictReader((tmp_path / "out.csv").read_text().splitlines()))
+    s11, s22, kappa = (np.array([float(row[name]) for row in rows]) for name in ("S11", "S22", "SDV_KAPPA"))
+    modulus = 70000 * (0.12454 - 0.09133**2 / 0.12454)  # from the published stiffness of the cell
+    assert s11[0] == pytest.approx(modulus * 1e-4, rel=0.01) == s11[1] - s11[2]
+    assert np.abs(s22).max() < 1e-7 and kappa[0] == 0 < kappa[1] == kappa[2]
+    assert not rows[0]["path"].startswith("=")
+
+
+def test_check_writes_a_self_contained_report_in_which_names_stay_text(hymnna, tmp_path, data):
+    table = re.sub(r"(?m)^(?!path)(\w)", r"<script>$\\x\1", (data / "kelvin-paths.csv").read_text())
+    (tmp_path / "in.csv").write_text(table)
+    output = hymnna("check", "kelvin", "in.csv", "-o", "report.html")
+    page = (tmp_path / "report.html").read_text()
+    assert re.search(r"PASS +path error", output) and "FAIL" not in output
+    assert "<script>" not in page and "&lt;script&gt;" in page
+    assert {link[:14] for link in re.findall(r'(?:src|href)="([^"]*)', page)} == {"data:image/png"}
+
+
+def test_several_models_in_one_file(hymnna, tmp_path):
+    hymnna("export", "kelvin", "kelvin-damage", "-o", "out", "--bounds", "strict")
+    card = (tmp_path / "out" / "material.inp").read_text()
+    assert re.findall(r"\*MATERIAL, NAME=(.*)", card) == ["KELVIN", "KELVIN-DAMAGE"]
+    assert card.count("CONSTANTS=2, UNSYMM\n1.0, 0.061\n") == 2 and "8, DAMAGE," in card
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("drive kelvin in.csv -o in.csv", "in.csv: is an input"),
+        ("train in.csv -o in.csv", "in.csv: is an input"),
+        ("check model.json -o model.json", "model.json: is an input"),
+        ("train in.csv -o new.json", "too few load directions"),
+        ("train in.csv -o new.json --stiffness 1,2", "--stiffness"),
+        ("train none.csv -o new.json", "none.csv: cannot be read"),
+        ("export in.csv -o out", "in.csv, line 1"),
+        ("export kelvin -o in.csv", "cannot be written"),
+        ("export kelvin -o out --name a --name b", "--name"),
+        ("export kelvin kelvin -o out", "used twice"),
+        ("drive kelvin in.csv -o out.csv --props 1 0", "--props"),
+        ("run nothing -o out", "nothing: no such file"),
+    ],
+)
+def test_bad_input_gets_one_message_and_loses_nothing(hymnna, tmp_path, data, arguments, message):
+    shutil.copy(data / "kelvin-paths.csv", tmp_path / "in.csv")
+    shutil.copy(TRAINING / "kelvin.json", tmp_path / "model.json")
+    before = {file: file.read_bytes() for file in tmp_path.iterdir()}
+    error = hymnna(*arguments.split(), fails=True)
+    assert message in error and error.count("\n") == 1
+    assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
+
+
+def test_every_public_name_exists():
+    assert all(callable(getattr(hymnna_umat, name)) for name in hymnna_umat.__all__)

@@ -1,0 +1,79 @@
+!> fuzz CALLS NAME...: random walks of 20 calls, with increments from 1e-14 to 10.
+!> For each material it prints the calls that were cut back: those with non-finite input, those of up to
+!> ten yield strains and larger ones. Anything unsound ends the run.
+program fuzz
+  use, intrinsic :: ieee_arithmetic
+  implicit none
+  integer, parameter :: long = selected_int_kind(18)
+  double precision :: point(25), before(25), increment(3), tangent(3, 3), pnewdt, r(8), bad(4), size_of
+  character(len=80) :: name
+  integer :: calls, material, i, n, kind_of, cut(3), tried(3)
+
+  bad = [ieee_value(1d0, [ieee_quiet_nan, ieee_positive_inf, ieee_negative_inf]), 1d300]
+  call get_command_argument(1, name)
+  read (name, *) calls
+  do material = 2, command_argument_count()
+    call get_command_argument(material, name)
+    call random_seed(size=n)
+    call random_seed(put=[(material + 77*i, i=1, n)])
+    cut = 0
+    tried = 0
+    do i = 0, calls - 1
+      if (mod(i, 20) == 0) then
+        point = 0
+        increment = 0
+      end if
+      call random_number(r)
+      if (r(1) < 0.15) then
+        increment = -increment
+      else
+        increment = 2*r(2:4) - 1
+        if (r(1) < 0.3) increment = [1, 1, 0]*sign(1d0, increment(1))
+        if (r(1) > 0.9) increment(1 + int(3*r(6))) = 0
+        increment = increment/tensor_norm(increment)*10**(1 - 15*r(5))
+      end if
+      size_of = tensor_norm(increment)
+      kind_of = merge(2, 3, size_of <= 10*0.061d0)
+
+      before = point
+      if (r(7) < 0.01) then
+        kind_of = 1
+        point(1 + int(3*r(6))) = bad(1 + int(4*r(8)))
+        if (r(7) < 0.003) point = [before(:5), bad(1 + int(4*r(8))), before(7:)]
+        call refuse(increment)
+        point = before
+        call refuse([increment(:2), bad(1 + int(4*r(8)))])
+      else
+        call call_umat(name, point, increment, tangent, pnewdt)
+      end if
+      tried(kind_of) = tried(kind_of) + 1
+      if (.not. (all(ieee_is_finite(point)) .and. all(ieee_is_finite(tangent)))) error stop "not finite"
+      if (maxval(abs(point(:3))) > 0.03d0) error stop "a stress far beyond the limit load"
+      if (point(5) < before(5) .or. point(4) < 0) error stop "negative dissipation or stored energy"
+      if (pnewdt < 1) then
+        cut(kind_of) = cut(kind_of) + 1
+        if (any(abs(point - before) > 0)) error stop "a refused call changed the point"
+      end if
+    end do
+    print "(a, 6(1x, i0))", trim(name), (cut(i), tried(i), i=1, 3)
+  end do
+
+contains
+
+  subroutine refuse(strain)
+    double precision, intent(in) :: strain(3)
+    integer(long) :: bits(25)
+
+    bits = transfer(point, bits)
+    call call_umat(name, point, strain, tangent, pnewdt)
+    if (pnewdt >= 1 .or. any(bits /= transfer(point, bits))) error stop "non-finite input was not refused"
+    if (.not. all(ieee_is_finite(tangent))) error stop "not finite"
+  end subroutine refuse
+
+  double precision function tensor_norm(e)
+    double precision, intent(in) :: e(3)
+
+    tensor_norm = sqrt(e(1)**2 + e(2)**2 + e(3)**2/2)
+  end function tensor_norm
+
+end program fuzz

@@ -1,0 +1,42 @@
+"""The f2py build and its cache."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+from hymnna_umat import HymnnaError
+from hymnna_umat.kernel.build import build
+
+WRAPPER = "subroutine answer(n)\n  integer, intent(out) :: n\n  call inner(n)\nend subroutine\n"
+SOURCE = "      subroutine inner(n)\n      n = {}\n      end\n"
+
+
+def test_two_processes_build_at_once_and_a_third_needs_no_compiler(tmp_path):
+    script = "from hymnna_umat.kernel.build import build;"
+    script += f"print(build({SOURCE.format(7)!r}, {WRAPPER!r}, 'answer').answer())"
+    cache = tmp_path / "a cache"
+
+    def start(**environment):
+        environment = os.environ | {"HYMNNA_CACHE": str(cache)} | environment
+        return subprocess.Popen(
+            [sys.executable, "-c", script], env=environment, stdout=subprocess.PIPE, text=True
+        )
+
+    assert [process.communicate()[0] for process in [start(), start()]] == ["7\n", "7\n"]
+    assert len(list(cache.iterdir())) == 1
+    assert start(PATH="").communicate()[0] == "7\n"
+
+
+def test_libraries_with_the_same_symbols_share_a_process():
+    first, second = (build(SOURCE.format(n), WRAPPER, "answer") for n in (1, 2))
+    assert (first.answer(), second.answer(), first.answer()) == (1, 2, 1)
+
+
+def test_a_missing_compiler_is_named(tmp_path, monkeypatch):
+    monkeypatch.setenv("HYMNNA_CACHE", str(tmp_path))
+    monkeypatch.setenv("PATH", "")
+    monkeypatch.delenv("FC", raising=False)
+    with pytest.raises(HymnnaError, match="install gfortran"):
+        build(SOURCE.format(3), WRAPPER, "answer")
