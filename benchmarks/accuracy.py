@@ -1,8 +1,8 @@
 """Path errors on unseen paths of four kinds, on a second cell, and against the size of networks and data.
 
-    accuracy.py FOLDER [kinds] [holes] [sizes]
+    accuracy.py FOLDER [kinds] [interpolation] [holes] [sizes]
 
-FOLDER keeps the solved paths, so that a second run is quick.
+FOLDER keeps the solved paths, for a second run. After scripts/remake-bundled.sh, give build/bundled.
 """
 
 import sys
@@ -11,6 +11,8 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
+from scipy.spatial import ConvexHull
 
 from hymnna_umat import (
     Loading,
@@ -25,12 +27,13 @@ from hymnna_umat import (
 )
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.simulation import random_loadings
-from hymnna_umat.components import stress_norm
+from hymnna_umat.components import mandel_strain, strain_norm, stress_norm
 from hymnna_umat.kernel.checks import follow
 from hymnna_umat.kernel.driver import drive
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.learn.split import mirror_families
 from hymnna_umat.learn.validation import path_errors
+from hymnna_umat.model.forms import unit
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 SEED = 11
@@ -91,12 +94,40 @@ def kinds(folder: Path) -> None:
         f"\nkelvin-damage: path {summary(errors_on(umat, table))}, peak {summary(peaks)}, "
         f"stiffness {summary(losses)}"
     )
+    rows = [np.abs(h.state[:, slots] - p.stiffness[:, *entries]).max(axis=1) for h, p in pairs]
+    print(f"Stiffness, the median over all rows: {np.median(rows) / umat.model.stiffness.max():.1%}")
     pull = np.outer(np.linspace(0.05, 15, 300) * case.yield_strain, [0, 1, 0])
     stress = drive(umat, [Loading.of_strain("pull", pull)])[0].stress[:, 1]
     after_peak = (np.arange(300) > stress.argmax()) & (stress < 0.02 * stress.max())
-    print(
-        f"Rupture, to 2% of the peak: {0.05 * (after_peak.argmax() + 1):.1f} yield strains"
-    )
+    print(f"Rupture, to 2% of the peak: {0.05 * (after_peak.argmax() + 1):.1f} yield strains")
+
+
+def raster(name: str, folder: Path) -> Table:
+    solved = folder / name / "data.csv"
+    return read_table(solved) if solved.exists() else simulate(read_case(name), checkpoint=folder)
+
+
+def interpolation(folder: Path) -> None:
+    """How rough is the cell's damage response? Blend the three nearest solved paths, with no model at all."""
+    solved = raster("kelvin-damage", folder).paths
+    directions = unit(np.array([mandel_strain(path.strain[-1]) for path in solved]))
+    hull = ConvexHull(directions)
+    errors, losses = [], []
+    for path in read_table(DATA / "kelvin-damage-unseen.csv").paths:
+        direction, load = mandel_strain(path.strain[-1]), strain_norm(path.strain)
+        corners = hull.simplices[np.argmax(hull.equations[:, :3] @ direction / -hull.equations[:, 3])]
+        shares = np.linalg.solve(directions[corners].T, direction)
+        stress, stiffness = (
+            sum(
+                share
+                * make_interp_spline(strain_norm(solved[i].strain), getattr(solved[i], field), k=1)(load)
+                for share, i in zip(shares / shares.sum(), corners, strict=True)
+            )
+            for field in ("stress", "stiffness")
+        )
+        errors.append(path_error(stress, path.stress))
+        losses.append(np.abs(stiffness - path.stiffness).max() / path.stiffness.max())
+    print(f"Interpolating the raster: path {summary(errors)}, stiffness {summary(losses)}")
 
 
 def holes(folder: Path) -> None:
@@ -107,11 +138,11 @@ def holes(folder: Path) -> None:
 
 
 def sizes(folder: Path) -> None:
-    data, unseen = simulate(read_case("kelvin"), checkpoint=folder), read_table(DATA / "kelvin-unseen.csv")
+    data, unseen = raster("kelvin", folder), read_table(DATA / "kelvin-unseen.csv")
     distinct = [family[0] for family in mirror_families(data.paths, data.symmetry)]
     order = np.random.default_rng(SEED).permutation(len(distinct))
     runs = [("scaled", n, len(distinct), True) for n in (4, 8, 16, 32)]
-    runs += [("scaled", 16, count, True) for count in (20, 45)]
+    runs += [("scaled", 16, count, True) for count in (20, 40, 80)]
     runs += [("scaled", 16, len(distinct), False), ("paper", 100, len(distinct), False)]
     print(
         "| Form | Neurons | Distinct paths | Refined | Path error | Training, CPU time |\n" + "|---" * 6 + "|"
@@ -129,6 +160,6 @@ def sizes(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    parts = {"kinds": kinds, "holes": holes, "sizes": sizes}
+    parts = {"kinds": kinds, "interpolation": interpolation, "holes": holes, "sizes": sizes}
     for part in sys.argv[2:] or parts:
         parts[part](Path(sys.argv[1]))

@@ -28,7 +28,7 @@ module khymnna_backward_euler
     real(wp) :: modulus(ncomp, ncomp)  !< inverse of the residual's derivative by the stress
     real(wp) :: normal(ncomp)  !< total derivative of the yield function by the stress
     real(wp) :: relaxation(ncomp)  !< stress lost per dkappa while the flow rule holds
-    real(wp) :: descent  !< yield function lost per dkappa while the flow rule holds
+    real(wp) :: reach  !< dkappa per yield function lost, while the flow rule holds
   end type iterate
 
 contains
@@ -71,7 +71,7 @@ contains
     real(wp), intent(in) :: weights(*)
     type(plastic_problem), intent(in) :: problem
     type(iterate), intent(inout) :: x
-    real(wp) :: step(ncomp), jacobian(ncomp, ncomp), by_dkappa(ncomp)
+    real(wp) :: step(ncomp), jacobian(ncomp, ncomp), by_dkappa(ncomp), descent
     integer :: j
 
     step = plastic_step(problem, x%stress)
@@ -87,8 +87,8 @@ contains
       x%normal = r%yield_by_stress - r%yield_by_hardening(2)*compliance(:, ncomp)
       by_dkappa = r%flow + x%dkappa*r%flow_by_hardening(:, 1)
       x%relaxation = times(x%modulus, by_dkappa)
-      x%descent = dot_product(x%normal, x%relaxation) - r%yield_by_hardening(1)
-      if (abs(x%descent) < 1.0e-30_wp) x%descent = 1.0e-30_wp
+      descent = dot_product(x%normal, x%relaxation) - r%yield_by_hardening(1)
+      x%reach = 1/sign(max(abs(descent), 1.0e-30_wp), descent)
     end associate
   end subroutine linearise
 
@@ -99,7 +99,7 @@ contains
     real(wp), intent(out) :: dstress(ncomp), ddkappa
 
     dstress = times(x%modulus, flow_misfit)
-    ddkappa = (yield_misfit - dot_product(x%normal, dstress))/x%descent
+    ddkappa = (yield_misfit - dot_product(x%normal, dstress))*x%reach
     dstress = -dstress - ddkappa*x%relaxation
   end subroutine solve_linearised
 

@@ -32,7 +32,7 @@ contains
     real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
     real(wp) :: x(ncomp), opening(ncomp)
 
-    x = stress/model%extent
+    x = stress*model%scale
     opening = times(cracks, x)
     crack_load = abs(dot_product(opening, opening + onset*x))
   end function crack_load
@@ -52,7 +52,7 @@ contains
     real(wp) :: flow(ncomp), dv(ncomp), dpull(ncomp, ncomp)
     integer :: j
 
-    cut%scale = 1/model%extent
+    cut%scale = model%scale
     cut%x = cut%scale*stress
     cut%opening = times(cracks, cut%x)
     dpull = times(cracks, cracks)

@@ -47,7 +47,7 @@ contains
     real(wp) :: scale(ncomp)
     integer :: j
 
-    scale = 1/model%extent
+    scale = model%scale
     do j = 1, ncomp
       compliance(:, j) = model%compliance(:, j) + model%crack_compliance*cracks(:, j)*(scale*scale(j))
     end do
@@ -59,7 +59,7 @@ contains
     real(wp), intent(in) :: cracks(ncomp, ncomp), stress(ncomp)
     real(wp) :: strain(ncomp), scale(ncomp)
 
-    scale = 1/model%extent
+    scale = model%scale
     strain = times(cracks, scale*stress)
     strain = model%crack_compliance*scale*strain
   end function crack_strain

@@ -31,17 +31,18 @@ contains
     real(wp), intent(in) :: vector(ncomp), scale(ncomp), age
     logical, intent(in) :: with_gradients
     type(invariants), intent(out) :: z
-    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), reciprocal
+    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), square, reciprocal
     integer :: i
 
     z%x(ninputs) = log(age)
-    z%length = sqrt((vector(1)*scale(1))**2 + (vector(2)*scale(2))**2 + (vector(3)*scale(3))**2 + 1.0e-60_wp)
+    square = (vector(1)*scale(1))**2 + (vector(2)*scale(2))**2 + (vector(3)*scale(3))**2 + 1.0e-60_wp
+    z%length = sqrt(square)
     reciprocal = 1/z%length
     sgn(0) = 1
     do i = 1, ncomp
+      slope(i) = 1/sqrt((vector(i)*scale(i))**2 + model%rounding**2*square)  ! does not wait for the length
       z%u(i) = vector(i)*scale(i)*reciprocal
-      slope(i) = 1/sqrt(z%u(i)**2 + model%rounding**2)
-      sgn(i) = z%u(i)*slope(i)
+      sgn(i) = vector(i)*scale(i)*slope(i)
     end do
     do i = 1, ncomp
       z%x(i) = z%u(i)*sgn(model%even_partner(i))
@@ -53,7 +54,7 @@ contains
     dsgn(:, 0) = 0
     do i = 1, ncomp
       z%du(:, i) = reciprocal*(scale(i)*unit_gradient(:, i) - z%u(i)*z%dlength)
-      dsgn(:, i) = ((1 - sgn(i)**2)*slope(i))*z%du(:, i)
+      dsgn(:, i) = ((1 - sgn(i)**2)*slope(i)*z%length)*z%du(:, i)
     end do
     do i = 1, ncomp
       z%dx(:, i) = sgn(model%even_partner(i))*z%du(:, i) + z%u(i)*dsgn(:, model%even_partner(i))

@@ -18,6 +18,7 @@ module khymnna_material
     type(network) :: yield_net, flow_net, damage_net  !< damage_net has no outputs without damage
     real(wp) :: stiffness(ncomp, ncomp), compliance(ncomp, ncomp)  !< of the virgin material
     real(wp) :: extent(ncomp)  !< of the largest yield surface on each axis
+    real(wp) :: scale(ncomp)  !< 1/extent
     real(wp) :: safe_radius  !< no yield surface comes closer to the origin, in units of the extent
     real(wp) :: kappa_offset  !< the networks of the scaled form see log(kappa + kappa_offset)
     real(wp) :: rounding  !< angle over which a corner of the yield surface is rounded

@@ -43,7 +43,7 @@ contains
     inelastic = inelastic_strain(model, old)
     if (dot_product(strain_increment, inelastic) >= 0) return
     is_reversal = new%hardening(1) > old%hardening(1) .or. &
-                  (dot_product(new%stress, inelastic) < 0 .and. norm(new%stress/model%extent) > model%safe_radius/2)
+                  (dot_product(new%stress, inelastic) < 0 .and. norm(new%stress*model%scale) > model%safe_radius/2)
   end function is_reversal
 
   !> Points cannot share a counter, so messages are thinned by element number. Each element speaks once:

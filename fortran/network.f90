@@ -18,40 +18,71 @@ module khymnna_network
 
 contains
 
-  !> The outputs and, if asked for, their derivatives, in one pass.
-  pure subroutine evaluate(net, weights, x, y, dy)
+  !> The outputs of a network and, if asked for, their derivatives, in one pass. A partner with the same
+  !> inputs goes through each stage together with it, which hides the stages' latency. Its outputs come last.
+  pure subroutine evaluate(net, weights, x, y, dy, partner)
     type(network), intent(in) :: net
     real(wp), intent(in) :: weights(*)  !< the model's weight table
     real(wp), intent(in) :: x(ninputs)
-    real(wp), intent(out) :: y(net%outputs)
-    real(wp), intent(out), optional :: dy(ninputs, net%outputs)  !< dy(i, k) is d y(k) by d x(i)
+    real(wp), intent(out) :: y(*)
+    real(wp), intent(out), optional :: dy(ninputs, *)  !< dy(i, k) is d y(k) by d x(i)
+    type(network), intent(in), optional :: partner
+    real(wp) :: hidden(lanes, 2*max_blocks), sums(lanes, 0:ninputs, max_outputs), last(max_outputs)
+    type(network) :: other
+    integer :: ends(max_outputs), k
 
-    call propagate(net%blocks, net%outputs, weights(net%first), weights(net%first + 3*net%outputs), x, y, dy)
+    other = network(1, 0, 0)
+    if (present(partner)) other = partner
+    call excite(net, weights(net%first + 3*net%outputs), x, hidden)
+    call excite(other, weights(other%first + 3*other%outputs), x, hidden(1, net%blocks + 1))
+    call activate(net%blocks + other%blocks, hidden)
+    call gather(net, weights(net%first + 3*net%outputs), hidden, present(dy), sums)
+    if (present(partner)) then
+      call gather(other, weights(other%first + 3*other%outputs), hidden(1, net%blocks + 1), present(dy), &
+                  sums(1, 0, net%outputs + 1))
+    end if
+
+    last = 0
+    do k = 1, net%outputs + other%outputs
+      ends(k) = merge(net%first + 3*(k - 1), other%first + 3*(k - 1 - net%outputs), k <= net%outputs)
+      last(k) = weights(ends(k)) + (sums(1, 0, k) + sums(2, 0, k))
+    end do
+    call activate((net%outputs + other%outputs + lanes - 1)/lanes, last)
+    do k = 1, net%outputs + other%outputs
+      associate (low => weights(ends(k) + 1), span => weights(ends(k) + 2))
+        y(k) = low + span*last(k)
+        if (present(dy)) dy(:, k) = (span*last(k)*(1 - last(k)))*(sums(1, 1:, k) + sums(2, 1:, k))
+      end associate
+    end do
   end subroutine evaluate
 
-  !> Every inner loop runs over the lanes, and every lane keeps its own sum. So the compiler can
-  !> vectorise without reordering any arithmetic.
-  pure subroutine propagate(blocks, outputs, ends, w, x, y, dy)
-    integer, intent(in) :: blocks, outputs
-    real(wp), intent(in) :: ends(3, outputs)  !< bias, low and span
-    real(wp), intent(in) :: w(lanes, ninputs + 1 + outputs, blocks)
-    real(wp), intent(in) :: x(ninputs)
-    real(wp), intent(out) :: y(outputs)
-    real(wp), intent(out), optional :: dy(ninputs, outputs)
-    real(wp) :: hidden(lanes, max_blocks), last(max_outputs), sums(lanes, 0:ninputs, max_outputs)
+  !> What each hidden neuron receives.
+  pure subroutine excite(net, w, x, hidden)
+    type(network), intent(in) :: net
+    real(wp), intent(in) :: w(lanes, ninputs + 1 + net%outputs, net%blocks), x(ninputs)
+    real(wp), intent(out) :: hidden(lanes, net%blocks)
+    integer :: b
+
+    do b = 1, net%blocks
+      hidden(:, b) = (w(:, 1, b)*x(1) + w(:, 2, b)*x(2)) + (w(:, 3, b)*x(3) + w(:, 5, b)) + w(:, 4, b)*x(4)
+    end do
+  end subroutine excite
+
+  !> What each output neuron receives, in sums(:, 0, :), and its gradient. Every lane keeps its own sum, so
+  !> the compiler can vectorise without reordering any arithmetic.
+  pure subroutine gather(net, w, hidden, with_gradient, sums)
+    type(network), intent(in) :: net
+    real(wp), intent(in) :: w(lanes, ninputs + 1 + net%outputs, net%blocks), hidden(lanes, net%blocks)
+    logical, intent(in) :: with_gradient
+    real(wp), intent(out) :: sums(lanes, 0:ninputs, net%outputs)
     real(wp) :: slope(lanes)
     integer :: b, k
 
-    do b = 1, blocks
-      hidden(:, b) = (w(:, 1, b)*x(1) + w(:, 2, b)*x(2)) + (w(:, 3, b)*x(3) + w(:, 4, b)*x(4)) + w(:, 5, b)
-    end do
-    call activate(blocks, hidden)
-
-    sums(:, :, :outputs) = 0
-    if (present(dy)) then
-      do b = 1, blocks
+    sums = 0
+    if (with_gradient) then
+      do b = 1, net%blocks
         slope = hidden(:, b)*(1 - hidden(:, b))
-        do k = 1, outputs
+        do k = 1, net%outputs
           sums(:, 0, k) = sums(:, 0, k) + w(:, 5 + k, b)*hidden(:, b)
           sums(:, 1, k) = sums(:, 1, k) + w(:, 5 + k, b)*(slope*w(:, 1, b))
           sums(:, 2, k) = sums(:, 2, k) + w(:, 5 + k, b)*(slope*w(:, 2, b))
@@ -60,23 +91,13 @@ contains
         end do
       end do
     else
-      do b = 1, blocks
-        do k = 1, outputs
+      do b = 1, net%blocks
+        do k = 1, net%outputs
           sums(:, 0, k) = sums(:, 0, k) + w(:, 5 + k, b)*hidden(:, b)
         end do
       end do
     end if
-
-    last = 0
-    do k = 1, outputs
-      last(k) = ends(1, k) + (sums(1, 0, k) + sums(2, 0, k))
-    end do
-    call activate((outputs + lanes - 1)/lanes, last)
-    do k = 1, outputs
-      y(k) = ends(2, k) + ends(3, k)*last(k)
-      if (present(dy)) dy(:, k) = (ends(3, k)*last(k)*(1 - last(k)))*(sums(1, 1:, k) + sums(2, 1:, k))
-    end do
-  end subroutine propagate
+  end subroutine gather
 
   !> The sigmoid, in place and without a call to exp, which would stop vectorisation.
   !> exp(z) = (P(z/16)/P(-z/16))**16 with the (5, 5) Pade polynomial P. The error stays at round-off,

@@ -22,7 +22,7 @@ contains
     real(wp), intent(in) :: weights(*), stress(ncomp), hardening(2)
     logical, intent(in) :: yield_only  !< skip the flow and all derivatives
     type(plastic_response), intent(out) :: response
-    real(wp) :: x(ninputs), dx(ninputs), y(1), dy(ninputs, 1), length, scale, least, max_shear
+    real(wp) :: x(ninputs), dx(ninputs), y(2), dy(ninputs, 2), length, scale, least, max_shear
 
     max_shear = max(model%upper(2*ncomp), -model%lower(2*ncomp))
     x(1) = root2*min(max(stress(1), model%lower(1)), model%upper(1))
@@ -42,15 +42,13 @@ contains
     if (hardening(1) < model%upper(ndomain)) dx(2) = 1
     if (x(3) > 0 .and. abs(hardening(2)) < max_shear) dx(3) = sign(1/root2, hardening(2))
 
-    call evaluate(model%yield_net, weights, x, y, dy)
-    if (y(1) < least) dy = 0
+    call evaluate(model%yield_net, weights, x, y, dy, model%flow_net)
+    if (y(1) < least) dy(:, 1) = 0
     scale = 1/max(y(1), least)
     response%yield = length*scale - 1
     response%yield_by_stress = (stress/length - identity(:, 1)*(length*scale*dy(1, 1)*dx(1)))*scale
     response%yield_by_hardening = -dy(2:3, 1)*dx(2:3)*(length*scale**2)
-
-    call evaluate(model%flow_net, weights, x, y, dy)
-    call coaxial_flow(stress, eighth_turn - y(1), -dy(:, 1)*dx, model%rounding*minval(model%extent), response)
+    call coaxial_flow(stress, eighth_turn - y(2), -dy(:, 2)*dx, model%rounding*minval(model%extent), response)
   end subroutine paper_response
 
   pure subroutine coaxial_flow(stress, beta, dbeta, fade, response)

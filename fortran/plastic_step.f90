@@ -3,7 +3,7 @@ module khymnna_plastic_step
   use khymnna_algebra, only: wp, ncomp, times
   use khymnna_backward_euler, only: plastic_problem, iterate, plastic_step
   use khymnna_material, only: material_model, material_point
-  use khymnna_return_mapping, only: return_to_surface, vary_return, elastic, failed
+  use khymnna_return_mapping, only: likely_stress, return_to_surface, vary_return, elastic, failed
   implicit none
   private
   public :: step_without_damage
@@ -20,14 +20,15 @@ contains
     type(material_point), intent(inout), optional :: dpoint(ncomp)  !< the point's derivative, likewise
     type(plastic_problem) :: problem
     type(iterate) :: x
-    real(wp) :: step(ncomp), dtrial_strain(ncomp), dstep(ncomp)
+    real(wp) :: guess(ncomp), step(ncomp), dtrial_strain(ncomp), dstep(ncomp)
     integer :: j
 
     problem%compliance = model%compliance
     problem%trial_stress = point%stress + times(model%stiffness, strain_step)
     problem%old_hardening = point%hardening
     problem%cracked = .false.
-    call return_to_surface(model, weights, problem, point%stress, x, outcome)
+    call likely_stress(model, problem, point%stress, guess)
+    call return_to_surface(model, weights, problem, guess, x, outcome)
     if (outcome == failed) return
 
     if (outcome == elastic) then

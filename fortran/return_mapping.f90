@@ -7,20 +7,34 @@ module khymnna_return_mapping
   use khymnna_root_finding, only: solve_by_newton, solve_by_regula_falsi
   implicit none
   private
-  public :: return_to_surface, vary_return, elastic, plastic, failed
+  public :: likely_stress, return_to_surface, vary_return, elastic, plastic, failed
 
   integer, parameter :: elastic = 0, plastic = 1, failed = 2  !< outcomes, from best to worst
 
   !> Above what the solvers leave, so that a point on the yield surface stays put.
-  real(wp), parameter :: yield_tolerance = 1.0e-9_wp
+  real(wp), parameter :: yield_tolerance = 3.0e-9_wp
 
 contains
+
+  !> The paper's guess is that the whole step is plastic. That holds at the limit load. Newton saves
+  !> iterations by allowing for how little of it is plastic soon after first yield.
+  pure subroutine likely_stress(model, problem, old_stress, stress)
+    type(material_model), intent(in) :: model
+    type(plastic_problem), intent(in) :: problem
+    real(wp), intent(in) :: old_stress(ncomp)
+    real(wp), intent(out) :: stress(ncomp)
+    real(wp) :: elastic_share
+
+    elastic_share = 0
+    if (model%solver == newton) elastic_share = 50*model%kappa_offset/(problem%old_hardening(1) + 51*model%kappa_offset)
+    stress = old_stress + elastic_share*(problem%trial_stress - old_stress)
+  end subroutine likely_stress
 
   pure subroutine return_to_surface(model, weights, problem, nearby_stress, x, outcome)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: weights(*)
     type(plastic_problem), intent(in) :: problem
-    real(wp), intent(in) :: nearby_stress(ncomp)  !< an admissible stress: the one before the step
+    real(wp), intent(in) :: nearby_stress(ncomp)  !< a guess of the solution
     type(iterate), intent(out) :: x  !< the solution, if the outcome is plastic
     integer, intent(out) :: outcome
     real(wp) :: excess, strain_step
@@ -29,7 +43,7 @@ contains
 
     ! 1. Clearly inside: no network is needed.
     outcome = elastic
-    if (sum((problem%trial_stress/model%extent)**2) <= model%safe_radius**2) then
+    if (sum((problem%trial_stress*model%scale)**2) <= model%safe_radius**2) then
       if (.not. problem%cracked) return
       if (crack_load(model, problem%cracks, problem%trial_stress) < 0.1_wp) return
     end if
@@ -43,7 +57,7 @@ contains
     strain_step = max(norm(plastic_step(problem, nearby_stress)), 1.0e-12_wp*model%kappa_offset)
     do attempt = 1, 2
       if ((attempt == 1) .eqv. (model%solver == newton)) then
-        x%stress = nearby_stress  ! as if the whole step were plastic, which it is at the limit load
+        x%stress = nearby_stress
         x%dkappa = strain_step
         call solve_by_newton(model, weights, problem, x, converged)
       else

@@ -43,7 +43,7 @@ contains
       call solve_linearised(x, x%residual, x%response%yield, dstress, ddkappa)
       call finish_if_close(model, problem, dstress, ddkappa, x, converged)
       if (converged) then
-        converged = x%descent*determinant(x%modulus) > 0  ! or else this root is unstable
+        converged = x%reach*determinant(x%modulus) > 0  ! or else this root is unstable
         return
       end if
       damping = step_length(model, problem, x, dstress)
@@ -141,7 +141,7 @@ contains
       end if
       best = misfit
       dstress = -times(x%modulus, x%residual)
-      converged = stress_size(model, problem, dstress) < tolerance(model)/4 .and. misfit < sqrt(tolerance(model))
+      converged = squared_size(model, problem, dstress) < (tolerance(model)/4)**2 .and. misfit < sqrt(tolerance(model))
       if (converged) return
       dstress = step_length(model, problem, x, dstress)*dstress
       x%stress = x%stress + dstress
@@ -155,7 +155,7 @@ contains
     type(iterate), intent(inout) :: x
     logical, intent(out) :: converged
 
-    converged = stress_size(model, problem, dstress) < tolerance(model) .and. x%dkappa + ddkappa >= 0 .and. &
+    converged = squared_size(model, problem, dstress) < tolerance(model)**2 .and. x%dkappa + ddkappa >= 0 .and. &
                 abs(ddkappa) < tolerance(model)*(problem%old_hardening(1) + x%dkappa + model%kappa_offset)
     if (converged) converged = flow_misfit(model, x) + abs(x%response%yield) < sqrt(tolerance(model))
     if (.not. converged) return
@@ -167,7 +167,7 @@ contains
   pure real(wp) function tolerance(model)
     type(material_model), intent(in) :: model
 
-    tolerance = merge(1.0e-6_wp, 1.0e-8_wp, model%tangent == analytic)
+    tolerance = merge(4.0e-6_wp, 1.0e-8_wp, model%tangent == analytic)
   end function tolerance
 
   !> The residual of the flow rule as a stress, in units of the extent.
@@ -178,7 +178,7 @@ contains
 
     flow_misfit = 0
     do i = 1, ncomp
-      flow_misfit = flow_misfit + (model%stiffness(i, i)/model%extent(i)*x%residual(i))**2
+      flow_misfit = flow_misfit + (model%stiffness(i, i)*model%scale(i)*x%residual(i))**2
     end do
     flow_misfit = sqrt(flow_misfit)
   end function flow_misfit
@@ -191,21 +191,20 @@ contains
     real(wp), intent(in) :: dstress(ncomp)
     real(wp) :: allowed, wanted
 
-    allowed = max_move*stress_size(model, problem, x%stress)
-    wanted = stress_size(model, problem, dstress)
+    allowed = max_move**2*squared_size(model, problem, x%stress)
+    wanted = squared_size(model, problem, dstress)
     step_length = 1
-    if (wanted > allowed) step_length = allowed/wanted
+    if (wanted > allowed) step_length = sqrt(allowed/wanted)
   end function step_length
 
   !> In units of the yield surface, which is thin across a crack.
-  pure real(wp) function stress_size(model, problem, stress)
+  pure real(wp) function squared_size(model, problem, stress)
     type(material_model), intent(in) :: model
     type(plastic_problem), intent(in) :: problem
     real(wp), intent(in) :: stress(ncomp)
 
-    stress_size = sum((stress/model%extent)**2)
-    if (problem%cracked) stress_size = stress_size + crack_load(model, problem%cracks, stress)
-    stress_size = sqrt(stress_size)
-  end function stress_size
+    squared_size = (stress(1)*model%scale(1))**2 + (stress(2)*model%scale(2))**2 + (stress(3)*model%scale(3))**2
+    if (problem%cracked) squared_size = squared_size + crack_load(model, problem%cracks, stress)
+  end function squared_size
 
 end module khymnna_root_finding

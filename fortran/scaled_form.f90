@@ -22,25 +22,24 @@ contains
     logical, intent(in) :: yield_only  !< skip the flow and all derivatives
     type(plastic_response), intent(out) :: response
     type(invariants) :: z
-    real(wp) :: scale(ncomp), y(1), dy(ninputs, 1), g(ncomp), dg(ninputs, ncomp)
+    real(wp) :: scale(ncomp), g(0:ncomp), dg(ninputs, 0:ncomp)  ! g(0) is y
     real(wp) :: t(ncomp), v(ncomp), radial, reciprocal
     real(wp) :: dt(nvariables, ncomp), dv(nvariables, ncomp), dradial(nvariables), gradient(nvariables)
     integer :: i
 
-    scale = 1/model%extent
+    scale = model%scale
     call find_invariants(model, stress, scale, min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset, &
                          .not. yield_only, z)
     if (yield_only) then
-      call evaluate(model%yield_net, weights, z%x, y)
-      response%yield = z%length*exp(-y(1)) - 1
+      call evaluate(model%yield_net, weights, z%x, g)
+      response%yield = z%length*exp(-g(0)) - 1
       return
     end if
     if (kappa >= model%upper(ndomain)) z%dx(:, ninputs) = 0
-    call evaluate(model%yield_net, weights, z%x, y, dy)
-    call evaluate(model%flow_net, weights, z%x, g, dg)
+    call evaluate(model%yield_net, weights, z%x, g, dg, model%flow_net)
 
-    reciprocal = exp(-y(1))
-    gradient = z%dx(:, 1)*dy(1, 1) + z%dx(:, 2)*dy(2, 1) + z%dx(:, 3)*dy(3, 1) + z%dx(:, 4)*dy(4, 1)
+    reciprocal = exp(-g(0))
+    gradient = z%dx(:, 1)*dg(1, 0) + z%dx(:, 2)*dg(2, 0) + z%dx(:, 3)*dg(3, 0) + z%dx(:, 4)*dg(4, 0)
     gradient = reciprocal*(z%dlength - z%length*gradient)
     response%yield = z%length*reciprocal - 1
     response%yield_by_stress = gradient(:ncomp)

@@ -93,7 +93,7 @@ contains
     end if
 
     share = 1/count
-    dshare = -times(model%stiffness, times(model%stiffness, strain_increment)/model%extent**2) &
+    dshare = -times(model%stiffness, times(model%stiffness, strain_increment)*model%scale**2) &
              *share**3/substep(model)**2
     strain_step = share*strain_increment
     do j = 1, ncomp
@@ -159,7 +159,7 @@ contains
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: strain_increment(ncomp)
 
-    substeps_in = norm(times(model%stiffness, strain_increment)/model%extent)/substep(model)
+    substeps_in = norm(times(model%stiffness, strain_increment)*model%scale)/substep(model)
   end function substeps_in
 
   pure real(wp) function substep(model)

@@ -32,7 +32,8 @@ subroutine roll_out(switches, constants, weights, increments, bias_slots, nvarie
   associate (i => switches, r => constants)
     model = material_model(i(1), i(2), i(3), network(i(4), i(5), i(6)), network(i(7), i(8), i(9)), &
                            network(i(10), i(11), i(12)), reshape(r(1:9), [3, 3]), reshape(r(10:18), [3, 3]), &
-                           r(19:21), r(22), r(23), r(24), i(13:15), i(16:18), r(25), r(26:32), r(33:39))
+                           r(19:21), 1/r(19:21), r(22), r(23), r(24), &
+                           i(13:15), i(16:18), r(25), r(26:32), r(33:39))
   end associate
   shifted_weights = weights
   failures = 0

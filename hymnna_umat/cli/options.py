@@ -26,3 +26,7 @@ Shear = Annotated[
 Columns = Annotated[
     str | None, typer.Option(help='Columns whose headings are unknown, such as "E11=2,S11=5,path=Specimen".')
 ]
+Workers = Annotated[int | None, typer.Option(min=1, max=1024, help="Processes. Default: one a core.")]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")
+]

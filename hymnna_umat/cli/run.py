@@ -16,12 +16,8 @@ def run(
     quick: Annotated[bool, typer.Option("--quick", help="A first look: coarse mesh, few paths.")] = False,
     form: options.Form = "scaled",
     seed: options.Seed = 0,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Processes. Default: one a core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Simulate, train, export, compile, and compare with the cell on unseen paths. Resumes if interrupted."""
     from hymnna_umat import pipeline

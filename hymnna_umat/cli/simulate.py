@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from hymnna_umat.cli.options import Columns, Shear
+from hymnna_umat.cli import options
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.files import refuse_overwrite
 
@@ -20,17 +20,13 @@ def simulate(
     strain: Annotated[
         Path | None, typer.Option(help="Follow the paths in this table instead of the case's raster.")
     ] = None,
-    shear: Shear = None,
-    columns: Columns = None,
+    shear: options.Shear = None,
+    columns: options.Columns = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="A coarser mesh, fewer paths and increments.")
     ] = False,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=1024, help="Local processes; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")
-    ] = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     decks: Annotated[
         bool, typer.Option("--decks", help="Do not solve: write the raster as Abaqus jobs.")
     ] = False,

@@ -17,12 +17,14 @@ class Effort:
     step: float = 0.08  # along the paths, in units of the extent
     stride: int = 2  # refinement fits every so many steps
     emphasis: float = 9  # the worst paths count up to this much more
+    weight_decay: float = 1e-10
 
 
 def effort_for(form: FormName, damage: bool, refine: bool, quick: bool) -> Effort:
     effort = Effort()
-    if damage:  # its worst paths lie where the cell changes its mode of failure, and would spoil the rest
-        effort = replace(effort, rounding=0.25, restarts=2, iterations=120, step=0.115, stride=3, emphasis=1)
+    if damage:  # the cell changes its mode of failure between neighbouring paths, which invites overfitting
+        effort = replace(effort, rounding=0.25, restarts=2, iterations=60, step=0.115, stride=4)
+        effort = replace(effort, emphasis=1, weight_decay=3e-9)
     if form == "paper":
         effort = replace(effort, neurons=100, rounding=0.02, restarts=2, iterations=25, stride=3)
     if not refine:

@@ -13,7 +13,6 @@ from hymnna_umat.learn.path_misfit import PathMisfit
 from hymnna_umat.learn.penalties import Penalty
 from hymnna_umat.model.model import Model
 
-_WEIGHT_DECAY = 1e-10
 _ROUND = 10  # iterations between changes of the paths' weights
 _TRIES = 4
 _CHORD_STEPS = 4
@@ -25,11 +24,14 @@ class _Fit:
 
     model: Model
     residuals: list[Array]
+    weight_decay: float
 
     @classmethod
-    def of(cls, model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty]) -> "_Fit":
+    def of(
+        cls, model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty], decay: float
+    ) -> "_Fit":
         errors = paths.errors(model, roll_out(model, paths.increments)) * weight[..., None]
-        return cls(model, [errors, *(penalty.residuals(model) for penalty in penalties)])
+        return cls(model, [errors, *(penalty.residuals(model) for penalty in penalties)], decay)
 
     @property
     def path_costs(self) -> Array:
@@ -37,14 +39,14 @@ class _Fit:
 
     @property
     def cost(self) -> float:
-        return sum(np.sum(r**2) for r in self.residuals) + _WEIGHT_DECAY * np.sum(self.model.weights**2)
+        return sum(np.sum(r**2) for r in self.residuals) + self.weight_decay * np.sum(self.model.weights**2)
 
 
 class _Jacobian:
     """In blocks, each with the term and the residuals that it belongs to. Kept in single precision."""
 
     def __init__(self, model: Model, paths: PathMisfit, weight: Array, penalties: Sequence[Penalty]) -> None:
-        self.normal = _WEIGHT_DECAY * np.eye(model.weights.size)
+        self.normal = np.zeros((model.weights.size,) * 2)
         self._blocks = []
         for term, blocks in enumerate(
             [paths.jacobian(model, weight), *(p.jacobian(model) for p in penalties)]
@@ -54,7 +56,7 @@ class _Jacobian:
                 self._blocks.append((term, rows, block.astype(np.float32)))
 
     def gradient(self, fit: _Fit) -> Array:
-        gradient = _WEIGHT_DECAY * fit.model.weights
+        gradient = fit.weight_decay * fit.model.weights
         for term, rows, block in self._blocks:
             gradient += fit.residuals[term][rows].ravel().astype(np.float32) @ block
         return gradient
@@ -67,13 +69,19 @@ def refine(model: Model, paths: PathMisfit, penalties: Sequence[Penalty], effort
     even = counted * paths.share[:, None] / np.sqrt(counted.sum(axis=1, keepdims=True).clip(1) * len(counted))
     weight, damping = even.copy(), 1e-4
 
+    def measured(candidate: Model) -> _Fit:
+        return _Fit.of(candidate, paths, weight, penalties, effort.weight_decay)
+
     def descend(start: _Fit, jacobian: _Jacobian, damping: float) -> _Fit:
         """A Jacobian costs twenty residuals, so it serves several steps. They follow a curved valley."""
-        factor = cho_factor(jacobian.normal + damping * np.eye(len(jacobian.normal)), check_finite=False)
+        factor = cho_factor(
+            jacobian.normal + (damping + effort.weight_decay) * np.eye(len(jacobian.normal)),
+            check_finite=False,
+        )
         fit = start
         for step in range(_CHORD_STEPS):
             moved = fit.model.with_weights(fit.model.weights - cho_solve(factor, jacobian.gradient(fit)))
-            candidate = _Fit.of(moved, paths, weight, penalties)
+            candidate = measured(moved)
             if step and candidate.cost > fit.cost:
                 break
             fit = candidate
@@ -82,7 +90,7 @@ def refine(model: Model, paths: PathMisfit, penalties: Sequence[Penalty], effort
     for iteration in range(effort.iterations):
         if iteration % _ROUND == 0:
             weight[:] = even * (_emphasis(model, paths, effort.emphasis)[:, None] if iteration else 1)
-            fit = _Fit.of(model, paths, weight, penalties)
+            fit = measured(model)
         jacobian = _Jacobian(model, paths, weight, penalties)
         damping = max(damping, 1e-12 * np.trace(jacobian.normal))
         for attempt in range(_TRIES):
@@ -96,7 +104,7 @@ def refine(model: Model, paths: PathMisfit, penalties: Sequence[Penalty], effort
             if rise.max() > candidate.cost - fit.cost:
                 # A path at a bifurcation jumps under the smallest change. It sits out this round.
                 weight[rise.argmax()] = 0
-                fit, damping = _Fit.of(model, paths, weight, penalties), damping / 4 ** (_TRIES - 1)
+                fit, damping = measured(model), damping / 4 ** (_TRIES - 1)
         del jacobian  # before the next one takes as much memory again
     return model
 
