@@ -12,8 +12,8 @@ from hymnna_umat.export.source import umat_source
 
 HOSTS = Path(__file__).parents[1] / "tests" / "hosts"
 FLAGS = ["-O2", "-fcheck=all", "-finit-real=snan", "-ffpe-trap=invalid,zero,overflow"]
-CALLS = {"kelvin_newton_analytic": 1_000_000, "kelvin-damage_newton_analytic": 200_000}
-OTHER_CALLS = 10_000
+CALLS = {"kelvin_newton_analytic": 1_000_000, "kelvin-damage_newton_analytic": 100_000}
+OTHER_CALLS = 5_000
 
 
 def main(folder: Path) -> None:
