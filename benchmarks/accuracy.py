@@ -28,9 +28,8 @@ from hymnna_umat import (
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.simulation import random_loadings
 from hymnna_umat.components import mandel_strain, strain_norm, stress_norm
-from hymnna_umat.kernel.checks import follow
+from hymnna_umat.kernel.checks import errors_on, follow
 from hymnna_umat.kernel.driver import drive
-from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.learn.split import mirror_families
 from hymnna_umat.learn.validation import path_errors
 from hymnna_umat.model.forms import unit
@@ -41,10 +40,6 @@ SEED = 11
 
 def summary(errors: list[float]) -> str:
     return f"{np.median(errors):.1%} / {max(errors):.1%}"
-
-
-def errors_on(umat: Umat, table: Table) -> list[float]:
-    return [path_error(h.stress, p.stress) for h, p in zip(follow(umat, table), table.paths, strict=True)]
 
 
 def other_kinds(case: Case, count: int = 16) -> dict[str, list[Loading]]:

@@ -9,7 +9,7 @@ module khymnna_damage_step
   use khymnna_crack_surface, only: vary_cut
   use khymnna_damage, only: compliance_of, crack_strain, weakening, weaken, vary_weakening, growth, grow, vary_growth
   use khymnna_material, only: material_model, material_point
-  use khymnna_return_mapping, only: likely_stress, return_to_surface, vary_return, elastic, plastic, failed
+  use khymnna_return_mapping, only: return_to_surface, vary_return, elastic, plastic, failed
   implicit none
   private
   public :: step_with_damage, frozen_return, return_at_frozen_damage

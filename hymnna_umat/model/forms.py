@@ -72,11 +72,6 @@ class Form(ABC):
         even_partner, odd_partner = self.partners
         return direction * sign[..., even_partner], sign[..., odd_partner]
 
-    def invariants(self, direction: Array, kappa: Array) -> Array:
-        """The even parts of a unit direction, and the logarithm of kappa."""
-        age = np.log(np.clip(kappa, 0, self.upper[-1]) + self.kappa_offset)
-        return np.concatenate([self.split(direction)[0], age[..., None]], axis=-1)
-
     def crack_direction(self, plastic_step: Array) -> Array:
         return unit(plastic_step * self.extent)
 
@@ -115,6 +110,11 @@ class ScaledForm(Form):
     name = "scaled"
     input_count = 4
     flow_outputs = 3
+
+    def invariants(self, direction: Array, kappa: Array) -> Array:
+        """The even parts of a unit direction, and the logarithm of kappa."""
+        age = np.log(np.clip(kappa, 0, self.upper[-1]) + self.kappa_offset)
+        return np.concatenate([self.split(direction)[0], age[..., None]], axis=-1)
 
     def inputs(self, stress: Array, hardening: Array) -> Array:
         return self.invariants(unit(stress / self.extent), hardening[..., 0])

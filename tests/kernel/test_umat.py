@@ -7,7 +7,7 @@ import pytest
 
 from hymnna_umat import HymnnaError, Loading, check, drive, export_umat, path_error, read_loadings, read_table
 from hymnna_umat.components import stress_norm
-from hymnna_umat.kernel.checks import follow
+from hymnna_umat.kernel.checks import errors_on, follow
 from tests import oracle
 
 YIELD_STRAIN = 0.061
@@ -23,10 +23,6 @@ def along(umat, strain, **options):
 
 def slot(umat, history, name):
     return history.state[:, umat.state_names.index(name)]
-
-
-def errors_on(umat, table):
-    return [path_error(h.stress, p.stress) for h, p in zip(follow(umat, table), table.paths, strict=True)]
 
 
 @pytest.mark.parametrize("direction", [(0.8, -0.3, 0.5), (-0.2, -0.7, -0.3)])

@@ -12,7 +12,7 @@ from hymnna_umat.kernel.checks.bench import Bench, Check
 from hymnna_umat.kernel.driver import History, drive
 from hymnna_umat.kernel.umat import Umat
 
-__all__ = ["Check", "check", "follow"]
+__all__ = ["Check", "check", "errors_on", "follow"]
 
 _CHECKS = (
     ("zero increment", rest.zero_increment),
@@ -49,9 +49,7 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
         except (HymnnaError, np.linalg.LinAlgError) as error:
             results.append(Check(name, "fail", str(error)))
     if data is not None:
-        errors = [
-            path_error(h.stress, path.stress) for h, path in zip(follow(umat, data), data.paths, strict=True)
-        ]
+        errors = errors_on(umat, data)
         median, worst = np.median(errors), max(errors)
         name = data.paths[int(np.argmax(errors))].name
         detail = f"{median:.2%} in the median and {worst:.2%} at worst (path {name}), on {len(errors)} paths"
@@ -66,3 +64,8 @@ def follow(umat: Umat, data: Table) -> Sequence[History]:
     """The UMAT along the table's strain paths, with the table's bulk material if both name one."""
     props = (data.bulk.youngs_modulus, data.bulk.yield_stress) if data.bulk and umat.model.bulk else None
     return drive(umat, [Loading.of_strain(path.name, path.strain) for path in data.paths], props=props)
+
+
+def errors_on(umat: Umat, data: Table) -> list[float]:
+    """The path error on each of the table's paths."""
+    return [path_error(h.stress, path.stress) for h, path in zip(follow(umat, data), data.paths, strict=True)]
