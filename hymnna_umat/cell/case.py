@@ -10,12 +10,14 @@ from hymnna_umat.cell.damage import Damage
 from hymnna_umat.cell.geometry import Holes, Honeycomb, Kelvin, Shape
 from hymnna_umat.cell.toml_section import Section, is_number, read_toml
 from hymnna_umat.data.table import Bulk, Group, Plane
+from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike
 
 FORMAT = 1
 
 _SHAPES: dict[str, type[Shape]] = {"kelvin": Kelvin, "holes": Holes, "honeycomb": Honeycomb}
 _TINY, _HUGE = 1e-20, 1e20  # any system of units fits between them
+_NO_DAMAGE = "the overlay form and its [histories] have no damage; use the scaled form with a raster"
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,15 @@ class Raster:
 
 
 @dataclass(frozen=True)
+class Histories:
+    """The paths that turn, reverse and run far. They take the place of the raster."""
+
+    paths: int = 200
+    yield_strains: float = 5.0  # the largest strain norm of walks and cycles
+    far_yield_strains: float = 40.0  # and of the long rays
+
+
+@dataclass(frozen=True)
 class Case:
     """Everything that defines a unit-cell simulation."""
 
@@ -48,6 +59,7 @@ class Case:
     plane: Plane = "stress"
     damage: Damage | None = None
     raster: Raster = Raster()
+    histories: Histories | None = None
 
     @property
     def name(self) -> str:
@@ -81,7 +93,14 @@ class Case:
             increments=min(raster.increments, 50),
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
-        return replace(self, cell=cell, raster=raster, damage=damage)
+        histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 50))
+        return replace(self, cell=cell, raster=raster, damage=damage, histories=histories)
+
+    def with_histories(self) -> "Case":
+        """The same cell with the paths that the overlay form needs."""
+        if self.damage:
+            raise InputError(self.source, _NO_DAMAGE, "[damage]")
+        return replace(self, histories=self.histories or Histories())
 
 
 def read_case(name: PathLike) -> Case:
@@ -89,7 +108,7 @@ def read_case(name: PathLike) -> Case:
     top = read_toml(bundled.locate(name, ".toml"))
     if top.integer("format", 1, 1000, FORMAT) > FORMAT:
         top.refuse("format", f"is newer than format {FORMAT}, which this version reads; upgrade hymnna-umat")
-    top.allow(["format", "plane", "cell", "material", "phases", "damage", "raster"])
+    top.allow(["format", "plane", "cell", "material", "phases", "damage", "raster", "histories"])
     cell = _read_cell(top.section("cell"))
     if "phases" in top.values:
         if "material" in top.values or not isinstance(cell, Path):
@@ -103,9 +122,11 @@ def read_case(name: PathLike) -> Case:
         top.refuse("[phases]" if names else "[material]", "yield_stress is missing; something must yield")
     damage = _read_damage(top.section("damage")) if "damage" in top.values else None
     plane = top.choice("plane", ("stress", "strain"), "stress")
-    return Case(
-        top.file, cell, materials, names, plane, damage, _read_raster(top.section("raster", {}), damage)
-    )
+    raster = _read_raster(top.section("raster", {}), damage)
+    histories = _read_histories(top.section("histories")) if "histories" in top.values else None
+    if histories and damage:
+        top.refuse("[damage]", _NO_DAMAGE)
+    return Case(top.file, cell, materials, names, plane, damage, raster, histories)
 
 
 def _keys(kind: type) -> list[str]:
@@ -182,3 +203,10 @@ def _read_raster(section: Section, damage: Damage | None) -> Raster:
         section.number("yield_strains", 1, 1000, 16 if damage else Raster.yield_strains),
         None if group == "detect" else group,
     )
+
+
+def _read_histories(section: Section) -> Histories:
+    section.allow(_keys(Histories))
+    near = section.number("yield_strains", 1, 1000, Histories.yield_strains)
+    far = section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
+    return Histories(section.integer("paths", 10, 5000, Histories.paths), near, far)

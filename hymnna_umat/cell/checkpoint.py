@@ -47,7 +47,8 @@ class Checkpoint:
             np.savez(scratch, **arrays)
 
     def _file(self, loading: Loading) -> Path:
-        content = self.fingerprint + loading.target.tobytes() + loading.stress_controlled.tobytes()
+        arrays = (value for value in vars(loading).values() if isinstance(value, np.ndarray))
+        content = self.fingerprint + b"".join(array.tobytes() for array in arrays)
         return self.folder / (hashlib.sha256(content).hexdigest()[:32] + _SUFFIX)
 
 

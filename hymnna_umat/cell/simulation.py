@@ -10,6 +10,7 @@ from hymnna_umat.cell.case import BuiltInCell, Case
 from hymnna_umat.cell.checkpoint import Checkpoint
 from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.equilibrium import Equilibrium
+from hymnna_umat.cell.histories import training_histories
 from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.cell.meshing import cell_mesh
 from hymnna_umat.cell.own_mesh import read_mesh
@@ -57,7 +58,7 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> Table:
-    """Solve the case's raster and mirror it to all directions, or follow the given loadings row by row.
+    """Solve the case's histories, or its raster with all mirror images, or the given loadings row by row.
 
     Finished paths are kept in the folder `checkpoint`, and taken from there by a later call. Paths run in
     `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
@@ -67,7 +68,9 @@ def simulate(
     with open_pool(workers, scheduler) as pool:
         symmetry = find_symmetry(case, cell, pool, checkpoint)
         stiffness = symmetrised(virgin.stiffness, symmetry)
-        if loadings is None:
+        if loadings is None and case.histories:
+            loadings = training_histories(case.histories, stiffness, case.yield_strain)
+        elif loadings is None:
             loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
         paths = _solve_all(cell, loadings, pool, checkpoint, progress)
     failures = _failures(loadings, paths)

@@ -1,12 +1,14 @@
 """Following a load path: increments, their first guesses, damage, and cutting back."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hymnna_umat.cell.bulk_law import out_of_plane_stress
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.equilibrium import Equilibrium, State, mixed_increment
 from hymnna_umat.components import Array, mandel_strain, strain_norm
-from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.data.table import FramedLoading, Loading, LoadPath
 
 _LONGEST_INCREMENT = 0.25  # yield strains; rows further apart are reached in several increments
 _MAX_SPLIT = 100  # however far apart they are
@@ -138,6 +140,10 @@ def _is_invariant(loading: Loading, voigt: Array) -> bool:
 
 def follow(cell: DiscreteCell, loading: Loading) -> LoadPath:
     """One row for each row of the loading. A path that fails ends with the last row that converged."""
+    if isinstance(loading, FramedLoading):
+        frame, plain = loading.frame, Loading(loading.name, loading.target, loading.stress_controlled)
+        path = follow(replace(cell, basis=cell.basis @ frame), plain)
+        return replace(path, strain=path.strain @ frame.T, stress=path.stress @ np.linalg.inv(frame))
     stepper, count = Stepper(cell, loading), len(loading.target)
     strain, stress, stiffness = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3, 3))
     dissipation, lateral = np.empty(count), np.empty(count)

@@ -80,3 +80,10 @@ class Loading:
     def of_strain(cls, name: str, strain: Array) -> "Loading":
         target = np.asarray(strain, dtype=float)
         return cls(name, target, np.zeros(target.shape, dtype=bool))
+
+
+@dataclass(frozen=True, eq=False)
+class FramedLoading(Loading):
+    """A loading whose components are those of other axes: strain = frame · its strain."""
+
+    frame: Array
