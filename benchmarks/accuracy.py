@@ -27,12 +27,10 @@ from hymnna_umat import (
 )
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.simulation import random_loadings
-from hymnna_umat.components import mandel_strain, strain_norm, stress_norm
 from hymnna_umat.kernel.checks import errors_on, follow
 from hymnna_umat.kernel.driver import drive
 from hymnna_umat.learn.split import mirror_families
-from hymnna_umat.learn.validation import path_errors
-from hymnna_umat.model.forms import unit
+from hymnna_umat.tensors import mandel_strain, strain_norm, stress_norm, unit
 
 DATA = Path(__file__).parents[1] / "tests" / "data"
 SEED = 11
@@ -146,7 +144,7 @@ def sizes(folder: Path) -> None:
         start = time.process_time()
         table = replace(data, paths=tuple(distinct[i] for i in np.sort(order[:count])))
         model = train(table, form=form, neurons=neurons, refine=refine, restarts=1)
-        seconds, errors = time.process_time() - start, path_errors(model, unseen.paths)
+        seconds, errors = time.process_time() - start, errors_on(compile_umat(model), unseen)
         print(
             f"| {form} | {neurons} | {count} | {'yes' if refine else 'no'} "
             f"| {summary(errors)} | {seconds:.0f} s |",

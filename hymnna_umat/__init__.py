@@ -17,7 +17,7 @@ _HOMES = {
     "read_table": "data.reader",
     "read_loadings": "data.reader",
     "write_table": "data.writer",
-    "path_error": "data.path_error",
+    "path_error": "accuracy",
     "train": "learn.training",
     "load_model": "model.storage",
     "save_model": "model.storage",

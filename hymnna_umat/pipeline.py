@@ -6,8 +6,9 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass
 from pathlib import Path
 
-from hymnna_umat.cell.case import read_case
+from hymnna_umat.cell.case import Case, read_case
 from hymnna_umat.cell.checkpoint import discard_checkpoint
+from hymnna_umat.cell.histories import unseen_histories
 from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, random_loadings, simulate
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.data.writer import write_table
@@ -15,11 +16,10 @@ from hymnna_umat.export.bundle import FILES, export_umat
 from hymnna_umat.files import PathLike, refuse_overwrite
 from hymnna_umat.kernel.build import require_compiler
 from hymnna_umat.kernel.checks import Check, check
-from hymnna_umat.kernel.tuning import tuning_kernel
+from hymnna_umat.kernel.surface_rollout import surface_kernel
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.learn.training import train
-from hymnna_umat.model.forms import FormName
-from hymnna_umat.model.model import Model
+from hymnna_umat.model.model import FormName, Model
 from hymnna_umat.model.storage import save_model
 from hymnna_umat.report.page import write_report
 from hymnna_umat.report.study import study_cell
@@ -39,7 +39,7 @@ def run(
     output: PathLike,
     *,
     quick: bool = False,
-    form: FormName = "scaled",
+    form: FormName | None = None,
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -47,7 +47,9 @@ def run(
     path_progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda title: nullcontext(),
 ) -> Run:
     """Simulate the case, train, export, and check against the cell on paths that training never saw."""
-    chosen = read_case(case).quick() if quick else read_case(case)
+    chosen = read_case(case).for_form(form)
+    chosen = chosen.quick() if quick else chosen
+    form = form or ("overlay" if chosen.histories else "scaled")
     folder = Path(output)
     files = tuple(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html", *FILES))
     data_file, unseen_file, model_file, report_file = files[:4]
@@ -73,8 +75,9 @@ def run(
                 return error.table
 
     with ThreadPoolExecutor(1) as background:
-        background.submit(tuning_kernel)  # compiles while the cell is meshed and solved
-        data = solved("Solving the raster", None)
+        if not chosen.histories:  # compiles while the cell is solved
+            background.submit(surface_kernel, form, chosen.damage is not None)
+        data = solved("Solving the training paths", None)
     write_table(data, data_file)
     model = train(
         data, form=form, damage=chosen.damage is not None, quick=quick, seed=seed, progress=progress
@@ -82,17 +85,22 @@ def run(
     save_model(model, model_file)
     export_umat(model, folder)
 
-    reach = min(15 if chosen.damage else 5, chosen.raster.yield_strains)
-    count = 12 if quick and chosen.damage else 24
     with ThreadPoolExecutor(1) as background:
         compiled = background.submit(compile_umat, model)
-        unseen = solved(
-            "Solving unseen paths",
-            random_loadings(chosen, count, UNSEEN_SEED, 100 if chosen.damage else 40, reach),
-        )
-        study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
+        unseen, study = solved("Solving unseen paths", _unseen_loadings(chosen, data, quick)), None
+        if not chosen.histories:  # compiles while the cell is solved
+            study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
     write_table(unseen, unseen_file)
     checks = check(compiled.result(), unseen)
-    write_report(report_file, chosen.name, compiled.result(), checks, unseen, study)
+    write_report(report_file, chosen.name, compiled.result(), checks, unseen, study, unseen=True)
     discard_checkpoint(checkpoint)
     return Run(model, checks, files)
+
+
+def _unseen_loadings(case: Case, data: Table, quick: bool) -> list[Loading]:
+    if case.histories:
+        assert data.stiffness is not None
+        return unseen_histories(case, data.stiffness, 3 if quick else 12, UNSEEN_SEED)
+    reach = min(15 if case.damage else 5, case.raster.yield_strains)
+    count = 12 if quick and case.damage else 24
+    return random_loadings(case, count, UNSEEN_SEED, 100 if case.damage else 40, reach)

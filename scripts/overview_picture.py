@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from hymnna_umat import compile_umat, load_model, read_case, read_table
 from hymnna_umat.cell.simulation import mesh_of
-from hymnna_umat.components import strain_norm
 from hymnna_umat.files import replacing
 from hymnna_umat.kernel.checks import follow
-from hymnna_umat.kernel.surface import in_plane_directions, yield_surface
+from hymnna_umat.kernel.yield_surface import in_plane_directions, yield_surface
+from hymnna_umat.tensors import strain_norm
 
 REFERENCE = Path(__file__).parents[1] / "tests" / "data" / "kelvin-paths.csv"
 

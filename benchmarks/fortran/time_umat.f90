@@ -1,17 +1,21 @@
-!> Records the calls along random proportional paths, 50 increments to 5 yield strains, then replays
+!> time_umat NSTATV: records the calls along random proportional paths, 50 increments to 5 yield strains, then replays
 !> the plastic and the elastic ones. Prints nanoseconds a call for each: the best of many rounds.
 program time_umat
   implicit none
-  integer, parameter :: wp = kind(1.0d0), npaths = 40, nsteps = 50, nstatv = 21
+  integer, parameter :: wp = kind(1.0d0), npaths = 40, nsteps = 50
   real(wp), parameter :: props(2) = [1.0_wp, 0.061_wp], identity(3, 3) = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
-  real(wp) :: stresses(3, npaths*nsteps), states(nstatv, npaths*nsteps), steps(3, npaths*nsteps)
-  real(wp) :: stress(3), state(nstatv), tangent(3, 3), spare(3), unused(3), energy(3), pnewdt, height, turn, u(3)
+  real(wp) :: stresses(3, npaths*nsteps), steps(3, npaths*nsteps)
+  real(wp), allocatable :: states(:, :), state(:)
+  real(wp) :: stress(3), tangent(3, 3), spare(3), unused(3), energy(3), pnewdt, height, turn, u(3)
   logical :: yielded(npaths*nsteps)
   character(len=80) :: name
-  integer :: path, step, i
+  integer :: path, step, i, nstatv
   external :: umat
 
+  call get_command_argument(1, name)
+  read (name, *) nstatv
   name = "FOAM"
+  allocate (states(nstatv, npaths*nsteps), state(nstatv))
   unused = 0
   energy = 0
   pnewdt = 2
@@ -40,7 +44,7 @@ contains
     integer, intent(in) :: k
 
     stress = stresses(:, k)
-    state = states(:, k)
+    state(:) = states(:, k)
     call umat(stress, state, tangent, energy(1), energy(2), energy(3), spare, spare, spare, spare, &
               unused, steps(:, k), unused, 1.0_wp, 0.0_wp, 0.0_wp, unused, unused, name, 2, 1, 3, nstatv, props, 2, &
               unused, identity, pnewdt, 1.0_wp, identity, identity, 1, 2, 1, 1, [1, 1, 0, 0], 1)

@@ -96,6 +96,12 @@ class Case:
         histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 50))
         return replace(self, cell=cell, raster=raster, damage=damage, histories=histories)
 
+    def for_form(self, form: str | None) -> "Case":
+        """The same cell with the paths that a form needs; with None, those of the file."""
+        if form == "overlay":
+            return self.with_histories()
+        return replace(self, histories=None) if form else self
+
     def with_histories(self) -> "Case":
         """The same cell with the paths that the overlay form needs."""
         if self.damage:

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 from scipy.stats import norm, qmc
 
-from hymnna_umat.cell.case import Histories
+from hymnna_umat.cell.case import Case, Histories
 from hymnna_umat.components import Array, mandel_stiffness, voigt_strain
 from hymnna_umat.data.table import FramedLoading, Loading
 
@@ -20,6 +20,13 @@ TEST_KINDS = ("proportional", "walk", "cycle", "uniaxial", "far")
 def training_histories(plan: Histories, stiffness: Array, yield_strain: float) -> list[Loading]:
     counts = {kind: max(2, round(share * plan.paths)) for kind, share in TRAINING_SHARES.items()}
     return histories(counts, plan, stiffness, yield_strain, seed=0)
+
+
+def unseen_histories(case: Case, stiffness: Array, count: int, seed: int) -> list[Loading]:
+    """So many paths of each kind that a model is tested on."""
+    return histories(
+        dict.fromkeys(TEST_KINDS, count), case.histories or Histories(), stiffness, case.yield_strain, seed
+    )
 
 
 def histories(
@@ -38,7 +45,9 @@ def histories(
 class _Maker:
     """Strains are Mandel vectors, in yield strains."""
 
-    def __init__(self, plan: Histories, stiffness: Array, yield_strain: float, rng: np.random.Generator):
+    def __init__(
+        self, plan: Histories, stiffness: Array, yield_strain: float, rng: np.random.Generator
+    ) -> None:
         self.plan, self.yield_strain, self.rng = plan, yield_strain, rng
         self.compliance = np.linalg.inv(stiffness)
         self.rays = self._even_directions()

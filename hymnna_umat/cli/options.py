@@ -8,16 +8,17 @@ ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")
 ]
 Form = Annotated[
-    Literal["paper", "scaled"], typer.Option(help="The paper's model, or our more accurate one.")
+    Literal["paper", "scaled", "overlay"] | None,
+    typer.Option(help="Default: overlay where the load turns or reverses, and otherwise scaled."),
 ]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Solver = Annotated[
     Literal["regula-falsi", "newton"] | None,
-    typer.Option(help="Default: newton for the scaled form, regula-falsi for the paper's."),
+    typer.Option(help="Default: regula-falsi for the paper form, and otherwise newton."),
 ]
 Tangent = Annotated[
     Literal["finite-difference", "analytic"] | None,
-    typer.Option(help="Default: analytic for the scaled form, finite-difference for the paper's."),
+    typer.Option(help="Default: finite-difference for the paper form, and otherwise analytic."),
 ]
 Shear = Annotated[
     Literal["engineering", "tensor"] | None,

@@ -14,7 +14,7 @@ def run(
     output: Annotated[Path, typer.Option("--output", "-o", help="Folder for all results.")],
     case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")] = "kelvin",
     quick: Annotated[bool, typer.Option("--quick", help="A first look: coarse mesh, few paths.")] = False,
-    form: options.Form = "scaled",
+    form: options.Form = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,

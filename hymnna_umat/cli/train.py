@@ -12,7 +12,7 @@ from hymnna_umat.errors import HymnnaError
 def train(
     data: Annotated[list[Path], typer.Argument(metavar="DATA...", help="Tables of strain and stress.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
-    form: options.Form = "scaled",
+    form: options.Form = None,
     damage: Annotated[bool, typer.Option("--damage", help="Also learn the loss of stiffness.")] = False,
     symmetry: Annotated[
         Literal["none", "orthotropic", "square"] | None, typer.Option(help="Default: what the data support.")
@@ -33,9 +33,13 @@ def train(
         Literal["stress", "strain"] | None, typer.Option(help="Default: what the table says, or else stress.")
     ] = None,
     neurons: Annotated[int | None, typer.Option(help="In each network. Default: 16; paper form 100.")] = None,
-    restarts: Annotated[
-        int | None, typer.Option(help="Random starts; the best by path error is kept.")
+    units: Annotated[
+        int | None, typer.Option(help="Of the overlay form. Default: up to 64, as the paths allow.")
     ] = None,
+    modes: Annotated[
+        int | None, typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9.")
+    ] = None,
+    restarts: Annotated[int | None, typer.Option(help="Random starts; the best is kept.")] = None,
     refine: Annotated[bool, typer.Option(help="Fit the path error itself, after FFNET.")] = True,
     quick: Annotated[bool, typer.Option("--quick", help="One start and fewer iterations.")] = False,
     seed: options.Seed = 0,
@@ -60,6 +64,8 @@ def train(
         onset=onset,
         plane=plane,
         neurons=neurons,
+        units=units,
+        modes=modes,
         restarts=restarts,
         refine=refine,
         quick=quick,

@@ -8,10 +8,9 @@ from typing import Literal
 
 import numpy as np
 
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import PLANE, Array, Group, Space, Symmetry, space_of  # noqa: F401
 
 Plane = Literal["stress", "strain"]
-Group = Literal["none", "orthotropic", "square"]
 
 
 @dataclass(frozen=True)
@@ -27,30 +26,15 @@ class Bulk:
         return self.yield_stress / self.youngs_modulus
 
 
-@dataclass(frozen=True)
-class Symmetry:
-    """The mirrors of the response, and whether compression is tension with the signs changed."""
-
-    group: Group
-    tension_compression: bool
-
-    @property
-    def signs(self) -> Array:
-        """Every symmetry as a row of signs on the Mandel components (p, d, s), the identity first."""
-        rows = [(1, 1, 1), (1, 1, -1), (1, -1, 1), (1, -1, -1)]
-        mirrors = np.array(rows[: {"none": 1, "orthotropic": 2, "square": 4}[self.group]], dtype=float)
-        return np.vstack([mirrors, -mirrors]) if self.tension_compression else mirrors
-
-
 @dataclass(frozen=True, eq=False)
 class LoadPath:
     """The response along one path."""
 
     name: str
-    strain: Array  # (increments, 3)
-    stress: Array  # (increments, 3)
+    strain: Array  # (increments, components)
+    stress: Array  # (increments, components)
     dissipation: Array | None = None  # (increments,), accumulated, per unit volume
-    stiffness: Array | None = None  # (increments, 3, 3), only where damage changes it
+    stiffness: Array | None = None  # (increments, components, components), only where damage changes it
     out_of_plane_stress: Array | None = None  # (increments,), S33 in plane strain
     elastic_rows: int | None = None  # how many leading rows are elastic, once that is known
 
@@ -60,12 +44,16 @@ class Table:
     """Load paths of one material. None stands for "not known"."""
 
     paths: tuple[LoadPath, ...]
-    stiffness: Array | None = None  # (3, 3), of the virgin material
+    stiffness: Array | None = None  # of the virgin material
     bulk: Bulk | None = None
     symmetry: Symmetry | None = None
     plane: Plane | None = None
     source: str = "the data"  # names the table in messages
     notes: tuple[str, ...] = ()  # what the reader decided on its own, for the user to check
+
+    @property
+    def space(self) -> Space:
+        return space_of(self.paths[0].strain) if self.paths else PLANE
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,8 +61,8 @@ class Loading:
     """A path to follow: each component of each row prescribes the strain or the stress."""
 
     name: str
-    target: Array  # (increments, 3)
-    stress_controlled: Array  # (increments, 3), boolean
+    target: Array  # (increments, components)
+    stress_controlled: Array  # (increments, components), boolean
 
     @classmethod
     def of_strain(cls, name: str, strain: Array) -> "Loading":

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.data import layout
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.files import PathLike, replacing
+from hymnna_umat.tensors import Array
 
 _UPPER = np.triu_indices(3)
 

@@ -22,7 +22,14 @@ def export_umat(
 ) -> tuple[Path, ...]:
     """Write the UMAT and its cards. Several models, keyed by material name, share one source file."""
     named = {Material.name: models} if isinstance(models, Model) else models
-    materials = [Material(model, name, solver, tangent, bounds) for name, model in named.items()]
+    # Among models of mixed forms, the solver and the tangent are meant for those that have a choice.
+    mixed = not all(model.has_potential for model in named.values())
+    materials = [
+        Material(model, name, bounds=bounds)
+        if mixed and model.has_potential
+        else Material(model, name, solver, tangent, bounds)
+        for name, model in named.items()
+    ]
     source = umat_source(materials)
     contents = (
         source,

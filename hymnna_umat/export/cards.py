@@ -5,14 +5,13 @@ import numpy as np
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.rendering import real, render
 from hymnna_umat.model.model import Model
-from hymnna_umat.model.state import state_variables
 
 __all__ = ["material_card", "one_element_deck", "one_element_expected", "real"]
 
 
 def material_card(model: Model, name: str) -> str:
     """*MATERIAL with its constants and named state variables."""
-    return render("material.inp.j2", material=Material(model, name), state=state_variables(model))
+    return render("material.inp.j2", material=Material(model, name), state=model.state)
 
 
 def one_element_deck(material: Material) -> str:

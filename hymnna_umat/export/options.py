@@ -40,6 +40,11 @@ class Material:
                 raise HymnnaError(
                     f"{option} {getattr(self, option)!r}: choose {' or '.join(get_args(choices))}"
                 )
+        if self.model.has_potential and (self.solver, self.tangent) != ("newton", "analytic"):
+            raise HymnnaError(
+                f"the {self.model.form.name} form has only Newton's method and its exact tangent; "
+                "leave out --solver and --tangent"
+            )
 
 
 def refuse_repeats(names: Sequence[str]) -> None:

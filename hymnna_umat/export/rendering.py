@@ -20,9 +20,12 @@ def real(value: float) -> str:
     return exact if len(exact) <= 20 and "." in exact else f"{value:.12E}"
 
 
-def fortran_reals(values: Any) -> str:
-    """Double-precision literals that read back exactly, in column-major order."""
-    return ", ".join(f"{value:.16E}".replace("E", "D") for value in np.ravel(values, order="F"))
+def literals(values: Any) -> str:
+    """Fortran literals that read back exactly, in column-major order."""
+    flat = np.ravel(values, order="F")
+    if flat.dtype.kind == "f":
+        return ", ".join(f"{value:.16E}".replace("E", "D") for value in flat)
+    return ", ".join(f".{str(value).lower()}." if flat.dtype.kind == "b" else str(value) for value in flat)
 
 
 @cache
@@ -35,7 +38,9 @@ def _environment() -> jinja2.Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
-    environment.filters.update(real=real, reals=fortran_reals)
+    environment.filters.update(
+        real=real, literals=literals, reals=lambda values: literals(np.float64(values))
+    )
     return environment
 
 

@@ -1,38 +1,26 @@
-"""The UMAT source: the hand-written modules, one module of data for each model, and the entry point."""
+"""The UMAT source: the modules that its models need, the data of each, and the entry point."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
-from hymnna_umat.bundled import FORTRAN
+import numpy as np
+
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.export.code import FormCode, Linker, modules
 from hymnna_umat.export.fixed_form import to_fixed_form
-from hymnna_umat.export.layout import lay_out
 from hymnna_umat.export.options import Material, refuse_repeats
+from hymnna_umat.export.overlay import overlay_code
 from hymnna_umat.export.rendering import render
-from hymnna_umat.model.state import state_variables
+from hymnna_umat.export.surface import surface_code
+from hymnna_umat.tensors import Array
 
-# Each module comes after those it uses.
-STRESS_UPDATE = (
-    "algebra",
-    "network",
-    "material",
-    "invariants",
-    "scaled_form",
-    "paper_form",
-    "crack_surface",
-    "backward_euler",
-    "root_finding",
-    "return_mapping",
-    "plastic_step",
-    "damage",
-    "damage_step",
-    "stress_update",
-)
-ABAQUS_INTERFACE = ("monitoring", "components", "state_variables", "messages", "abaqus_material")
-WEIGHTS_A_STATEMENT = 32  # 16 continuation lines; the oldest standard allows 19
-
-
-def joined_modules(names: Sequence[str]) -> str:
-    return "\n".join((FORTRAN / f"{name}.f90").read_text() for name in names)
+FORM_CODE: dict[str, Callable[[Material], FormCode]] = {
+    "paper": surface_code,
+    "scaled": surface_code,
+    "overlay": overlay_code,
+}
+_HOST = ("hosts/messages", "hosts/job", "hosts/plane_elements", "hosts/standard")
+_VALUES_A_STATEMENT = 32  # 16 continuation lines; the oldest standard allows 19
 
 
 def umat_source(materials: Sequence[Material]) -> str:
@@ -40,19 +28,26 @@ def umat_source(materials: Sequence[Material]) -> str:
     if not materials:
         raise HymnnaError("there is no model to export")
     refuse_repeats([material.name for material in materials])
-    parts = [
-        render("header.f90.j2", materials=materials, state_variables=state_variables),
-        joined_modules(STRESS_UPDATE + ABAQUS_INTERFACE),
-        *(
-            render(
-                "model.f90.j2",
-                number=n,
-                material=material,
-                layout=lay_out(material.model),
-                chunk=WEIGHTS_A_STATEMENT,
-            )
-            for n, material in enumerate(materials, 1)
-        ),
-        render("umat.f90.j2", materials=materials),
-    ]
-    return to_fixed_form("\n".join(parts))
+    linker, names = Linker(), []
+    for number, material in enumerate(materials, 1):
+        code = FORM_CODE[material.model.form.name](material)
+        settings = {**code.settings, **material.model.state.slots}
+        data = render("model.f90.j2", number=number, material=material, statements=_statements(code))
+        names.append(linker.add([*modules(settings, ("plane_mandel", *code.files, *_HOST)), data], number))
+    header = render("header.f90.j2", materials=materials)
+    entry = render("umat.f90.j2", materials=materials, hosts=[name["khymnna_host"] for name in names])
+    return to_fixed_form("\n".join([header, *linker.parts, entry]))
+
+
+def _statements(code: FormCode) -> Iterator[tuple[str, Any]]:
+    """The objects and values of short DATA statements."""
+    for name, field in code.fields.items():
+        values: Array = np.asarray(field)
+        if values.size <= _VALUES_A_STATEMENT:
+            yield name, values
+            continue
+        for column in np.ndindex(values.shape[1:]):
+            for first in range(0, len(values), _VALUES_A_STATEMENT):
+                part = values[first : first + _VALUES_A_STATEMENT, *column]
+                subscripts = [f"{first + 1}:{first + len(part)}", *(str(index + 1) for index in column)]
+                yield f"{name}({', '.join(subscripts)})", part

@@ -3,11 +3,13 @@
 import hashlib
 import importlib.util
 import os
+import shlex
 import shutil
 import subprocess
 import sys
 import sysconfig
 import tempfile
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -29,9 +31,20 @@ def cache_folder() -> Path:
 
 
 @cache
-def build(source: str, wrapper: str, routine: str) -> ModuleType:
+def native_flags() -> tuple[str, str]:
+    """Options that make training several times as fast, and the processor that they then depend on."""
+    require_compiler()
+    query = [*shlex.split(os.environ.get("FC") or "gfortran"), "-march=native", "-Q", "--help=target"]
+    with suppress(OSError, subprocess.CalledProcessError):
+        processor = subprocess.run(query, capture_output=True, text=True, check=True).stdout
+        return "-O3 -march=native -frecursive -fno-semantic-interposition", processor
+    return "-O3 -frecursive", ""
+
+
+@cache
+def build(source: str, wrapper: str, routine: str, target: tuple[str, str] = (FLAGS, "")) -> ModuleType:
     """Compile fixed-form `source` as it is, and wrap one routine of the free-form `wrapper`."""
-    content = "\0".join([source, wrapper, routine, FLAGS, np.__version__])
+    content = "\0".join([source, wrapper, routine, *target, np.__version__])
     name = "hymnna_" + hashlib.sha256(content.encode()).hexdigest()[:24]
     library = cache_folder() / (name + _SUFFIX)
     if library.exists():
@@ -40,7 +53,7 @@ def build(source: str, wrapper: str, routine: str) -> ModuleType:
         except ImportError:
             pass  # damaged, or built against a Fortran runtime that has gone
     # Each process builds on its own and renames the result, so two at once cannot clash.
-    write_atomically(library, _compile(name, source, wrapper, routine))
+    write_atomically(library, _compile(name, source, wrapper, routine, target[0]))
     return _load(name, library)
 
 
@@ -57,7 +70,7 @@ def _load(name: str, library: Path) -> ModuleType:
     return module
 
 
-def _compile(name: str, source: str, wrapper: str, routine: str) -> bytes:
+def _compile(name: str, source: str, wrapper: str, routine: str, flags: str) -> bytes:
     require_compiler()
     # meson and ninja sit beside the interpreter, also when its environment is not activated.
     search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
@@ -72,7 +85,7 @@ def _compile(name: str, source: str, wrapper: str, routine: str) -> bytes:
             run = subprocess.run(
                 [sys.executable, "-m", "numpy.f2py", *arguments],
                 cwd=folder,
-                env={**os.environ, "PATH": search_path, "FFLAGS": FLAGS, "CFLAGS": "-O0"},
+                env={**os.environ, "PATH": search_path, "FFLAGS": flags, "CFLAGS": "-O0"},
                 capture_output=True,
                 text=True,
                 errors="replace",

@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from hymnna_umat.components import COMPONENTS, Array
 from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.tensors import Array, space_of
 
 _MAX_ITERATIONS = 25
 _MAX_HALVINGS = 12
@@ -17,7 +17,7 @@ _TOLERANCE = 1e-10  # of the limit stress
 
 @dataclass(frozen=True, eq=False)
 class History:
-    """What the UMAT gave along one path, one row an increment. Components are 11, 22, 12."""
+    """What the UMAT gave along one path, one row an increment. Components are the model's."""
 
     name: str
     strain: Array
@@ -47,21 +47,22 @@ def drive(
     umat: Umat, loadings: Sequence[Loading], *, props: Sequence[float] | None = None
 ) -> tuple[History, ...]:
     """Follow each path from the virgin state. All paths advance together, a batch a row."""
+    size = umat.model.space.size
     for loading in loadings:
         shape = np.shape(loading.target)
         if (
-            shape[1:] != (3,)
+            shape[1:] != (size,)
             or np.shape(loading.stress_controlled) != shape
             or not np.isfinite(loading.target).all()
         ):
-            raise HymnnaError(f"path {loading.name!r}: every increment needs three finite components")
+            raise HymnnaError(f"path {loading.name!r}: every increment needs {size} finite components")
     if not loadings:
         return ()
     lengths = np.array([len(loading.target) for loading in loadings])
     starts = np.cumsum(lengths) - lengths
     targets = np.concatenate([loading.target for loading in loadings])
     by_stress = np.concatenate([loading.stress_controlled for loading in loadings]).astype(bool)
-    widths = (3, umat.ntens, len(umat.state_names), 2)
+    widths = (size, umat.ntens, len(umat.state_names), 2)
     now, record = (
         _Points(*(np.zeros((n, width)) for width in widths)) for n in (len(loadings), len(targets))
     )
@@ -78,10 +79,10 @@ def drive(
         now.put(active, points)
         record.put(rows, points)
 
-    thickness = record.stress[:, 2] if umat.ntens == 4 else np.zeros(len(targets))
+    thickness = record.stress[:, 2] if umat.ntens > 3 else np.zeros(len(targets))
     columns = (
         record.strain,
-        record.stress[:, driver.in_plane],
+        record.stress[:, driver.slots],
         thickness,
         record.state,
         record.energy,
@@ -96,7 +97,7 @@ def drive(
 class _Driver:
     def __init__(self, umat: Umat, props: Sequence[float]) -> None:
         self.umat, self.props = umat, props
-        self.in_plane = umat.in_plane
+        self.slots = umat.slots
 
     def advance(
         self, start: _Points, target: Array, by_stress: Array, depth: int = 0
@@ -107,7 +108,7 @@ class _Driver:
             return end, calls, reached
         rest = np.flatnonzero(~reached)
         points, target, by_stress = start.take(rest), target[rest], by_stress[rest]
-        halfway = (np.where(by_stress, points.stress[:, self.in_plane], points.strain) + target) / 2
+        halfway = (np.where(by_stress, points.stress[:, self.slots], points.strain) + target) / 2
         for goal in (halfway, target):
             points, more, arrived = self.advance(points, goal, by_stress, depth + 1)
             calls[rest] += more
@@ -123,7 +124,7 @@ class _Driver:
         calls = np.zeros(len(step), int)
         if by_stress.any():  # as Abaqus does, start from the tangent of a zero increment
             tangent = self._call(start, np.zeros_like(step))[1]
-            misfit = start.stress[:, self.in_plane] + np.einsum("nij,nj->ni", tangent, step) - target
+            misfit = start.stress[:, self.slots] + np.einsum("nij,nj->ni", tangent, step) - target
             step -= _correction(tangent, misfit, by_stress)
         limit = self.umat.model.form.extent.max() * self.props[-1] / self.umat.model.props[1]
         end, reached = start.take(np.arange(len(step))), np.zeros(len(step), bool)
@@ -132,7 +133,7 @@ class _Driver:
             points, tangent, accepted = self._call(start.take(rows), step[rows])
             end.put(rows, points)
             calls[rows] += 1
-            misfit = (points.stress[:, self.in_plane] - target[rows]) * by_stress[rows]
+            misfit = (points.stress[:, self.slots] - target[rows]) * by_stress[rows]
             reached[rows] = accepted & (np.abs(misfit).max(axis=1) <= _TOLERANCE * limit)
             going = accepted & ~reached[rows]
             rows = rows[going]
@@ -143,12 +144,12 @@ class _Driver:
         return end, calls, reached
 
     def _call(self, start: _Points, step: Array) -> tuple[_Points, Array, Array]:
-        increment = self.umat.from_plane(step)
+        increment = self.umat.padded(step)
         response = self.umat.update(
             start.stress, start.state, increment, props=self.props, energy=start.energy
         )
         points = _Points(start.strain + step, response.stress, response.state, response.energy)
-        return points, response.tangent[:, self.in_plane][:, :, self.in_plane], response.time_ratio >= 1
+        return points, response.tangent[:, self.slots][:, :, self.slots], response.time_ratio >= 1
 
 
 def _correction(tangent: Array, misfit: Array, by_stress: Array) -> Array:
@@ -158,9 +159,10 @@ def _correction(tangent: Array, misfit: Array, by_stress: Array) -> Array:
 
 def _failure(loading: Loading, step: int) -> str:
     place = f"path {loading.name!r}, increment {step + 1}"
+    components = space_of(loading.target).components
     stresses = [
         f"S{c} = {v:g}"
-        for c, v, on in zip(COMPONENTS, loading.target[step], loading.stress_controlled[step], strict=True)
+        for c, v, on in zip(components, loading.target[step], loading.stress_controlled[step], strict=True)
         if on
     ]
     if stresses:

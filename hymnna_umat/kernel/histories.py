@@ -11,6 +11,15 @@ from hymnna_umat.files import PathLike
 from hymnna_umat.kernel.driver import History
 from hymnna_umat.kernel.umat import Umat
 
+# What a flag in the state means, and what to do about it.
+EVENTS = {
+    "OUTSIDE": ("left the training domain", ""),
+    "REVERSAL": (
+        "reversed the load, which this model cannot follow well",
+        ". The overlay form can: use the model kelvin-cyclic, or `hymnna run CASE --form overlay`",
+    ),
+}
+
 
 def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) -> Path:
     """Strain and stress, then SSE, SPD and the state variables under the names that Abaqus gives them."""
@@ -21,19 +30,17 @@ def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) ->
         )
         for h in histories
     )
-    values = np.concatenate([np.hstack([history.energy, history.state]) for history in histories])
-    names = ["SSE", "SPD", *(f"SDV_{name}" for name in umat.state_names)]
+    plotted = [f"SDV_{name}" for name, _ in umat.model.state.plotted]
+    values = np.concatenate([np.hstack([h.energy, h.state[:, : len(plotted)]]) for h in histories])
+    names = ["SSE", "SPD", *plotted]
     return write_table(Table(paths), path, dict(zip(names, values.T, strict=True)))
 
 
 def cautions(umat: Umat, histories: Sequence[History]) -> list[str]:
     """A sentence for each way in which paths went beyond what the model knows."""
     sentences = []
-    for name, event in (
-        ("OUTSIDE", "left the training domain"),
-        ("REVERSAL", "reversed the load, which the model cannot follow well"),
-    ):
-        slot = umat.state_names.index(name)
+    for name in filter(umat.state_names.__contains__, EVENTS):
+        slot, (event, advice) = umat.state_names.index(name), EVENTS[name]
         if count := sum(history.state[-1, slot] > 0 for history in histories):
-            sentences.append(f"{count} of {len(histories)} paths {event}; see the column SDV_{name}")
+            sentences.append(f"{count} of {len(histories)} paths {event}; see the column SDV_{name}{advice}")
     return sentences

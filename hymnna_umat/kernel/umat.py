@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hymnna_umat.bundled import FORTRAN
-from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.options import Bounds, Material, Solver, Tangent
 from hymnna_umat.export.source import umat_source
 from hymnna_umat.kernel.build import build
 from hymnna_umat.model.model import Model
-from hymnna_umat.model.state import state_variables
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +31,9 @@ class Umat:
     """One material of a compiled UMAT source. Made by `compile_umat`."""
 
     def __init__(self, material: Material, source: str) -> None:
-        self._material = material
+        self._material, self._state_names = material, material.model.state.names
         self._call_points = build(
-            source, (FORTRAN / "host" / "host.f90").read_text(), "call_points"
+            source, (FORTRAN / "hosts" / "stand_in.f90").read_text(), "call_points"
         ).call_points
 
     @property
@@ -43,21 +42,21 @@ class Umat:
 
     @property
     def state_names(self) -> tuple[str, ...]:
-        return tuple(name for name, _ in state_variables(self.model))
+        return self._state_names
 
     @property
     def ntens(self) -> int:
-        """Components are 11, 22, 12 in plane stress, and 11, 22, 33, 12 in plane strain."""
-        return 3 if self.model.plane == "stress" else 4
+        """The model's components; in plane strain, 33 joins them as the third."""
+        return self.model.space.size + (self.model.plane == "strain")
 
     @property
-    def in_plane(self) -> list[int]:
-        """Where 11, 22 and 12 are among the components."""
-        return [0, 1, self.ntens - 1]
+    def slots(self) -> list[int]:
+        """Where the model's components are among the UMAT's."""
+        return [0, 1, 3] if self.model.plane == "strain" else list(range(self.ntens))
 
-    def from_plane(self, values: Array) -> Array:
-        """Rows of (11, 22, 12) with a zero for 33 where the UMAT has that component."""
-        return values if self.ntens == 3 else np.insert(values, 2, 0.0, axis=-1)
+    def padded(self, values: Array) -> Array:
+        """Rows of the model's components, with a zero for any other that the UMAT has."""
+        return np.insert(values, 2, 0.0, axis=-1) if self.model.plane == "strain" else values
 
     def update(
         self,

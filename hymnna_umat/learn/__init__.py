@@ -1,1 +1,1 @@
-"""Training: FFNET, refinement and validation."""
+"""From a table to a model: what the data show, and one trainer for each family of forms."""

@@ -1,14 +1,14 @@
 """The split into training and held-out paths. Mirror images are one path, so they cannot straddle it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hymnna_umat.components import mandel_strain
 from hymnna_umat.data.table import LoadPath, Symmetry
+from hymnna_umat.tensors import mandel_strain
 
 HELD_OUT_SHARE = 0.1
 
@@ -20,8 +20,8 @@ def mirror_families(paths: Sequence[LoadPath], symmetry: Symmetry) -> list[list[
     tree = KDTree(keys.reshape(len(paths), -1))
     pairs = [
         (i, j)
-        for signs in symmetry.signs
-        for i, near in enumerate(tree.query_ball_point((keys * signs).reshape(len(paths), -1), tolerance))
+        for image in symmetry.images(keys)
+        for i, near in enumerate(tree.query_ball_point(image.reshape(len(paths), -1), tolerance))
         for j in near
     ]
     count, labels = connected_components(
@@ -34,12 +34,18 @@ def mirror_families(paths: Sequence[LoadPath], symmetry: Symmetry) -> list[list[
 
 
 def split_paths(
-    paths: Sequence[LoadPath], symmetry: Symmetry, seed: int
+    paths: Sequence[LoadPath],
+    symmetry: Symmetry,
+    seed: int,
+    kind: Callable[[LoadPath], str] = lambda path: "",
 ) -> tuple[list[LoadPath], list[LoadPath]]:
-    """Nine tenths of the families to train on, and a tenth held out. Exact copies are left out."""
+    """Nine tenths of the families of each kind to train on, and a tenth held out, without exact copies."""
     families = [_without_copies(family) for family in mirror_families(paths, symmetry)]
-    count = max(1, round(HELD_OUT_SHARE * len(families)))
-    held_out = set(np.random.default_rng(seed).permutation(len(families))[:count])
+    kinds, rng = np.array([kind(family[0]) for family in families]), np.random.default_rng(seed)
+    held_out: set[int] = set()
+    for name in dict.fromkeys(kinds):
+        members = rng.permutation(np.flatnonzero(kinds == name))
+        held_out.update(members[: max(len(members) > 1, round(HELD_OUT_SHARE * len(members)))])
     training = [path for i, family in enumerate(families) if i not in held_out for path in family]
     return training, [path for i in sorted(held_out) for path in families[i]]
 

@@ -1,9 +1,7 @@
-"""From a table to a model: identify, split, fit from several starts, and keep the best by path error."""
+"""From a table to a model."""
 
 import hashlib
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -11,24 +9,29 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from hymnna_umat.data.identify import identify
-from hymnna_umat.data.table import Group, Plane, Table
+from hymnna_umat.accuracy import Spread, listed_by_kind
+from hymnna_umat.data.table import Plane, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.rendering import program
-from hymnna_umat.kernel.tuning import tuning_kernel
-from hymnna_umat.learn.effort import effort_for
-from hymnna_umat.learn.fitting import fit_model
-from hymnna_umat.learn.split import split_paths
-from hymnna_umat.learn.validation import path_errors, safe_radius, uniaxial_response
-from hymnna_umat.model.forms import FORMS, FormName
-from hymnna_umat.model.model import Model, PathError, Provenance
-from hymnna_umat.model.network import MAX_NEURONS
+from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.overlay.trainer import OverlayTrainer
+from hymnna_umat.learn.surface.trainer import SurfaceTrainer
+from hymnna_umat.learn.trainer import Progress, Trainer
+from hymnna_umat.learn.validation import path_errors, uniaxial_response
+from hymnna_umat.model.model import FormName, Model, Provenance
+from hymnna_umat.tensors import Group
+
+TRAINERS: dict[FormName | None, Callable[[Choices, Progress], Trainer]] = {
+    "paper": SurfaceTrainer,
+    "scaled": SurfaceTrainer,
+    "overlay": OverlayTrainer,
+}
 
 
 def train(
     table: Table,
     *,
-    form: FormName = "scaled",
+    form: FormName | None = None,
     damage: bool = False,
     symmetry: Group | None = None,
     tension_compression: bool | None = None,
@@ -36,88 +39,61 @@ def train(
     onset: float | None = None,
     plane: Plane | None = None,
     neurons: int | None = None,
+    units: int | None = None,
+    modes: int | None = None,
     restarts: int | None = None,
     refine: bool = True,
     quick: bool = False,
     seed: int = 0,
-    progress: Callable[[str], None] = lambda message: None,
+    progress: Progress = lambda message: None,
 ) -> Model:
     """Learn a model from load paths. What is left as None is taken from the table, or found in it."""
-    _check_choices(form, plane, neurons, restarts, seed)
+    matrix = None if stiffness is None else np.asarray(stiffness, dtype=float)
+    choices = Choices(
+        *(form, damage, symmetry, tension_compression, matrix, onset, plane),
+        *(neurons, units, modes, restarts, refine, quick, seed),
+    )
     if not table.paths:
         raise HymnnaError("the table holds no path")
-    effort = effort_for(form, damage, refine, quick)
-    effort = replace(effort, restarts=restarts or effort.restarts)
-    if neurons:
-        effort = replace(effort, neurons=neurons, crack_neurons=neurons)
-    identified = identify(
-        table,
-        symmetry=symmetry,
-        tension_compression=tension_compression,
-        stiffness=None if stiffness is None else np.asarray(stiffness),
-        onset=onset,
-        damage=damage,
-    )
-    data = replace(identified.table, plane=plane or table.plane or "stress")
-    origin = (
-        "given" if plane else "from the table" if table.plane else "ASSUMED; --plane strain says otherwise"
-    )
-    findings = (*identified.findings, f"Plane {data.plane} ({origin}).")
+    with threadpool_limits(1):  # so the result does not depend on the number of cores
+        return _train(table, choices, progress)
+
+
+def _train(table: Table, choices: Choices, progress: Progress) -> Model:
+    choices, reasons = choices.with_form_for(table)
+    for reason in reasons:
+        progress(reason)
+    trainer = TRAINERS[choices.form](choices, progress)
+
+    identified = trainer.identify(table)
+    data, plane_finding = _with_plane(identified.table, choices.plane)
+    findings = (*identified.findings, plane_finding)
     for finding in findings:
         progress(finding)
 
-    assert data.symmetry
-    training, held_out = split_paths(data.paths, data.symmetry, seed)
+    training, held_out = trainer.split(data)
     progress(f"Training on {len(training)} distinct paths; {len(held_out)} are held out.")
-    tuning_kernel()
+    model = trainer.fit(data, training, held_out)
 
-    def attempt(restart: int) -> Model:
-        model = fit_model(
-            data, training, form, damage, refine, effort, np.random.default_rng([seed, restart])
-        )
-        model = replace(model, safe_radius=safe_radius(model))
-        errors = [
-            PathError(path.name, error, paths is held_out)
-            for paths in (training, held_out)
-            for path, error in zip(paths, path_errors(model, paths), strict=True)
-        ]
-        progress(f"Start {restart + 1} of {effort.restarts}: path error {_spread(errors)}.")
-        return replace(model, errors=tuple(errors))
+    errors = path_errors(trainer, model, training, held_out)
+    unseen = [error for error in errors if error.held_out]
+    kinds = listed_by_kind(unseen)
+    progress(
+        f"Path error on the held-out paths: {Spread.of(unseen)}" + f"; by kind: {kinds}" * bool(kinds) + "."
+    )
+    provenance = _provenance(table, choices, (*reasons, *findings))
+    return replace(model, errors=errors, uniaxial=uniaxial_response(trainer, model), provenance=provenance)
 
-    # One BLAS thread a start makes the result independent of the number of cores.
-    with (
-        threadpool_limits(1),
-        ThreadPoolExecutor(min(effort.restarts, os.cpu_count() or 1)) as pool,
-    ):
-        best = min(pool.map(attempt, range(effort.restarts)), key=_badness)
-    progress(f"Path error on the held-out paths: {_spread([e for e in best.errors if e.held_out])}.")
+
+def _with_plane(data: Table, given: Plane | None) -> tuple[Table, str]:
+    origin = (
+        "given" if given else "from the table" if data.plane else "ASSUMED; --plane strain says otherwise"
+    )
+    plane = given or data.plane or "stress"
+    return replace(data, plane=plane), f"Plane {plane} ({origin})."
+
+
+def _provenance(table: Table, choices: Choices, findings: tuple[str, ...]) -> Provenance:
     digest = hashlib.sha256(b"".join(path.strain.tobytes() + path.stress.tobytes() for path in table.paths))
     source = ", ".join(Path(name).name for name in table.source.split(", "))
-    provenance = Provenance(program(), source, digest.hexdigest(), seed, refine, findings)
-    return replace(best, uniaxial=uniaxial_response(best), provenance=provenance)
-
-
-def _check_choices(
-    form: str, plane: str | None, neurons: int | None, restarts: int | None, seed: int
-) -> None:
-    if form not in FORMS:
-        raise HymnnaError(f"form {form!r}: choose {' or '.join(FORMS)}")
-    if plane not in (None, "stress", "strain"):
-        raise HymnnaError(f"plane {plane!r}: choose stress or strain")
-    if neurons is not None and not 1 <= neurons <= MAX_NEURONS:
-        raise HymnnaError(f"{neurons} neurons: the limit is 1 to {MAX_NEURONS}")
-    if restarts is not None and not 1 <= restarts <= 1000:
-        raise HymnnaError(f"{restarts} restarts: the limit is 1 to 1000")
-    if seed < 0:
-        raise HymnnaError(f"seed {seed}: it must not be negative")
-
-
-def _badness(model: Model) -> float:
-    """The worst path may be about three times as far off as the median one."""
-    median, worst = np.quantile([error.error for error in model.errors], [0.5, 1])
-    return float(median + worst / 3)
-
-
-def _spread(errors: Sequence[PathError]) -> str:
-    median, worst = np.quantile([error.error for error in errors], [0.5, 1])
-    return f"{median:.2%} in the median, {worst:.2%} at worst"
+    return Provenance(program(), source, digest.hexdigest(), choices.seed, choices.refine, findings)

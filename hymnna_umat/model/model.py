@@ -1,30 +1,30 @@
-"""A trained material model."""
+"""What a trained model of any form has."""
 
-from dataclasses import dataclass, field, replace
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
-from hymnna_umat.components import Array, mandel_stiffness
+from hymnna_umat.accuracy import PathError
 from hymnna_umat.data.table import Bulk, Plane
-from hymnna_umat.model.forms import Form
-from hymnna_umat.model.network import Network
+from hymnna_umat.model.entry import Entry
+from hymnna_umat.model.state import StateLayout
+from hymnna_umat.tensors import Array, Space, Symmetry, mandel_stiffness, mandel_stress, space_of
+
+FormName = Literal["paper", "scaled", "overlay"]
 
 
 @dataclass(frozen=True, eq=False)
-class Damage:
-    """The growth of the crack tensor; see fortran/damage.f90."""
+class Form:
+    """The scales that the data give to a form, in Mandel components."""
 
-    network: Network
-    crack_compliance: float
+    name: ClassVar[FormName]
 
-
-@dataclass(frozen=True)
-class PathError:
-    """The largest stress error along a path over that path's largest stress."""
-
-    name: str
-    error: float
-    held_out: bool
+    symmetry: Symmetry
+    extent: Array  # the largest stress on each axis
+    lower: Array  # the training domain in stress, inelastic strain and kappa
+    upper: Array
 
 
 @dataclass(frozen=True)
@@ -39,23 +39,53 @@ class Provenance:
     findings: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model(ABC):
     """Made by `train` or `load_model`."""
+
+    # Whether the response derives from a convex energy. Its tangent is then symmetric.
+    has_potential: ClassVar[bool]
 
     form: Form
     plane: Plane
-    stiffness: Array  # (3, 3), Voigt, of the virgin material
+    stiffness: Array  # Voigt, of the virgin material
     out_of_plane: Array  # (3,): in plane strain, S33 follows these multiples of S11, S22 and S12
     bulk: Bulk | None
-    yield_network: Network
-    flow_network: Network
-    damage: Damage | None = None
-    safe_radius: float = 0.0  # no yield surface comes closer to the origin, in units of form.extent
-    # Rows of E11, E22, E12 and S11 under uniaxial stress, so that `export` can quote them without a compiler.
+    safe_radius: float = 0.0  # the virgin material is elastic up to this stress, in units of form.extent
+    # Rows of the strains and S11 under uniaxial stress, so that `export` can quote them without a compiler.
     uniaxial: Array = field(default_factory=lambda: np.zeros((0, 4)))
     errors: tuple[PathError, ...] = ()
     provenance: Provenance = Provenance()
+
+    @property
+    @abstractmethod
+    def state(self) -> StateLayout: ...
+
+    @property
+    @abstractmethod
+    def description(self) -> str:
+        """The form and its size, in a few words."""
+
+    @abstractmethod
+    def document(self) -> dict[str, Any]:
+        """The form's own entries in a model file."""
+
+    @classmethod
+    @abstractmethod
+    def read(cls, root: Entry, scales: dict[str, Any], **common: Any) -> "Model":
+        """From a file whose common entries have been read: the fields of Form, and those of Model."""
+
+    @property
+    def has_damage(self) -> bool:
+        return False
+
+    def is_bounded(self, stress: Array) -> bool:
+        """False for a stress that no strain can give."""
+        return bool(np.linalg.norm(mandel_stress(stress) / self.form.extent, axis=-1).max() < 20)
+
+    @property
+    def space(self) -> Space:
+        return space_of(self.stiffness)
 
     @property
     def props(self) -> tuple[float, float]:
@@ -69,28 +99,8 @@ class Model:
             return self.bulk.yield_strain
         return float(np.min(self.form.extent / np.diag(mandel_stiffness(self.stiffness))))
 
-    def stiffness_with(self, cracks: Array) -> Array:
-        """The Mandel stiffness under crack tensors (..., 3, 3)."""
-        return np.linalg.inv(
-            np.linalg.inv(mandel_stiffness(self.stiffness)) + self.compliance_by_cracks * cracks
-        )
-
     @property
-    def compliance_by_cracks(self) -> Array:
-        """Entry by entry, the Mandel compliance that a unit of the crack tensor adds."""
-        scale = self.damage.crack_compliance if self.damage else 0.0
-        return scale / np.outer(self.form.extent, self.form.extent)
-
-    @property
-    def networks(self) -> tuple[Network, ...]:
-        return (self.yield_network, self.flow_network, *([self.damage.network] if self.damage else []))
-
-    @property
-    def weights(self) -> Array:
-        return np.concatenate([network.weights for network in self.networks])
-
-    def with_weights(self, weights: Array) -> "Model":
-        parts = np.split(weights, np.cumsum([network.weights.size for network in self.networks])[:-1])
-        new = [network.with_weights(part) for network, part in zip(self.networks, parts, strict=True)]
-        damage = replace(self.damage, network=new[2]) if self.damage else None
-        return replace(self, yield_network=new[0], flow_network=new[1], damage=damage)
+    def elasticity(self) -> tuple[Array, Array]:
+        """The Mandel stiffness and compliance, without the round-off that would break their symmetries."""
+        stiffness = self.form.symmetry.averaged(mandel_stiffness(self.stiffness))
+        return stiffness, self.form.symmetry.averaged(np.linalg.inv(stiffness))

@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import Array
 
-MAX_NEURONS = 512  # lanes * max_blocks in fortran/network.f90
+MAX_NEURONS = 512
 
 
 def sigmoid(z: Array) -> Array:

@@ -1,23 +1,62 @@
-"""The names of the state variables, in the order of fortran/state_variables.f90."""
+"""The layout of STATEV. The Fortran takes its slot numbers from here."""
 
-from hymnna_umat.model.model import Model
+from collections.abc import Iterable
+from dataclasses import dataclass
 
-_PLASTIC = (
-    ("KAPPA", "equivalent_plastic_strain"),
-    ("EP11", "plastic_strain_11"),
-    ("EP22", "plastic_strain_22"),
-    ("EP12", "plastic_engineering_shear_strain"),
-    ("OUTSIDE", "largest_distance_outside_the_training_domain"),
-    ("REVERSAL", "one_after_load_reversal"),
-    ("ANGLE", "rotation_of_the_cell_axes_in_radians"),
-)
-_DAMAGE = (
-    ("DAMAGE", "lost_share_of_the_stiffness_determinant"),
-    *((f"C{index}", f"current_stiffness_{index}") for index in ("11", "22", "66", "12", "16", "26")),
-    *((f"X{index}", f"crack_tensor_{index.lower()}") for index in ("PP", "DD", "SS", "PD", "PS", "DS")),
-)
+from hymnna_umat.tensors import Space
 
 
-def state_variables(model: Model) -> tuple[tuple[str, str], ...]:
-    """The name and description of each entry of STATEV."""
-    return _PLASTIC + _DAMAGE if model.damage else _PLASTIC
+@dataclass(frozen=True)
+class Block:
+    """Neighbouring state variables. Those without a description are of no use in a plot."""
+
+    slot: str  # what the Fortran calls the first of them
+    variables: tuple[tuple[str, str], ...]  # name and description
+
+    @classmethod
+    def one(cls, slot: str, name: str, description: str) -> "Block":
+        return cls(slot, ((name, description),))
+
+    @classmethod
+    def hidden(cls, slot: str, names: Iterable[str]) -> "Block":
+        return cls(slot, tuple((name, "") for name in names))
+
+
+@dataclass(frozen=True)
+class StateLayout:
+    blocks: tuple[Block, ...]
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for block in self.blocks for name, _ in block.variables)
+
+    @property
+    def plotted(self) -> tuple[tuple[str, str], ...]:
+        """They come first."""
+        return tuple(variable for block in self.blocks for variable in block.variables if variable[1])
+
+    @property
+    def slots(self) -> dict[str, int]:
+        """Where each block starts, counted from one, and the size of them all."""
+        slots, size = {}, 0
+        for block in self.blocks:
+            slots[f"{block.slot}_slot"] = size + 1
+            size += len(block.variables)
+        return {"state_size": size, **slots}
+
+
+def leading_blocks(space: Space) -> tuple[Block, ...]:
+    """Every form starts with these."""
+    plastic = [
+        (f"EP{c}", f"plastic_strain_{c}" if c[0] == c[1] else "plastic_engineering_shear_strain")
+        for c in space.components
+    ]
+    return (
+        Block.one("kappa", "KAPPA", "equivalent_plastic_strain"),
+        Block("plastic", tuple(plastic)),
+        Block.one("outside", "OUTSIDE", "largest_distance_outside_the_training_domain"),
+    )
+
+
+def axes_block(space: Space) -> Block:
+    return Block.one("axes", "ANGLE", "rotation_of_the_cell_axes_in_radians")

@@ -7,69 +7,46 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from hymnna_umat.components import COMPONENTS, Array, mandel_strain, strain_norm
+from hymnna_umat.accuracy import PathError, by_kind
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.driver import History, drive
-from hymnna_umat.kernel.surface import in_plane_directions, yield_surface
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kernel.yield_surface import in_plane_directions, yield_surface
+from hymnna_umat.report.drawing import COLOURS, compare, compare_stresses, panels, travelled
+from hymnna_umat.tensors import PLANE, Array, mandel_strain, strain_norm
 
 if TYPE_CHECKING:
     from hymnna_umat.report.study import CellStudy
 
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#8e5ea2")
+
+def errors_figure(
+    paths: Sequence[LoadPath], histories: Sequence[History], errors: Sequence[PathError]
+) -> Figure:
+    """The worst path, and the errors by kind of path or, for proportional ones, by direction."""
+    figure, (left, right) = panels(2, 3.9, 2.9)
+    values = np.array([error.error for error in errors])
+    worst = int(np.argmax(values))
+    compare_stresses(left, travelled(paths[worst].strain), paths[worst], histories[worst], "data")
+    left.set(xlabel="strain travelled", title=f"Worst path: {values[worst]:.1%}")
+    if {error.kind for error in errors} == {"proportional"} and paths[0].strain.shape[1] == PLANE.size:
+        _by_direction(figure, right, paths, values)
+        return figure
+    kinds = list(by_kind(errors)) or [errors[0].kind]
+    rows = np.array([kinds.index(error.kind) for error in errors]) + 0.2 * np.sin(np.arange(len(errors)))
+    right.plot(100 * values, rows, "o", ms=3, color=COLOURS[0])
+    right.set(xlabel="path error in %", xlim=(0, None), ylim=(len(kinds) - 0.5, -0.5), title="Error by kind")
+    right.set_yticks(range(len(kinds)), kinds)
+    return figure
 
 
-def _panels(count: int, width: float = 4.2, height: float = 3.3) -> tuple[Figure, list[Axes]]:
-    figure = Figure(figsize=(count * width, height), layout="constrained")
-    axes = list(figure.subplots(1, count, squeeze=False)[0])
-    for ax in axes:
-        ax.grid(alpha=0.25)
-        ax.spines[["top", "right"]].set_visible(False)
-    return figure, axes
-
-
-def _compare(ax: Axes, x: Array, reference: Array, model: Array, labels: Sequence[str], source: str) -> None:
-    shown = [
-        k
-        for k in range(len(labels))
-        if np.abs([reference[:, k], model[:, k]]).max() > 1e-6 * np.abs(reference).max()
-    ]
-    for k in shown:
-        ax.plot(
-            x,
-            reference[:, k],
-            "o",
-            ms=3,
-            mew=0.7,
-            mfc="none",
-            color=_COLOURS[k],
-            markevery=max(1, len(x) // 100),
-        )
-        ax.plot(x, model[:, k], lw=1.3, color=_COLOURS[k], label=labels[k])
-    ax.plot([], [], "o", ms=3, mfc="none", color="0.3", label=source)
-    ax.legend(frameon=False, fontsize=8)
-
-
-def _stresses(ax: Axes, x: Array, path: LoadPath, history: History, source: str) -> None:
-    reference, model = (np.insert(stress, 0, 0.0, axis=0) for stress in (path.stress, history.stress))
-    _compare(ax, np.insert(x, 0, 0.0), reference, model, [f"S{c}" for c in COMPONENTS], source)
-    ax.set_ylabel("stress")
-
-
-def errors_figure(paths: Sequence[LoadPath], histories: Sequence[History], errors: Array) -> Figure:
-    """The worst path, and the error over the directions of strain."""
-    figure, (left, right) = _panels(2, 3.9, 2.9)
-    worst = int(np.argmax(errors))
-    _stresses(left, strain_norm(paths[worst].strain), paths[worst], histories[worst], "data")
-    left.set(xlabel="strain norm", title=f"Worst path: {errors[worst]:.1%}")
+def _by_direction(figure: Figure, ax: Axes, paths: Sequence[LoadPath], errors: Array) -> None:
     p, d, s = mandel_strain(np.array([path.strain[np.argmax(strain_norm(path.strain))] for path in paths])).T
     angles = np.degrees([np.arctan2(s, d) / 2, np.arctan2(p, np.hypot(d, s))])
-    dots = right.scatter(angles[0], angles[1], c=100 * errors, cmap="viridis_r", vmin=0, s=24)
-    figure.colorbar(dots, ax=right, label="path error in %")
-    right.set(xlim=(-95, 95), ylim=(-95, 95), xticks=range(-90, 91, 45), title="Error by direction")
-    right.set_xlabel("angle of the principal strain")
-    right.set_yticks([-90, 0, 90], ["compression", "shear", "tension"], rotation=90, va="center")
-    return figure
+    dots = ax.scatter(angles[0], angles[1], c=100 * errors, cmap="viridis_r", vmin=0, s=24)
+    figure.colorbar(dots, ax=ax, label="path error in %")
+    ax.set(xlim=(-95, 95), ylim=(-95, 95), xticks=range(-90, 91, 45), title="Error by direction")
+    ax.set_xlabel("angle of the principal strain")
+    ax.set_yticks([-90, 0, 90], ["compression", "shear", "tension"], rotation=90, va="center")
 
 
 def _load(path: LoadPath, yield_strain: float) -> Array:
@@ -77,28 +54,28 @@ def _load(path: LoadPath, yield_strain: float) -> Array:
 
 
 def curves_figure(study: "CellStudy", histories: Sequence[History]) -> Figure:
-    figure, axes = _panels(len(histories))
+    figure, axes = panels(len(histories))
     for ax, path, history in zip(axes, study.curves.paths, histories, strict=True):
-        _stresses(ax, _load(path, study.yield_strain), path, history, "cell")
+        compare_stresses(ax, _load(path, study.yield_strain), path, history, "cell")
         ax.set(xlabel="strain / bulk yield strain", title=path.name)
     return figure
 
 
 def stiffness_figure(umat: Umat, study: "CellStudy", histories: Sequence[History]) -> Figure:
-    figure, axes = _panels(2, 5)
+    figure, axes = panels(2, 5)
     names = ["C11", "C22", "C66", "C12"]
     slots = [umat.state_names.index(name) for name in names]
     for ax, path, history in zip(axes, study.curves.paths, histories, strict=False):
         assert path.stiffness is not None
         cell = path.stiffness[:, [0, 1, 2, 0], [0, 1, 2, 1]]
-        _compare(ax, _load(path, study.yield_strain), cell, history.state[:, slots], names, "cell")
+        compare(ax, _load(path, study.yield_strain), cell, history.state[:, slots], names, "cell")
         ax.set(xlabel="strain / bulk yield strain", ylabel="stiffness", title=path.name)
     return figure
 
 
 def surfaces_figure(umat: Umat, study: "CellStudy | None") -> Figure:
     """The yield surface without shear stress: its growth, and the flow at first yield."""
-    figure, (growth, flow) = _panels(2, 5, 4.8)
+    figure, (growth, flow) = panels(2, 5, 4.8)
     virgin = np.zeros(len(umat.state_names))
     if study:
         later, label = drive(umat, [study.preload])[0].state[-1], "at twice that load"
@@ -114,11 +91,11 @@ def surfaces_figure(umat: Umat, study: "CellStudy | None") -> Figure:
         (growth, second, label, 1),
         (flow, first, None, 0),
     ):
-        ax.plot(*np.vstack([points, points[:1]])[:, :2].T, color=_COLOURS[colour], lw=1.3, label=name)
-    _arrows(flow, first[::4], first_flow[::4], _COLOURS[0], "UMAT")
+        ax.plot(*np.vstack([points, points[:1]])[:, :2].T, color=COLOURS[colour], lw=1.3, label=name)
+    _arrows(flow, first[::4], first_flow[::4], COLOURS[0], "UMAT")
     if study:
         for surface, colour in ((study.first_yield, 0), (study.after_preload, 1)):
-            growth.plot(*surface.stress[:, :2].T, "o", ms=3, mew=0.7, mfc="none", color=_COLOURS[colour])
+            growth.plot(*surface.stress[:, :2].T, "o", ms=3, mew=0.7, mfc="none", color=COLOURS[colour])
         growth.plot([], [], "o", ms=3, mfc="none", color="0.3", label="cell, probed by reloading")
         growth.plot(
             *np.insert(drive(umat, [study.preload])[0].stress, 0, 0.0, axis=0)[:, :2].T,

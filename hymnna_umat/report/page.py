@@ -3,43 +3,22 @@
 import base64
 import io
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import numpy as np
 from matplotlib.figure import Figure
 
-from hymnna_umat.data.path_error import path_error
+from hymnna_umat.accuracy import PathError, Spread, by_kind
 from hymnna_umat.data.table import Table
 from hymnna_umat.export.rendering import render
 from hymnna_umat.files import PathLike, write_atomically
-from hymnna_umat.kernel.checks import MEDIAN_ERROR, WORST_ERROR, Check, follow
+from hymnna_umat.kernel.checks import Check, follow, is_poor, measured_errors
 from hymnna_umat.kernel.umat import Umat
-from hymnna_umat.model.model import PathError
 from hymnna_umat.report import figures
+from hymnna_umat.report.history_figures import histories_figure, loop_figure
 
 if TYPE_CHECKING:
     from hymnna_umat.report.study import CellStudy
-
-
-@dataclass(frozen=True)
-class _Summary:
-    count: int
-    median: float
-    worst: PathError
-
-    @classmethod
-    def of(cls, errors: Sequence[PathError]) -> "_Summary | None":
-        if not errors:
-            return None
-        return cls(
-            len(errors), float(np.median([e.error for e in errors])), max(errors, key=lambda e: e.error)
-        )
-
-    @property
-    def poor(self) -> bool:
-        return self.median > MEDIAN_ERROR or self.worst.error > WORST_ERROR
 
 
 def write_report(
@@ -49,23 +28,27 @@ def write_report(
     checks: Sequence[Check],
     data: Table | None = None,
     study: "CellStudy | None" = None,
+    *,
+    unseen: bool = False,
 ) -> Path:
+    """`unseen` says that the data are known to have taken no part in training."""
     model = umat.model
-    pictures = {"surfaces": figures.surfaces_figure(umat, study)}
+    pictures: dict[str, Figure | None] = {}
     measured: list[PathError] = []
     if data:
         histories = follow(umat, data)
-        measured = [
-            PathError(p.name, path_error(h.stress, p.stress), True)
-            for p, h in zip(data.paths, histories, strict=True)
-        ]
-        pictures["errors"] = figures.errors_figure(
-            data.paths, histories, np.array([e.error for e in measured])
-        )
+        measured = measured_errors(data, histories)
+        pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
+        pictures["histories"] = histories_figure(data.paths, histories, measured)
+    if model.has_potential:
+        pictures["loop"] = loop_figure(umat)
+    else:
+        pictures["surfaces"] = figures.surfaces_figure(umat, study)
+    held_out, trained = ([e for e in model.errors if e.held_out is wanted] for wanted in (True, False))
     if study:
         histories = follow(umat, study.curves)
         pictures["curves"] = figures.curves_figure(study, histories)
-        if model.damage:
+        if model.has_damage:
             pictures["stiffness"] = figures.stiffness_figure(umat, study, histories)
     page = render(
         "report.html.j2",
@@ -74,11 +57,13 @@ def write_report(
         checks=checks,
         failed=[check for check in checks if check.status == "fail"],
         warned=[check for check in checks if check.status == "warn"],
-        measured=_Summary.of(measured),
-        held_out=_Summary.of([error for error in model.errors if error.held_out]),
-        trained=_Summary.of([error for error in model.errors if not error.held_out]),
-        unseen=study is not None,
-        pictures={name: _embedded(figure) for name, figure in pictures.items()},
+        measured=measured and Spread.of(measured),
+        held_out=held_out and Spread.of(held_out),
+        trained=trained and Spread.of(trained),
+        kinds=by_kind(measured or held_out),
+        is_poor=is_poor,
+        unseen=unseen,
+        pictures={name: _embedded(figure) for name, figure in pictures.items() if figure},
     )
     return write_atomically(path, page)
 

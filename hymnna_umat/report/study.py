@@ -9,9 +9,9 @@ import numpy as np
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.simulation import probe_yield_surface
 from hymnna_umat.cell.yield_surface import YieldSurface
-from hymnna_umat.components import Array
 from hymnna_umat.data.table import Loading, Table
-from hymnna_umat.kernel.surface import in_plane_directions
+from hymnna_umat.kernel.yield_surface import in_plane_directions
+from hymnna_umat.tensors import Array
 
 _PLASTIC_PATHS = {"E22 = 0": (1, 0, 0), "E22 = -E11": (1, -1, 0), "E22 = -E11/3": (1, -1 / 3, 0)}
 _DAMAGE_PATHS = {"uniaxial strain E22": (0, 1, 0), "equibiaxial": (1, 1, 0), "deviatoric": (1, -1, 0)}

@@ -13,7 +13,7 @@ from tests.compilers import run
 def call(source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("library")
     (folder / "umat.f").write_text(source)
-    run(folder, "gfortran", "-shared", "-fPIC", "umat.f", FORTRAN / "host" / "host.f90", "-o", "umat.so")
+    run(folder, "gfortran", "-shared", "-fPIC", "umat.f", FORTRAN / "hosts" / "stand_in.f90", "-o", "umat.so")
     library = ctypes.CDLL(str(folder / "umat.so"))
     message = (ctypes.c_char * 500).in_dll(library, "__host_log_MOD_last_error")
     warnings = ctypes.c_int.in_dll(library, "__host_log_MOD_warnings")

@@ -10,10 +10,10 @@ import pytest
 
 from hymnna_umat import HymnnaError, export_umat, load_model, save_model
 from hymnna_umat.export.fixed_form import to_fixed_form
-from hymnna_umat.export.layout import lay_out
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.source import umat_source
-from hymnna_umat.learn.truncated_newton import fit_ffnet, network_of
+from hymnna_umat.export.surface import WeightTable
+from hymnna_umat.learn.surface.truncated_newton import fit_ffnet, network_of
 from hymnna_umat.model.network import MAX_NEURONS
 from tests.compilers import HOSTS, build_host, run, tool
 
@@ -111,7 +111,7 @@ def test_weights_read_back_exactly_and_networks_equal_ffnet(largest, tmp_path):
     inputs = np.random.default_rng(2).uniform(-1.5, 1.5, (300, 4)) * [1, 0.01, 3, 10]
     inputs.tofile(tmp_path / "inputs.bin")
     run(tmp_path, build_host(tmp_path, source, "networks", ["-O1"]))
-    weights = lay_out(model).weights
+    weights = WeightTable.of(model).weights
     table, outputs = np.split(np.fromfile(tmp_path / "outputs.bin"), [weights.size])
     assert np.array_equal(table, weights)
     np.testing.assert_allclose(

@@ -20,8 +20,8 @@ def test_faults_in_the_fortran_are_found():
     source = umat_source([material])
     faults = {
         "tangent(:, j) = dpoint(j)%stress": "tangent(j, :) = dpoint(j)%stress",
-        "spd = spd + dissipation": "spd = spd + 2*dissipation",
-        "+ rotation_angle(drot)": "- rotation_angle(drot)",
+        "spd = spd + report%dissipated": "spd = spd + 2*report%dissipated",
+        "angle + atan2(": "angle - atan2(",
     }
     for right, wrong in faults.items():
         assert source.count(right) == 1

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hymnna_umat import HymnnaError, Loading, check, drive, export_umat, path_error, read_loadings, read_table
-from hymnna_umat.components import stress_norm
 from hymnna_umat.kernel.checks import errors_on, follow
+from hymnna_umat.tensors import stress_norm
 from tests import oracle
 
 YIELD_STRAIN = 0.061

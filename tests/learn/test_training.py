@@ -5,14 +5,20 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hymnna_umat import HymnnaError, Table, load_model, read_table, train
-from hymnna_umat.components import mandel_strain, voigt_stiffness, voigt_stress
+from hymnna_umat import HymnnaError, Table, load_model, path_error, read_table, train
 from hymnna_umat.data.table import LoadPath, Symmetry
-from hymnna_umat.kernel.tuning import roll_out
-from hymnna_umat.learn.validation import path_errors
+from hymnna_umat.kernel.surface_rollout import roll_out
+from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.surface.trainer import SurfaceTrainer
+from hymnna_umat.tensors import mandel_strain, voigt_stiffness, voigt_stress
 from tests.closed_form import PressureSensitive, proportional_table
 
 SMALL = {"quick": True, "neurons": 6}
+
+
+def path_errors(model, paths):
+    trainer = SurfaceTrainer(Choices(form=model.form.name), print)
+    return [path_error(trainer.stress(model, path.strain), path.stress) for path in paths]
 
 
 def test_a_users_lattice_with_no_flags(data):

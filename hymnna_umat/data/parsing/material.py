@@ -4,10 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.records import Records
 from hymnna_umat.data.table import Bulk, Plane, Symmetry
+from hymnna_umat.tensors import Array
 
 _OUT_OF_PLANE = 0.02  # of the largest in-plane value; less is noise
 
@@ -71,10 +71,10 @@ def plane(records: Records) -> Plane | None:
     if not _has(records, "S33"):
         return None
 
-    def matters(quantity: str, in_plane: tuple[str, ...]) -> bool:
+    def matters(quantity: str, slots: tuple[str, ...]) -> bool:
         return (
             abs(np.nan_to_num(records.block((quantity,)))).max()
-            > _OUT_OF_PLANE * abs(records.block(in_plane)).max()
+            > _OUT_OF_PLANE * abs(records.block(slots)).max()
         )
 
     if not matters("S33", layout.STRESSES):

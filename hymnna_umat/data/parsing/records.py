@@ -8,7 +8,6 @@ from itertools import islice
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.data import layout
 from hymnna_umat.data.options import ReadOptions
 from hymnna_umat.data.parsing.delimited import delimited_sheet
@@ -20,6 +19,7 @@ from hymnna_umat.data.parsing.workbook import workbook_sheets
 from hymnna_umat.data.parsing.xy_report import is_xy_report, xy_sheets
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike
+from hymnna_umat.tensors import Array
 from hymnna_umat.text import decode, read_bytes
 
 _CHUNK_ROWS = 5000

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hymnna_umat.data.path_error import path_error
+from hymnna_umat.accuracy import PathError, Spread, course_of, kind_of, listed_by_kind, path_error
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.checks import energy, rest, robustness, shape, tangent
@@ -49,11 +49,12 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
         except (HymnnaError, np.linalg.LinAlgError) as error:
             results.append(Check(name, "fail", str(error)))
     if data is not None:
-        errors = errors_on(umat, data)
-        median, worst = np.median(errors), max(errors)
-        name = data.paths[int(np.argmax(errors))].name
-        detail = f"{median:.2%} in the median and {worst:.2%} at worst (path {name}), on {len(errors)} paths"
-        fits = median <= MEDIAN_ERROR and worst <= WORST_ERROR
+        errors = measured_errors(data, follow(umat, data))
+        spread, kinds = Spread.of(errors), listed_by_kind(errors)
+        detail = f"{spread} (path {spread.worst.name}), on {spread.count} paths" + f": {kinds}" * bool(kinds)
+        fits = not is_poor(spread)
+        if not (fits or umat.model.has_potential) and any(course_of(p) != "proportional" for p in data.paths):
+            detail += "; paths that turn or reverse need the overlay form"
         if data.bulk and umat.model.bulk and data.bulk.poissons_ratio != umat.model.bulk.poissons_ratio:
             fits, detail = False, f"{detail}; but the data are for another Poisson's ratio"
         results.append(Check("path error", "pass" if fits else "warn", detail))
@@ -66,6 +67,17 @@ def follow(umat: Umat, data: Table) -> Sequence[History]:
     return drive(umat, [Loading.of_strain(path.name, path.strain) for path in data.paths], props=props)
 
 
+def is_poor(spread: Spread) -> bool:
+    return spread.median > MEDIAN_ERROR or spread.worst.error > WORST_ERROR
+
+
+def measured_errors(data: Table, histories: Sequence[History]) -> list[PathError]:
+    return [
+        PathError(path.name, path_error(history.stress, path.stress), True, kind_of(path))
+        for history, path in zip(histories, data.paths, strict=True)
+    ]
+
+
 def errors_on(umat: Umat, data: Table) -> list[float]:
     """The path error on each of the table's paths."""
-    return [path_error(h.stress, path.stress) for h, path in zip(follow(umat, data), data.paths, strict=True)]
+    return [measured.error for measured in measured_errors(data, follow(umat, data))]

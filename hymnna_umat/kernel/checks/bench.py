@@ -6,9 +6,8 @@ from typing import Any, Literal
 
 import numpy as np
 
-from hymnna_umat.components import Array, mandel_stress, voigt_strain
 from hymnna_umat.kernel.umat import Response, Umat
-from hymnna_umat.model.forms import unit
+from hymnna_umat.tensors import Array, mandel_stress, unit, voigt_strain
 
 Status = Literal["pass", "warn", "fail"]
 Verdict = tuple[Status, str]
@@ -30,10 +29,11 @@ def verdict(passed: Any, detail: str) -> Verdict:
 
 
 class Bench:
-    """Strains here have the three in-plane components, whatever the element family."""
+    """Strains here have the model's components, whatever the element family."""
 
     def __init__(self, umat: Umat, seed: int) -> None:
         self.umat, self.model = umat, umat.model
+        self.size = self.model.space.size
         self.rng = np.random.default_rng(seed)
         self.limit_stress = float(self.model.form.extent.max())
         self.virgin = self.virgin_points(POINTS)
@@ -42,7 +42,7 @@ class Bench:
         self.limit_strain = directions / self.scaled_size(directions @ self.model.stiffness)[:, None]
 
     def directions(self, count: int) -> Array:
-        return voigt_strain(unit(self.rng.normal(size=(count, 3))))
+        return voigt_strain(unit(self.rng.normal(size=(count, self.size))))
 
     def scaled_size(self, stress: Array) -> Array:
         return np.linalg.norm(mandel_stress(stress) / self.model.form.extent, axis=-1)
@@ -56,21 +56,26 @@ class Bench:
         """The state variables at this share of the largest kappa trained on."""
         return np.eye(len(self.umat.state_names))[0] * share * self.model.form.upper[-1]
 
+    def elastic_energy(self, points: Response) -> Array:
+        """What unloading would give back."""
+        stress = self.stress(points)
+        return np.sum(stress * np.linalg.solve(self.stiffness(points), stress[..., None])[..., 0], axis=1) / 2
+
     def step(self, start: Response, strain: Array, **options: Any) -> Response:
         return self.umat.update(
-            start.stress, start.state, self.umat.from_plane(strain), energy=start.energy, **options
+            start.stress, start.state, self.umat.padded(strain), energy=start.energy, **options
         )
 
     def stress(self, points: Response) -> Array:
-        return points.stress[:, self.umat.in_plane]
+        return points.stress[:, self.umat.slots]
 
     def tangent(self, points: Response) -> Array:
-        return points.tangent[:, self.umat.in_plane][:, :, self.umat.in_plane]
+        return points.tangent[:, self.umat.slots][:, :, self.umat.slots]
 
     def stiffness(self, points: Response) -> Array:
         """The elastic stiffness that the state variables of loaded points claim."""
-        if not self.model.damage or not points.state.any():
-            return np.broadcast_to(self.model.stiffness, (len(points.state), 3, 3))
+        if not self.model.has_damage or not points.state.any():
+            return np.broadcast_to(self.model.stiffness, (len(points.state), self.size, self.size))
         names = [["C11", "C12", "C16"], ["C12", "C22", "C26"], ["C16", "C26", "C66"]]
         return points.state[:, [[self.umat.state_names.index(name) for name in row] for row in names]]
 

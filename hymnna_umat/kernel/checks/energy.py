@@ -12,10 +12,15 @@ def balance(bench: Bench) -> Verdict:
         end = bench.step(points, share * bench.limit_strain)
         work += np.sum((bench.stress(points) + bench.stress(end)) / 2 * share * bench.limit_strain, axis=1)
         points = end
-    stress = bench.stress(points)
-    stored = np.sum(stress * np.linalg.solve(bench.stiffness(points), stress[..., None])[..., 0], axis=1) / 2
-    error = np.max(np.abs([points.energy.sum(axis=1) - work, points.energy[:, 0] - stored]) / work)
-    return verdict(error < 1e-3, f"SSE + SPD equals the work, and SSE the elastic energy, to {error:.0e}")
+    locked_in = points.energy[:, 0] - bench.elastic_energy(points)
+    if bench.model.has_potential:  # its units keep residual stresses, as the struts of a cell do
+        locked_in, claim = np.minimum(locked_in, 0), "covers"
+    else:
+        claim = "equals"
+    error = np.max(np.abs([points.energy.sum(axis=1) - work, locked_in]) / work)
+    return verdict(
+        error < 1e-3, f"SSE + SPD equals the work, and SSE {claim} the elastic energy, to {error:.0e}"
+    )
 
 
 def dissipation(bench: Bench) -> Verdict:

@@ -34,8 +34,8 @@ def perturbation_step(bench: Bench) -> Verdict:
 
 def initial_stress(bench: Bench) -> Verdict:
     strain = 0.4 * max(bench.model.safe_radius, 0.01) * bench.limit_strain
-    initial = bench.umat.from_plane(strain[::-1] @ bench.model.stiffness)
-    end = bench.umat.update(initial, bench.virgin.state, bench.umat.from_plane(strain))
+    initial = bench.umat.padded(strain[::-1] @ bench.model.stiffness)
+    end = bench.umat.update(initial, bench.virgin.state, bench.umat.padded(strain))
     error = (
         np.abs(bench.stress(end) - (strain + strain[::-1]) @ bench.model.stiffness).max() / bench.limit_stress
     )

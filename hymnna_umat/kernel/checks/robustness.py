@@ -21,12 +21,12 @@ def random_calls(bench: Bench) -> Verdict:
     points, strain, refused, sound = bench.virgin, bench.limit_strain, 0, True
     for _ in range(_ROUNDS):
         kind = bench.rng.integers(4, size=(POINTS, 1))
-        fresh = np.where(kind == 0, [1.0, 1.0, 0.0], bench.directions(POINTS))
+        fresh = np.where(kind == 0, 1.0 * np.equal(*bench.model.space.indices), bench.directions(POINTS))
         size = 10 ** (2 - 16 * bench.rng.uniform(size=(POINTS, 1)) ** 2) * bench.model.yield_strain
         strain = np.where(kind == 1, -strain, size * fresh)
         end = bench.step(points, strain)
         cut = end.time_ratio < 1
-        bounded = bench.scaled_size(bench.stress(end)).max() < 20
+        bounded = bench.model.is_bounded(bench.stress(end))
         sound &= bool(is_finite(end) and bounded and unchanged(points, end)[cut].all())
         refused += int(cut.sum())
         points = end
@@ -38,7 +38,9 @@ def random_calls(bench: Bench) -> Verdict:
 
 def non_finite_input(bench: Bench) -> Verdict:
     strain = bench.limit_strain.copy()
-    strain[np.arange(POINTS), np.arange(POINTS) % 3] = np.resize([np.nan, np.inf, -np.inf, 1e200], POINTS)
+    strain[np.arange(POINTS), np.arange(POINTS) % bench.size] = np.resize(
+        [np.nan, np.inf, -np.inf, 1e200], POINTS
+    )
     end = bench.step(bench.yielded, strain)
     refused = (end.time_ratio < 1).all() and unchanged(bench.yielded, end).all() and is_finite(end)
     return verdict(refused, "cuts back and restores the inputs" if refused else "is not refused cleanly")

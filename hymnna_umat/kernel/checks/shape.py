@@ -2,11 +2,11 @@
 
 import numpy as np
 from scipy.spatial import ConvexHull, QhullError
+from scipy.spatial.transform import Rotation
 
-from hymnna_umat.components import Array, mandel_strain, mandel_stress, voigt_strain, voigt_stress
-from hymnna_umat.kernel.checks.bench import Bench, Verdict, verdict
-from hymnna_umat.kernel.surface import yield_surface
-from hymnna_umat.model.forms import sphere_points
+from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
+from hymnna_umat.kernel.yield_surface import yield_surface
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, sphere_points, voigt_strain, voigt_stress
 
 _ROUND_OFF = 1e-9
 _LEARNED = 0.1  # the paper's form has to learn that compression is like tension
@@ -17,12 +17,13 @@ def symmetries(bench: Bench) -> Verdict:
     symmetry = bench.model.form.symmetry
     strain = 2 * mandel_strain(bench.limit_strain)
 
-    def response(signs: Array) -> Array:
-        return mandel_stress(bench.stress(bench.step(bench.virgin, voigt_strain(strain * signs)))) * signs
+    def response(mirror: Array) -> Array:
+        return mandel_stress(bench.stress(bench.step(bench.virgin, voigt_strain(strain @ mirror.T)))) @ mirror
 
-    responses = np.array([response(signs) for signs in symmetry.signs])
+    maps = symmetry.maps(bench.model.space)
+    responses = np.array([response(mirror) for mirror in maps])
     errors = np.abs(responses - responses[0]).max(axis=(1, 2)) / bench.limit_stress
-    learned = (symmetry.signs[:, 0] < 0) & (bench.model.form.name == "paper")
+    learned = (maps[:, 0, 0] < 0) & (bench.model.form.name == "paper")
     detail = f"{symmetry.group}{', tension as compression' * symmetry.tension_compression}"
     detail += f": held to {errors[~learned].max():.0e}"
     if learned.any():
@@ -34,15 +35,12 @@ def symmetries(bench: Bench) -> Verdict:
 
 def rigid_rotation(bench: Bench) -> Verdict:
     """As under NLGEOM without *ORIENTATION: Abaqus turns the stress, and passes the turn as DROT."""
-    angle = 0.7
-    c, s = np.cos(angle), np.sin(angle)
-    drot = np.array([[c, -s, 0], [s, c, 0], [0, 0, 1]])
-    turn = np.array([[c * c, s * s, c * s], [s * s, c * c, -c * s], [-2 * c * s, 2 * c * s, c * c - s * s]])
+    space = bench.model.space
+    drot = Rotation.from_rotvec([0, 0, 0.7] if space.dimension == 2 else [0.9, -0.5, 0.7]).as_matrix()
+    turn = np.linalg.inv(space.turn_strain(drot[: space.dimension, : space.dimension]))  # on rows of stress
     start, strain, umat = bench.yielded, 0.1 * bench.limit_strain, bench.umat
-    turned_strain = umat.from_plane(strain @ np.linalg.inv(turn).T)
-    turned = umat.update(
-        umat.from_plane(bench.stress(start) @ turn), start.state, turned_strain, rotation=drot
-    )
+    turned_strain = umat.padded(strain @ np.linalg.inv(turn).T)
+    turned = umat.update(umat.padded(bench.stress(start) @ turn), start.state, turned_strain, rotation=drot)
     still = bench.step(start, strain)
     errors = [bench.stress(turned) - bench.stress(still) @ turn]
     if bench.model.plane == "strain":
@@ -53,6 +51,8 @@ def rigid_rotation(bench: Bench) -> Verdict:
 
 def convexity(bench: Bench) -> Verdict:
     """The deepest dent of the yield surface below its convex hull, at five stages of hardening."""
+    if bench.model.has_potential:
+        return _convex_energy(bench)
     form, dents = bench.model.form, []
     directions = voigt_stress(sphere_points(400) * form.extent)
     for share in (0, 0.01, 0.1, 0.4, 1):
@@ -65,3 +65,14 @@ def convexity(bench: Bench) -> Verdict:
     return "pass" if max(
         dents
     ) <= _DENT else "warn", f"the deepest dent in the yield surface is {max(dents):.2%}"
+
+
+def _convex_energy(bench: Bench) -> Verdict:
+    """Of two increments from one state, the one that goes further in a direction gives more stress in it."""
+    first, second = 3 * bench.limit_strain, 3 * bench.limit_strain[::-1] * np.linspace(0, 1, POINTS)[:, None]
+    apart, least = first - second, np.inf
+    for start in bench.starts:
+        gain = bench.stress(bench.step(start, first)) - bench.stress(bench.step(start, second))
+        ratios = np.sum(gain * apart, axis=1) / np.sum(apart @ bench.model.stiffness * apart, axis=1)
+        least = min(least, ratios.min())
+    return verdict(least > -_ROUND_OFF, f"no secant is softer than {least:.1e} of the elastic stiffness")

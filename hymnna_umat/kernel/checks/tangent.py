@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
-from hymnna_umat.kernel.surface import yield_surface
+from hymnna_umat.kernel.yield_surface import yield_surface
+from hymnna_umat.tensors import Array
 
 _STEP = 1e-5  # of the yield strain
 _TOLERANCE = 1e-3  # of the elastic stiffness, entry by entry
@@ -21,7 +21,7 @@ def central_differences(bench: Bench) -> Verdict:
     scale = np.outer(moduli, moduli)
 
     def differences(size: float) -> Array:
-        ends = [bench.stress(bench.step(bench.yielded, strain + size * axis)) for axis in np.eye(3)]
+        ends = [bench.stress(bench.step(bench.yielded, strain + size * axis)) for axis in np.eye(bench.size)]
         return (np.stack(ends, axis=-1) - bench.stress(end)[..., None]) / size / scale
 
     forward, backward = (differences(sign * _STEP * bench.model.yield_strain) for sign in (1, -1))
@@ -34,14 +34,17 @@ def central_differences(bench: Bench) -> Verdict:
     asymmetry = np.abs(tangent - tangent.swapaxes(1, 2)).max()
     detail = f"off central differences by {error:.0e} at {len(tangent)} points"
     detail += f", unsymmetric by up to {asymmetry:.0e}"
-    return verdict(error < _TOLERANCE, detail)
+    return verdict(error < _TOLERANCE and (asymmetry < 1e-12 or not bench.model.has_potential), detail)
 
 
 def force_control(bench: Bench) -> Verdict:
-    """Newton's method with DDSDDE alone, in one increment, to half-way between two yield surfaces."""
-    directions = bench.limit_strain @ bench.model.stiffness
-    first, later = (yield_surface(bench.umat, bench.hardened(share), directions)[0] for share in (0, 0.1))
-    target = 0.49 * (first + later)
+    """Newton's method with DDSDDE alone, in one increment, to a stress between first yield and the limit."""
+    if bench.model.has_potential:
+        target = 0.9 * bench.stress(bench.step(bench.virgin, bench.limit_strain))
+    else:
+        directions = bench.limit_strain @ bench.model.stiffness
+        first, later = (yield_surface(bench.umat, bench.hardened(share), directions)[0] for share in (0, 0.1))
+        target = 0.49 * (first + later)
 
     strain = 0 * target
     for iteration in range(_MAX_ITERATIONS + 1):

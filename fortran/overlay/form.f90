@@ -1,0 +1,134 @@
+!> The overlay form as a host sees it; see khymnna_contract. The units' stresses are kept in the cell's
+!> axes and the model's units, so neither a rotation nor PROPS touches them.
+module khymnna_form
+  use khymnna_contract, only: unit_system, step_report, distance_outside, elastic, failed
+  use khymnna_mandel, only: strain_like, to_mandel, to_voigt
+  use khymnna_modes, only: mode_state
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring, state_size, &
+                              kappa_slot, plastic_slot, unit_slot, growth_slot, mode_slot, influence_slot
+  use khymnna_step, only: take_step
+  use khymnna_sums, only: dot
+  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
+  implicit none
+  private
+  public :: material_model, is_possible, elastic_stiffness, advance
+
+contains
+
+  pure logical function is_possible(state)
+    real(wp), intent(in) :: state(*)
+
+    is_possible = state(kappa_slot) >= 0
+    if (hardens .and. is_possible) is_possible = all(state(growth_slot:growth_slot + nunits - 1) >= 0)
+  end function is_possible
+
+  pure subroutine elastic_stiffness(model, state, stiffness)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: state(*)
+    real(wp), intent(out) :: stiffness(ncomp, ncomp)
+
+    stiffness = model%stiffness
+  end subroutine elastic_stiffness
+
+  pure recursive subroutine advance(model, units, increment, stress, old_state, state, tangent, report)
+    type(material_model), intent(in) :: model
+    type(unit_system), intent(in) :: units
+    real(wp), intent(in) :: increment(ncomp), old_state(*)
+    real(wp), intent(inout) :: stress(ncomp)
+    real(wp), intent(out) :: state(*), tangent(ncomp, ncomp)
+    type(step_report), intent(out) :: report
+    type(unit_state) :: old
+    type(mode_state) :: modes
+    type(unit_response) :: r
+    real(wp) :: stiffness(nvariables, nvariables), old_stress(ncomp), old_energy, plastic_step(ncomp)
+    real(wp) :: reach(2*ncomp + 1)  ! what the training domain bounds
+    integer :: i, j
+
+    call copy(size(old%stress), old_state(unit_slot), old%stress)
+    old%growth = 0
+    if (hardens) call copy(nunits, old_state(growth_slot), old%growth)
+    call copy(nmodes, old_state(mode_slot:influence_slot - 1), modes%amplitude)
+    call copy(nmodes*ncomp, old_state(influence_slot:state_size), modes%influence)
+    call take_up_initial_stress(model, stress, old, report%outside)
+    old_stress = stress
+    old_energy = stored_energy(old, modes)
+
+    call take_step(model, increment, old, modes, stress, r, stiffness, report%outcome)
+    if (report%outcome == failed) return
+    state(:unit_slot - 1) = old_state(:unit_slot - 1)
+    call copy(size(old%stress), r%new%stress, state(unit_slot))
+    if (hardens) call copy(nunits, r%new%growth, state(growth_slot))
+    call copy(nmodes, modes%amplitude, state(mode_slot:influence_slot - 1))
+    call copy(nmodes*ncomp, modes%influence, state(influence_slot:state_size))
+    report%stored = stored_energy(r%new, modes)
+    report%dissipated = 0
+    report%large = dot_product(increment, times(model%stiffness, increment)) > (model%strength/5)**2
+    tangent = model%stiffness
+    if (report%outcome == elastic) return
+
+    do j = 1, ncomp
+      do i = 1, j
+        tangent(i, j) = stiffness(nmodes + i, nmodes + j)
+        tangent(j, i) = tangent(i, j)
+      end do
+    end do
+    ! The work less the rise in stored energy is each unit's mean stress times its slip, summed.
+    report%dissipated = max(dot_product(old_stress + stress, increment)/2 - (report%stored - old_energy), 0.0_wp)
+
+    plastic_step = increment - times(model%compliance, stress - old_stress)
+    state(kappa_slot) = old_state(kappa_slot) + units%strain*sqrt(dot_product(plastic_step, plastic_step))
+    call to_mandel(strain_like, 1/units%strain, old_state(plastic_slot), reach(ncomp + 1))
+    reach(ncomp + 1:2*ncomp) = reach(ncomp + 1:2*ncomp) + plastic_step
+    call to_voigt(strain_like, units%strain, reach(ncomp + 1), state(plastic_slot))
+    reach(:ncomp) = stress
+    reach(2*ncomp + 1) = merge(state(kappa_slot)/units%strain, 0.0_wp, hardens)  ! or else every cycle is like the first
+    report%outside = max(report%outside, distance_outside(size(reach), reach, model%lower, model%upper))
+  end subroutine advance
+
+  !> A stress that the units do not account for is an initial one. They share it as they share any elastic stress.
+  pure subroutine take_up_initial_stress(model, stress, old, excess)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: stress(ncomp)
+    type(unit_state), intent(inout) :: old
+    real(wp), intent(out) :: excess  !< of the most loaded unit over its radius, if that is more than 1%
+    real(wp) :: missing(ncomp), strain(ncomp)
+
+    excess = 0
+    call force(model, nmodes + 1, nvariables, old%stress, missing)
+    missing = stress - missing
+    strain = times(model%compliance, missing)
+    if (dot_product(strain, missing) < (1.0e-13_wp*model%strength)**2) return
+    call add_strain(model, nmodes + 1, nvariables, strain, old%stress)
+    excess = sqrt(maxval(overload(model, old))) - 1
+    if (excess < 0.01_wp) excess = 0
+  end subroutine take_up_initial_stress
+
+  !> It includes what stays locked in between the units when the stress is taken off.
+  pure real(wp) function stored_energy(units, modes)
+    type(unit_state), intent(in) :: units
+    type(mode_state), intent(in) :: modes
+
+    stored_energy = (dot(units%stress, units%stress) + spring*dot_product(modes%amplitude, modes%amplitude))/2
+  end function stored_energy
+
+  pure function times(matrix, vector)
+    real(wp), intent(in) :: matrix(ncomp, ncomp), vector(ncomp)
+    real(wp) :: times(ncomp)
+    integer :: j
+
+    do j = 1, ncomp
+      times(j) = dot_product(matrix(:, j), vector)  ! the matrices are symmetric
+    end do
+  end function times
+
+  !> Between the flat state and arrays of any shape.
+  pure subroutine copy(count, from, to)
+    integer, intent(in) :: count
+    real(wp), intent(in) :: from(count)
+    real(wp), intent(out) :: to(count)
+
+    to = from
+  end subroutine copy
+
+end module khymnna_form

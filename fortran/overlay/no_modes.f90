@@ -1,0 +1,37 @@
+!> Without hidden modes the units are independent of each other, and nothing is iterated.
+module khymnna_modes
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: ncomp, nmodes
+  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, return_radially, sum_stiffness
+  implicit none
+  private
+  public :: mode_state, settle, solve
+
+  type :: mode_state
+    real(wp) :: amplitude(nmodes), influence(nmodes, ncomp)
+  end type mode_state
+
+contains
+
+  pure subroutine settle(model, increment, trial, modes, r, stiffness, converged)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: increment(ncomp)
+    type(unit_state), intent(in) :: trial
+    type(mode_state), intent(inout) :: modes
+    type(unit_response), intent(out) :: r
+    real(wp), intent(out) :: stiffness(nvariables, nvariables)
+    logical, intent(out) :: converged
+
+    call return_radially(model, trial, r)
+    call sum_stiffness(model, r, nvariables, stiffness)
+    converged = .true.
+  end subroutine settle
+
+  pure function solve(a, load) result(x)
+    real(wp), intent(in) :: a(nvariables, nvariables), load(nmodes)
+    real(wp) :: x(nmodes)
+
+    x = load
+  end function solve
+
+end module khymnna_modes

@@ -1,0 +1,42 @@
+!> One strain increment of the overlay form, of any size.
+module khymnna_step
+  use khymnna_contract, only: elastic, plastic, failed
+  use khymnna_modes, only: mode_state, settle
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: ncomp, nmodes
+  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
+  implicit none
+  private
+  public :: take_step
+
+  !> Above what the modes' last correction leaves, so that a unit on its ball stays put.
+  real(wp), parameter :: yield_tolerance = 1.0e-10_wp
+
+contains
+
+  pure recursive subroutine take_step(model, increment, old, modes, stress, r, stiffness, outcome)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: increment(ncomp)
+    type(unit_state), intent(in) :: old
+    type(mode_state), intent(inout) :: modes
+    real(wp), intent(out) :: stress(ncomp)
+    type(unit_response), intent(out) :: r  !< after an elastic step, only r%new is set
+    real(wp), intent(out) :: stiffness(nvariables, nvariables)  !< of a plastic step; its last block is the tangent
+    integer, intent(out) :: outcome
+    type(unit_state) :: trial
+    logical :: converged
+
+    trial = old
+    call add_strain(model, nmodes + 1, nvariables, increment, trial%stress)
+    if (any(overload(model, trial) > 1 + yield_tolerance)) then
+      call settle(model, increment, trial, modes, r, stiffness, converged)
+      outcome = merge(plastic, failed, converged)
+    else
+      r%new = trial
+      modes%influence = 0
+      outcome = elastic
+    end if
+    call force(model, nmodes + 1, nvariables, r%new%stress, stress)
+  end subroutine take_step
+
+end module khymnna_step

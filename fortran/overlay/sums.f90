@@ -1,0 +1,91 @@
+!> Sums of products over all units and their directions. Every lane keeps its own sum, so the compiler
+!> can vectorise without reordering any arithmetic. Sums that are made together share their loads.
+module khymnna_sums
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: nunits, ndirections
+  implicit none
+  private
+  public :: dot, three_dots, nine_dots
+
+  integer, parameter :: lanes = 4, length = nunits*ndirections/lanes
+
+contains
+
+  pure real(wp) function dot(a, b)
+    real(wp), intent(in) :: a(lanes, length), b(lanes, length)
+    real(wp) :: sums(lanes), s
+    integer :: i, j
+
+    do j = 1, lanes
+      s = 0
+      do i = 1, length
+        s = s + a(j, i)*b(j, i)
+      end do
+      sums(j) = s
+    end do
+    dot = sum(sums)
+  end function dot
+
+  pure subroutine three_dots(a, b, dots)
+    real(wp), intent(in) :: a(lanes, length, 3), b(lanes, length)
+    real(wp), intent(out) :: dots(3)
+    real(wp) :: sums(lanes, 3), s1, s2, s3
+    integer :: i, j
+
+    do j = 1, lanes
+      s1 = 0
+      s2 = 0
+      s3 = 0
+      do i = 1, length
+        s1 = s1 + a(j, i, 1)*b(j, i)
+        s2 = s2 + a(j, i, 2)*b(j, i)
+        s3 = s3 + a(j, i, 3)*b(j, i)
+      end do
+      sums(j, 1) = s1
+      sums(j, 2) = s2
+      sums(j, 3) = s3
+    end do
+    dots = (sums(1, :) + sums(3, :)) + (sums(2, :) + sums(4, :))
+  end subroutine three_dots
+
+  pure subroutine nine_dots(a, b, dots)
+    real(wp), intent(in) :: a(lanes, length, 3), b(lanes, length, 3)
+    real(wp), intent(out) :: dots(3, 3)
+    real(wp) :: sums(lanes, 3, 3), s11, s21, s31, s12, s22, s32, s13, s23, s33
+    integer :: i, j
+
+    do j = 1, lanes
+      s11 = 0
+      s21 = 0
+      s31 = 0
+      s12 = 0
+      s22 = 0
+      s32 = 0
+      s13 = 0
+      s23 = 0
+      s33 = 0
+      do i = 1, length
+        s11 = s11 + a(j, i, 1)*b(j, i, 1)
+        s21 = s21 + a(j, i, 2)*b(j, i, 1)
+        s31 = s31 + a(j, i, 3)*b(j, i, 1)
+        s12 = s12 + a(j, i, 1)*b(j, i, 2)
+        s22 = s22 + a(j, i, 2)*b(j, i, 2)
+        s32 = s32 + a(j, i, 3)*b(j, i, 2)
+        s13 = s13 + a(j, i, 1)*b(j, i, 3)
+        s23 = s23 + a(j, i, 2)*b(j, i, 3)
+        s33 = s33 + a(j, i, 3)*b(j, i, 3)
+      end do
+      sums(j, 1, 1) = s11
+      sums(j, 2, 1) = s21
+      sums(j, 3, 1) = s31
+      sums(j, 1, 2) = s12
+      sums(j, 2, 2) = s22
+      sums(j, 3, 2) = s32
+      sums(j, 1, 3) = s13
+      sums(j, 2, 3) = s23
+      sums(j, 3, 3) = s33
+    end do
+    dots = (sums(1, :, :) + sums(3, :, :)) + (sums(2, :, :) + sums(4, :, :))
+  end subroutine nine_dots
+
+end module khymnna_sums

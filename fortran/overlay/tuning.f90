@@ -1,0 +1,80 @@
+!> The overlay form with its constants as an argument, wrapped by f2py, so that training can try many
+!> without compiling. constants lists gain, radius, centre, slope, room, stiffness and strength.
+
+!> Integrates strain paths from the virgin state. If wanted, it also runs back along each path, for the
+!> exact gradient of the misfit, the sum over all steps of weight*norm(stress - target)**power.
+subroutine roll_out(constants, ends, increments, targets, weights, power, wanted, &
+                    stresses, gradient, peaks, nconstants, npaths, nsteps, ncomponents, npeaks)
+  use khymnna_adjoint, only: taped_step, sensitivity, no_sensitivity, step_back
+  use khymnna_contract, only: failed
+  use khymnna_modes, only: mode_state
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: nunits
+  use khymnna_step, only: take_step
+  use khymnna_units, only: material_model, unit_state
+  implicit none
+  !f2py threadsafe
+  integer, intent(in) :: nconstants, npaths, nsteps, ncomponents, npeaks, wanted
+  integer, intent(in) :: ends(npaths)  ! the last step of each path
+  double precision, intent(in) :: constants(nconstants), power, weights(nsteps)
+  double precision, intent(in) :: increments(ncomponents, nsteps), targets(ncomponents, nsteps)
+  double precision, intent(out) :: stresses(ncomponents, nsteps), gradient(nconstants)
+  double precision, intent(out) :: peaks(npeaks)  ! the largest growth of each unit
+  type(material_model) :: model, by_model
+  type(taped_step), allocatable :: tape(:)
+  integer :: path, first
+
+  model = transfer(constants, model)
+  gradient = 0
+  by_model = transfer(gradient, model)
+  peaks = 0
+  allocate (tape(maxval(ends - [0, ends(:npaths - 1)])))
+  first = 0
+  do path = 1, npaths
+    call run_forward(first, ends(path) - first)
+    if (wanted /= 0) call run_back(first, ends(path) - first)
+    first = ends(path)
+  end do
+  gradient = transfer(by_model, gradient)
+
+contains
+
+  subroutine run_forward(first, count)
+    integer, intent(in) :: first, count
+    type(unit_state) :: units
+    type(mode_state) :: modes
+    integer :: i
+
+    units = unit_state(0.0_wp, 0.0_wp)
+    modes = mode_state(0.0_wp, 0.0_wp)
+    do i = 1, count
+      associate (t => tape(i))
+        t%move = [-modes%amplitude, increments(:, first + i)]
+        t%old_growth = units%growth
+        call take_step(model, increments(:, first + i), units, modes, stresses(:, first + i), t%r, t%stiffness, &
+                       t%outcome)
+        t%move(:size(modes%amplitude)) = t%move(:size(modes%amplitude)) + modes%amplitude
+        if (t%outcome /= failed) units = t%r%new
+      end associate
+    end do
+    peaks(:nunits) = max(peaks(:nunits), units%growth)
+  end subroutine run_forward
+
+  subroutine run_back(first, count)
+    integer, intent(in) :: first, count
+    type(sensitivity) :: by
+    real(wp) :: error(ncomponents)
+    integer :: i
+
+    by = no_sensitivity
+    do i = count, 1, -1
+      error = 0
+      if (weights(first + i) > 0) then
+        error = stresses(:, first + i) - targets(:, first + i)
+        error = power*weights(first + i)*dot_product(error, error)**(power/2 - 1)*error
+      end if
+      call step_back(model, tape(i), error, by, by_model)
+    end do
+  end subroutine run_back
+
+end subroutine roll_out

@@ -1,0 +1,167 @@
+!> The elastic-plastic units of the overlay form. The variables x are the amplitudes q of the hidden
+!> modes, followed by the strain. Unit i has a stress s of ndirections numbers, which stays in a ball:
+!>   1. trial = old s + gain*dx
+!>   2. radius grows by slope*(norm(trial - centre) - radius), if that is positive, up to its room
+!>   3. s = the point of the ball that is nearest to the trial
+!> The force on the variables is the sum of transpose(gain)*s. On the strain, that is the stress.
+!> The unit's index comes first in every array, so that all loops vectorise. Units come in fours and
+!> variables in threes; those that only fill up have no gain.
+module khymnna_units
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, shifted
+  use khymnna_sums, only: three_dots, nine_dots
+  implicit none
+  private
+  public :: material_model, unit_state, unit_response, nvariables
+  public :: add_strain, overload, return_radially, force, linear_response, sum_stiffness
+
+  integer, parameter :: nvariables = nmodes + ncomp
+
+  !> The gains of the modes are orthonormal, and orthogonal to those of the strain. So the modes rest
+  !> while all units are elastic, and the gains of the strain give the stiffness.
+  type :: material_model
+    real(wp) :: gain(nunits, ndirections, nvariables)
+    real(wp) :: radius(nunits), centre(nunits, ndirections), slope(nunits), room(nunits)
+    real(wp) :: stiffness(ncomp, ncomp), compliance(ncomp, ncomp)
+    real(wp) :: strength  !< the largest norm of all units' stresses in the training data
+    real(wp) :: lower(2*ncomp + 1), upper(2*ncomp + 1)  !< the training domain
+  end type material_model
+
+  type :: unit_state
+    real(wp) :: stress(nunits, ndirections)
+    real(wp) :: growth(nunits)  !< of the radius
+  end type unit_state
+
+  !> The derivative of a unit's stress by its trial is across*identity + along*outer(arm, arm).
+  type :: unit_response
+    type(unit_state) :: new
+    real(wp) :: arm(nunits, ndirections)  !< trial - centre
+    real(wp) :: across(nunits), along(nunits)
+  end type unit_response
+
+contains
+
+  !> Adds the elastic response to a change of the variables first to last.
+  pure subroutine add_strain(model, first, last, change, stress)
+    type(material_model), intent(in) :: model
+    integer, intent(in) :: first, last
+    real(wp), intent(in) :: change(first:last)
+    real(wp), intent(inout) :: stress(nunits, ndirections)
+    integer :: j
+
+    do j = first, last, 3
+      stress = stress + (model%gain(:, :, j)*change(j) + model%gain(:, :, j + 1)*change(j + 1) &
+                         + model%gain(:, :, j + 2)*change(j + 2))
+    end do
+  end subroutine add_strain
+
+  !> For each unit, the square of its distance from the centre over that of its radius.
+  pure function overload(model, units)
+    type(material_model), intent(in) :: model
+    type(unit_state), intent(in) :: units
+    real(wp) :: overload(nunits)
+    integer :: k
+
+    overload = 0
+    do k = 1, ndirections
+      overload = overload + (units%stress(:, k) - model%centre(:, k))**2
+    end do
+    overload = overload/(model%radius + units%growth)**2
+  end function overload
+
+  !> Steps 2 and 3, without a branch.
+  pure subroutine return_radially(model, trial, r)
+    type(material_model), intent(in) :: model
+    type(unit_state), intent(in) :: trial
+    type(unit_response), intent(out) :: r
+    real(wp) :: square(nunits), length, reciprocal, radius, excess, growth, slope
+    integer :: i, k
+
+    r%arm = trial%stress
+    if (shifted) r%arm = r%arm - model%centre
+    r%new%growth = 0
+    square = 1.0e-100_wp
+    do k = 1, ndirections
+      square = square + r%arm(:, k)**2
+    end do
+    do i = 1, nunits
+      length = sqrt(square(i))
+      reciprocal = 1/length
+      radius = model%radius(i)
+      excess = length - radius
+      slope = 0
+      if (hardens) then
+        excess = excess - trial%growth(i)
+        growth = trial%growth(i) + model%slope(i)*max(excess, 0.0_wp)
+        slope = model%slope(i)*heaviside(model%room(i) - growth)
+        r%new%growth(i) = min(growth, model%room(i))
+        radius = radius + r%new%growth(i)
+      end if
+      r%across(i) = min(radius*reciprocal, 1.0_wp)
+      r%along(i) = heaviside(excess)*(slope - r%across(i))*reciprocal**2
+    end do
+    do k = 1, ndirections
+      r%new%stress(:, k) = r%across*r%arm(:, k)
+    end do
+    if (shifted) r%new%stress = r%new%stress + model%centre
+  end subroutine return_radially
+
+  elemental real(wp) function heaviside(x)
+    real(wp), intent(in) :: x
+
+    heaviside = 0.5_wp + sign(0.5_wp, x)
+  end function heaviside
+
+  !> The force of the units' stresses on the variables first to last.
+  pure subroutine force(model, first, last, stress, total)
+    type(material_model), intent(in) :: model
+    integer, intent(in) :: first, last
+    real(wp), intent(in) :: stress(nunits, ndirections)
+    real(wp), intent(out) :: total(first:last)
+    integer :: j
+
+    do j = first, last, 3
+      call three_dots(model%gain(:, :, j:j + 2), stress, total(j:j + 2))
+    end do
+  end subroutine force
+
+  !> The change of the units' stresses with a change of their trials.
+  pure subroutine linear_response(r, dtrial, dstress)
+    type(unit_response), intent(in) :: r
+    real(wp), intent(in) :: dtrial(nunits, ndirections)
+    real(wp), intent(out) :: dstress(nunits, ndirections)
+    real(wp) :: radial
+    integer :: i, k
+
+    do i = 1, nunits
+      radial = 0
+      do k = 1, ndirections
+        radial = radial + r%arm(i, k)*dtrial(i, k)
+      end do
+      do k = 1, ndirections
+        dstress(i, k) = r%across(i)*dtrial(i, k) + (r%along(i)*radial)*r%arm(i, k)
+      end do
+    end do
+  end subroutine linear_response
+
+  !> The derivative of the force by the first count variables. Only its upper triangle is of use.
+  pure subroutine sum_stiffness(model, r, count, stiffness)
+    type(material_model), intent(in) :: model
+    type(unit_response), intent(in) :: r
+    integer, intent(in) :: count
+    real(wp), intent(out) :: stiffness(nvariables, nvariables)
+    real(wp) :: dstress(nunits, ndirections, 3), tile(3, 3)
+    integer :: i, j
+
+    do j = 1, count, 3
+      do i = 1, 3
+        call linear_response(r, model%gain(:, :, j + i - 1), dstress(:, :, i))
+      end do
+      do i = 1, j, 3
+        call nine_dots(model%gain(:, :, i:i + 2), dstress, tile)
+        stiffness(i:i + 2, j:j + 2) = tile
+      end do
+    end do
+  end subroutine sum_stiffness
+
+end module khymnna_units

@@ -1,0 +1,99 @@
+!> The paper and scaled forms as a host sees them; see khymnna_contract.
+module khymnna_form
+  use khymnna_algebra, only: wp, ncomp, norm, times
+  use khymnna_backward_euler, only: plastic_problem, trial_yield
+  use khymnna_contract, only: unit_system, step_report, distance_outside, plastic, failed
+  use khymnna_cut, only: no_cut
+  use khymnna_mandel, only: strain_like, to_mandel, to_voigt
+  use khymnna_material, only: material_model, ndomain
+  use khymnna_point, only: material_point, no_point, read_rest, write_rest, is_rest_possible, &
+                           compliance_of, stiffness_of, inelastic_strain
+  use khymnna_settings, only: state_size, kappa_slot, plastic_slot, reversal_slot
+  use khymnna_stress_update, only: substeps_in
+  use khymnna_tangent, only: update
+  implicit none
+  private
+  public :: material_model, is_possible, elastic_stiffness, advance
+
+contains
+
+  pure logical function is_possible(state)
+    real(wp), intent(in) :: state(state_size)
+
+    is_possible = state(kappa_slot) >= 0 .and. is_rest_possible(state)
+  end function is_possible
+
+  pure subroutine elastic_stiffness(model, state, stiffness)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: state(state_size)
+    real(wp), intent(out) :: stiffness(ncomp, ncomp)
+    type(material_point) :: point
+
+    point = no_point
+    call read_rest(state, point)
+    stiffness = stiffness_of(model, point)
+  end subroutine elastic_stiffness
+
+  pure subroutine advance(model, units, increment, stress, old_state, state, tangent, report)
+    type(material_model), intent(in) :: model
+    type(unit_system), intent(in) :: units
+    real(wp), intent(in) :: increment(ncomp), old_state(state_size)
+    real(wp), intent(inout) :: stress(ncomp)
+    real(wp), intent(out) :: state(state_size), tangent(ncomp, ncomp)
+    type(step_report), intent(out) :: report
+    type(material_point) :: old, new
+
+    old%stress = stress
+    call to_mandel(strain_like, 1/units%strain, old_state(plastic_slot), old%plastic_strain)
+    old%hardening = [old_state(kappa_slot)/units%strain, old%plastic_strain(ncomp)]
+    call read_rest(old_state, old)
+    new = old
+    call update(model, increment, new, report%dissipated, tangent, report%outcome)
+    if (report%outcome == failed) return
+
+    stress = new%stress
+    report%stored = dot_product(stress, times(compliance_of(model, new), stress))/2
+    report%outside = 0
+    report%large = .false.
+    state = old_state  ! what has not changed keeps every bit
+    call write_rest(model, units, new, state)
+    if (is_reversal(model, old, new, increment)) state(reversal_slot) = 1
+    if (report%outcome /= plastic) return
+    state(kappa_slot) = new%hardening(1)*units%strain
+    call to_voigt(strain_like, units%strain, new%plastic_strain, state(plastic_slot))
+    report%outside = excursion(model, old, new)
+    if (report%outside > 0) report%large = substeps_in(model, increment) >= 1
+  end subroutine advance
+
+  !> The distance from the training domain. An initial stress beyond first yield is outside too.
+  pure real(wp) function excursion(model, old, new)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: old, new
+    real(wp) :: x(ndomain), excess
+
+    x(:ncomp) = new%stress
+    x(ncomp + 1:2*ncomp) = inelastic_strain(model, new)
+    x(ndomain) = new%hardening(1)
+    excursion = distance_outside(ndomain, x, model%lower, model%upper)
+    if (old%hardening(1) > 0) return
+    excess = trial_yield(model, plastic_problem(model%compliance, old%stress, old%hardening, no_cut))
+    if (excess > 0.01_wp) excursion = max(excursion, excess)
+  end function excursion
+
+  !> True if the strain runs back against the inelastic strain, and has done more than unload the point.
+  !> A real cell yields early then, and a model that hardens isotropically does not.
+  pure logical function is_reversal(model, old, new, strain_increment)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: old, new
+    real(wp), intent(in) :: strain_increment(ncomp)
+    real(wp) :: inelastic(ncomp)
+
+    is_reversal = .false.
+    if (old%hardening(1) <= model%kappa_offset) return
+    inelastic = inelastic_strain(model, old)
+    if (dot_product(strain_increment, inelastic) >= 0) return
+    is_reversal = new%hardening(1) > old%hardening(1) .or. &
+                  (dot_product(new%stress, inelastic) < 0 .and. norm(new%stress*model%scale) > model%safe_radius/2)
+  end function is_reversal
+
+end module khymnna_form

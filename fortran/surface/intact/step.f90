@@ -1,0 +1,58 @@
+!> One small strain step at constant stiffness.
+module khymnna_step
+  use khymnna_algebra, only: wp, ncomp, times
+  use khymnna_backward_euler, only: plastic_problem, iterate, plastic_step
+  use khymnna_contract, only: elastic, failed
+  use khymnna_cut, only: no_cut
+  use khymnna_material, only: material_model
+  use khymnna_point, only: material_point
+  use khymnna_return_mapping, only: likely_stress, return_to_surface, vary_return
+  implicit none
+  private
+  public :: take_step
+
+contains
+
+  !> A step that fails changes nothing.
+  pure subroutine take_step(model, strain_step, dstrain_step, point, outcome, dpoint)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: strain_step(ncomp)
+    real(wp), intent(in) :: dstrain_step(ncomp, ncomp)  !< its derivative by the whole strain increment
+    type(material_point), intent(inout) :: point
+    integer, intent(out) :: outcome
+    type(material_point), intent(inout), optional :: dpoint(ncomp)  !< the point's derivative, likewise
+    type(plastic_problem) :: problem
+    type(iterate) :: x
+    real(wp) :: guess(ncomp), step(ncomp), dtrial_strain(ncomp), dstep(ncomp)
+    integer :: j
+
+    problem%compliance = model%compliance
+    problem%trial_stress = point%stress + times(model%stiffness, strain_step)
+    problem%old_hardening = point%hardening
+    problem%cut = no_cut
+    call likely_stress(model, problem, point%stress, guess)
+    call return_to_surface(model, problem, guess, x, outcome)
+    if (outcome == failed) return
+
+    if (outcome == elastic) then
+      point%stress = problem%trial_stress
+    else
+      step = plastic_step(problem, x%stress)
+      point%stress = x%stress
+      point%plastic_strain = point%plastic_strain + step
+      point%hardening = point%hardening + [x%dkappa, step(ncomp)]
+    end if
+    if (.not. present(dpoint)) return
+
+    do j = 1, ncomp
+      if (outcome == elastic) then
+        dpoint(j)%stress = dpoint(j)%stress + times(model%stiffness, dstrain_step(:, j))
+      else
+        dtrial_strain = times(model%compliance, dpoint(j)%stress) + dstrain_step(:, j)
+        call vary_return(problem, x, dtrial_strain, 0.0_wp, [0.0_wp, 0.0_wp, 0.0_wp], &
+                         dpoint(j)%hardening, dpoint(j)%stress, dstep)
+      end if
+    end do
+  end subroutine take_step
+
+end module khymnna_step

@@ -1,0 +1,85 @@
+"""The one measure of accuracy, and the kinds of path by which it is reported."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, stress_norm, unit
+
+_NAMED_KIND = re.compile(r"(proportional|return|walk|cycle|uniaxial|far)-\d+")  # as the cell names its paths
+
+
+def path_error(stress: ArrayLike, reference: ArrayLike) -> float:
+    """The largest stress error along a path over the path's largest stress, in the Frobenius norm."""
+    peak = stress_norm(np.asarray(reference)).max()
+    return float(stress_norm(np.subtract(stress, reference)).max() / max(peak, 1e-300))
+
+
+@dataclass(frozen=True)
+class PathError:
+    name: str
+    error: float
+    held_out: bool
+    kind: str = ""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The errors of several paths."""
+
+    count: int
+    median: float
+    worst: PathError
+
+    @classmethod
+    def of(cls, errors: Iterable[PathError]) -> "Spread":
+        ranked = sorted(errors, key=lambda e: e.error)
+        return cls(len(ranked), float(np.median([e.error for e in ranked])), ranked[-1])
+
+    def __str__(self) -> str:
+        return f"{self.median:.2%} in the median and {self.worst.error:.2%} at worst"
+
+
+def by_kind(errors: Iterable[PathError]) -> dict[str, Spread]:
+    """Nothing, if the paths are all of one kind."""
+    kinds: dict[str, list[PathError]] = {}
+    for error in errors:
+        kinds.setdefault(error.kind, []).append(error)
+    return {kind: Spread.of(members) for kind, members in kinds.items()} if len(kinds) > 1 else {}
+
+
+def listed_by_kind(errors: Iterable[PathError]) -> str:
+    return ", ".join(f"{kind} {s.median:.1%} / {s.worst.error:.1%}" for kind, s in by_kind(errors).items())
+
+
+def kind_of(path: LoadPath) -> str:
+    named = _NAMED_KIND.fullmatch(path.name)
+    return named[1] if named else course_of(path)
+
+
+def course_of(path: LoadPath) -> str:
+    """One of "turning", "cycle" (it reverses along a line) and "proportional", which allows for unloading.
+
+    A path turns if, under load, it leaves both the line to its largest strain and that to its largest stress.
+    """
+    (strain_along, strain_aside), (stress_along, stress_aside) = map(
+        _about_line, (mandel_strain(path.strain), mandel_stress(path.stress))
+    )
+    loaded = np.hypot(stress_along, stress_aside) > 0.5
+    if strain_aside[loaded].max(initial=0) > 0.15 and stress_aside.max() > 0.1:
+        return "turning"
+    retreated = np.maximum.accumulate(np.abs(strain_along)) > np.abs(strain_along) + 0.02
+    both_ways = stress_along.min() < -0.3
+    return "cycle" if retreated.any() and both_ways else "proportional"
+
+
+def _about_line(rows: Array) -> tuple[Array, Array]:
+    """Each row's part along the largest row, and its distance from that line, relative to the largest."""
+    largest = rows[np.argmax(np.linalg.norm(rows, axis=1))]
+    scaled = rows / max(float(np.linalg.norm(largest)), 1e-300)
+    along = scaled @ unit(largest)
+    return along, np.linalg.norm(scaled - np.outer(along, unit(largest)), axis=1)

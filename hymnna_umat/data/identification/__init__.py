@@ -1,1 +1,0 @@
-"""The steps of `data.identify`, one a file."""

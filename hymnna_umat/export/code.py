@@ -1,0 +1,50 @@
+"""What a form contributes to a source file, and how modules of several models share one."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from hymnna_umat.bundled import FORTRAN
+from hymnna_umat.export.rendering import render
+
+_MODULE = re.compile(r"^module (\w+)", re.M)
+_MENTION = re.compile(r"^(\s*use )(\w+)", re.M)
+
+
+@dataclass(frozen=True, eq=False)
+class FormCode:
+    settings: Mapping[str, int | float | bool]  # constants for the compiler
+    files: Sequence[str]  # in fortran/, each after those that it uses; the last holds khymnna_form
+    fields: Mapping[str, Any]  # the components of its material_model
+
+
+def modules(settings: Mapping[str, int | float | bool], files: Sequence[str]) -> list[str]:
+    """The settings and these files, after the two that everything uses."""
+    numbers, contract, *rest = (
+        (FORTRAN / f"{name}.f90").read_text() for name in ("numbers", "contract", *files)
+    )
+    return [numbers, contract, render("settings.f90.j2", settings=settings), *rest]
+
+
+class Linker:
+    """Joins the modules of several models. One that comes out the same for two of them is written once.
+
+    Others of one name, such as the khymnna_form of different forms, are told apart by a number.
+    """
+
+    def __init__(self) -> None:
+        self.parts: list[str] = []
+        self._names: dict[str, str] = {}  # by the module's text
+
+    def add(self, texts: Sequence[str], number: int) -> dict[str, str]:
+        """Returns the name that each module has in the file."""
+        names: dict[str, str] = {}
+        for source in texts:
+            name = _MODULE.findall(source)[0]
+            text = _MENTION.sub(lambda use: use[1] + names[use[2]], source)
+            if text not in self._names:
+                self._names[text] = f"{name}_{number}" if name in self._names.values() else name
+                self.parts.append(text.replace(f"module {name}\n", f"module {self._names[text]}\n"))
+            names[name] = self._names[text]
+        return names

@@ -1,0 +1,82 @@
+"""What a caller may choose about training, and the form that suits the data."""
+
+from dataclasses import dataclass, replace
+from typing import get_args
+
+from hymnna_umat.accuracy import course_of
+from hymnna_umat.data.table import Plane, Table
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.learn.identification.phrases import some_paths
+from hymnna_umat.model.model import FormName
+from hymnna_umat.model.network import MAX_NEURONS
+from hymnna_umat.model.overlay import MAX_MODES, MAX_UNITS
+from hymnna_umat.tensors import Array, Group
+
+_LIMITS = {
+    "neurons": (1, MAX_NEURONS),
+    "units": (1, MAX_UNITS),
+    "modes": (0, MAX_MODES),
+    "restarts": (1, 1000),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Choices:
+    """The keywords of `train`. None leaves a choice to the table, or to what can be found in it."""
+
+    form: FormName | None = None
+    damage: bool = False
+    symmetry: Group | None = None
+    tension_compression: bool | None = None
+    stiffness: Array | None = None
+    onset: float | None = None
+    plane: Plane | None = None
+    neurons: int | None = None
+    units: int | None = None
+    modes: int | None = None
+    restarts: int | None = None
+    refine: bool = True
+    quick: bool = False
+    seed: int = 0
+
+    def __post_init__(self) -> None:
+        if self.form not in (None, *get_args(FormName)):
+            raise HymnnaError(f"form {self.form!r}: choose {', '.join(get_args(FormName))}")
+        if self.plane not in (None, *get_args(Plane)):
+            raise HymnnaError(f"plane {self.plane!r}: choose stress or strain")
+        for name, (low, high) in _LIMITS.items():
+            if (value := getattr(self, name)) is not None and not low <= value <= high:
+                raise HymnnaError(f"{value} {name}: the limit is {low} to {high}")
+        if self.seed < 0:
+            raise HymnnaError(f"seed {self.seed}: it must not be negative")
+        if self.surface_flags and (self.form == "overlay" or self.overlay_flags):
+            raise HymnnaError(
+                f"{self.surface_flags[0]} is for the paper and scaled forms, not for the overlay form"
+            )
+        if self.overlay_flags and self.form not in (None, "overlay"):
+            raise HymnnaError(
+                f"{self.overlay_flags[0]} is for the overlay form, not for the {self.form} form"
+            )
+
+    @property
+    def surface_flags(self) -> list[str]:
+        given = {"--damage": self.damage, "--neurons": self.neurons, "--no-refine": not self.refine}
+        return [flag for flag, value in given.items() if value] + ["--onset"] * (self.onset is not None)
+
+    @property
+    def overlay_flags(self) -> list[str]:
+        return [f"--{name}" for name in ("units", "modes") if getattr(self, name) is not None]
+
+    def with_form_for(self, table: Table) -> tuple["Choices", list[str]]:
+        """The form is settled. The sentences say why, or what the form that was asked for cannot do."""
+        turning = sum(course_of(path) != "proportional" for path in table.paths)
+        evidence = f"the load turns or reverses in {turning} of {some_paths(len(table.paths))}"
+        if self.form == "overlay" or self.overlay_flags:
+            return replace(self, form="overlay"), []
+        if turning and not (self.form or self.surface_flags):
+            return replace(self, form="overlay"), [f"Form: overlay, because {evidence}."]
+        form = self.form or "scaled"
+        advice = (
+            f"The {form} form learns from proportional paths, but {evidence}; --form overlay follows them."
+        )
+        return replace(self, form=form), [advice] * bool(turning)

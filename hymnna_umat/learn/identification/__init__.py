@@ -1,0 +1,1 @@
+"""What curves show before any model is fitted: noise, stiffness, mirrors, unloading and coverage."""

@@ -1,0 +1,1 @@
+"""Training the overlay form on whole paths."""

@@ -1,0 +1,103 @@
+"""The stress error along whole paths, and its exact gradient by the unknowns. Both come from the Fortran."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, fields, replace
+from itertools import pairwise
+
+import numpy as np
+
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
+from hymnna_umat.learn.overlay.bfgs import Objective
+from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.model.overlay import Units
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
+
+_BATCHES = 4  # however many cores there are, so that the sums do not depend on them
+_LONGEST_STEP = 0.25  # of the strength, in the norm of the elastic energy
+_MAX_PARTS = 4
+_MAX_ROWS = 150
+
+
+@dataclass(frozen=True, eq=False)
+class _Batch:
+    steps: Steps
+    share: Array  # (steps,): of its path's rows; zero for a step that ends between two rows
+    peak: Array  # (steps,), the largest stress of its path
+
+    @classmethod
+    def of(cls, paths: Sequence[LoadPath], network: Network) -> "_Batch":
+        strains, stresses, measured = zip(*(_resampled(path, network) for path in paths), strict=True)
+        steps = replace(Steps.of(strains), targets=np.concatenate(stresses))
+        peaks = [np.full(len(stress), np.linalg.norm(stress, axis=1).max()) for stress in stresses]
+        return cls(steps, np.concatenate([rows / rows.sum() for rows in measured]), np.concatenate(peaks))
+
+
+def _resampled(path: LoadPath, network: Network) -> tuple[Array, Array, Array]:
+    """Strain, stress and whether it was measured, after each step.
+
+    Long rows are divided, or the fit would learn the error of integrating them. Very short ones are joined.
+    """
+    strain, stress = mandel_strain(path.strain), mandel_stress(path.stress)
+    metric = np.linalg.cholesky(network.stiffness) / network.strength
+    if len(strain) > _MAX_ROWS:
+        kept = _corners(strain @ metric)
+        strain, stress = strain[kept], stress[kept]
+    lengths = np.linalg.norm(np.diff(strain, axis=0, prepend=0) @ metric, axis=1)
+    parts = np.clip(np.round(lengths / _LONGEST_STEP), 1, _MAX_PARTS).astype(int)
+    ends = np.cumsum(parts)
+    steps = np.arange(1, ends[-1] + 1)
+    between = [np.interp(steps, np.append(0, ends), np.append(0, column)) for column in strain.T]
+    return np.transpose(between), np.repeat(stress, parts, axis=0), np.isin(steps, ends)
+
+
+def _corners(points: Array) -> Array:
+    """Rows at even distances along a finely recorded path, and those at which it turns back."""
+    steps = np.diff(points, axis=0, prepend=0)
+    travelled = np.cumsum(np.linalg.norm(steps, axis=1))
+    spacing = min(travelled[-1] / _MAX_ROWS, _LONGEST_STEP)
+    rows = np.union1d(np.flatnonzero(np.diff(np.floor(travelled / spacing), prepend=-1)), [len(points) - 1])
+    detours = []
+    for first, last in pairwise(rows):
+        detour = sum(np.linalg.norm(points[first : last + 1] - points[end], axis=1) for end in (first, last))
+        if detour.max() > detour[0] + 0.05 * spacing:
+            detours.append(first + int(detour.argmax()))
+    return np.union1d(rows, np.array(detours, dtype=int))
+
+
+class Misfit:
+    """Of some paths. The threads of `pool` share them."""
+
+    def __init__(self, paths: Sequence[LoadPath], network: Network, pool: Executor) -> None:
+        self._batches = [_Batch.of(paths[i::_BATCHES], network) for i in range(min(_BATCHES, len(paths)))]
+        self._count, self._pool = len(paths), pool
+
+    @property
+    def steps(self) -> int:
+        return sum(len(batch.share) for batch in self._batches)
+
+    def objective(self, network: Network, power: float) -> Objective:
+        """The logarithm of a power mean of the errors, each over its path's peak stress."""
+        weights = [batch.share / batch.peak**power / self._count for batch in self._batches]
+
+        def evaluate(x: Array) -> tuple[float, Array]:
+            try:
+                units, chain = network.build(x)
+            except np.linalg.LinAlgError:  # a trial step has made two columns of the gains alike
+                return np.inf, x
+
+            def of_batch(batch: _Batch, weight: Array) -> tuple[float, Units]:
+                rollout = roll_out(units, batch.steps, weight, power)
+                errors = np.linalg.norm(rollout.stress - batch.steps.targets, axis=1)
+                return weight @ errors**power, rollout.gradient
+
+            totals, gradients = zip(*self._pool.map(of_batch, self._batches, weights), strict=True)
+            total = sum(totals) + 1e-12**power
+            summed = {field.name: sum(getattr(g, field.name) for g in gradients) for field in fields(Units)}
+            return np.log(total) / power, chain(Units(**summed)) / (power * total)
+
+        return evaluate
+
+    def largest_growth(self, units: Units) -> Array:
+        return np.max([roll_out(units, batch.steps).growth for batch in self._batches], axis=0)

@@ -1,0 +1,68 @@
+"""The search for the units that fit best: several short starts, of which one is carried on."""
+
+from collections.abc import Sequence
+from concurrent.futures import Executor
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.learn.overlay.bfgs import Descent
+from hymnna_umat.learn.overlay.misfit import Misfit
+from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.learn.trainer import Progress
+from hymnna_umat.model.overlay import Units
+
+_HARDENING_PAYS = 0.1  # it is kept if the misfit is this much larger without it
+_MARGIN = 1.1  # on the growth of the radii that the data have shown
+
+
+@dataclass(frozen=True)
+class Budget:
+    """In evaluations of the misfit and its gradient."""
+
+    starts: int
+    first: int  # for each start
+    last: int  # for the best of them
+
+
+def search(
+    network: Network,
+    paths: Sequence[LoadPath],
+    budget: Budget,
+    power: float,
+    seed: int,
+    pool: Executor,
+    progress: Progress,
+) -> Units:
+    misfit, descents = Misfit(paths, network, pool), []
+    objective = misfit.objective(network, power)
+    for start in range(budget.starts):
+        x = network.random_start(np.random.default_rng([seed, start]))
+        descents.append(Descent(x).run(objective, budget.first))
+        progress(f"Start {start + 1} of {budget.starts}: {_mean_error(descents[-1])}.")
+    best = min(descents, key=lambda descent: descent.value)
+
+    if network.hardens:
+        plain = replace(network, hardens=False)
+        rival = Descent(plain.pack(network.unpack(best.x))).run(
+            misfit.objective(plain, power), budget.first // 3
+        )
+        if rival.value < best.value + _HARDENING_PAYS:
+            network, best = plain, rival
+        progress("The units harden." if network.hardens else "The units need no hardening.")
+
+    # The last third weighs the worst rows more, since a model is judged by them.
+    for exponent in (power, power, power + 1):
+        best.run(misfit.objective(network, exponent), budget.last // 3)
+    units = network.build(best.x)[0]
+    if units.room is None:
+        return units
+    # Beyond what the data have shown, the units are ideally plastic.
+    return replace(
+        units, room=np.minimum(units.room, _MARGIN * misfit.largest_growth(units) + 1e-9 * units.radius)
+    )
+
+
+def _mean_error(descent: Descent) -> str:
+    return f"the stress is {np.exp(descent.value):.2%} off in the mean"

@@ -1,0 +1,162 @@
+"""Training the overlay form. It needs no elastic rows, no onset of yield and no proportional paths."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from hymnna_umat.accuracy import kind_of
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
+from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.identification.elasticity import (
+    Elasticity,
+    describe_stiffness,
+    energy_norm,
+    symmetrised,
+)
+from hymnna_umat.learn.identification.out_of_plane import out_of_plane_multiples
+from hymnna_umat.learn.identification.phrases import listed
+from hymnna_umat.learn.identification.symmetry import decide_symmetry, require_group
+from hymnna_umat.learn.overlay.cleaning import cleaned, first_stiffness
+from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
+from hymnna_umat.learn.overlay.domain import form_of, safe_radius
+from hymnna_umat.learn.overlay.mirrors import MirrorTest
+from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.learn.overlay.search import Budget, search
+from hymnna_umat.learn.split import split_paths
+from hymnna_umat.learn.trainer import Identified, Progress
+from hymnna_umat.model.model import Model
+from hymnna_umat.model.overlay import MAX_UNITS, OverlayModel, Units
+from hymnna_umat.tensors import (
+    Array,
+    Symmetry,
+    mandel_stiffness,
+    mandel_strain,
+    space_of,
+    voigt_stiffness,
+    voigt_stress,
+)
+
+_FULL, _QUICK, _PILOT = Budget(4, 450, 2400), Budget(1, 200, 300), Budget(1, 100, 300)
+_UNITS = {3: 64, 6: 120}  # by the number of components, if the data are enough
+_MODES = {3: 9, 6: 12}
+_PATHS_A_UNIT = 2.5  # for each unit that is learned
+_PILOT_PATHS = 80
+
+
+class OverlayTrainer:
+    def __init__(self, choices: Choices, progress: Progress) -> None:
+        self.choices, self.progress = choices, progress
+        self.stiffness_known, self.noisy = False, False  # until `identify` has run
+
+    def identify(self, table: Table) -> Identified:
+        choices, findings = self.choices, list(table.notes)
+        require_group(choices.symmetry, table.space)
+        paths, self.noisy = cleaned(table, findings)
+        group = choices.symmetry or table.space.groups[-1]
+        require_directions(paths, Symmetry(group, choices.tension_compression is not False), table.source)
+
+        elasticity, origin = first_stiffness(table, paths, choices.stiffness)
+        self.stiffness_known = origin is not None
+        sample = [paths[i] for i in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
+        test = MirrorTest(sample, elasticity if origin else None, lambda part: self._pilot(part, elasticity))
+        symmetry = decide_symmetry(table, test.judge, choices.symmetry, choices.tension_compression, findings)
+        stiffness = symmetrised(elasticity.stiffness, symmetry)
+        findings.append(
+            describe_stiffness(stiffness, elasticity.stiffness, origin)
+            if origin
+            else "Stiffness: too few rows are elastic to show it, so it is learned with the rest."
+        )
+
+        covered = require_directions(paths, symmetry, table.source)
+        findings.append(
+            f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image."
+        )
+        if covered.gap > SPARSE[table.space.size] and covered.missing:
+            findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
+        data = replace(table, paths=tuple(paths), stiffness=stiffness, symmetry=symmetry)
+        return Identified(data, tuple(findings))
+
+    def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
+        assert data.symmetry
+        training, held_out = split_paths(data.paths, data.symmetry, self.choices.seed, kind_of)
+        if not held_out:
+            raise InputError(data.source, "has too few distinct paths to hold one out; add more")
+        return training, held_out
+
+    def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        assert data.symmetry and data.stiffness is not None and data.plane
+        choices = self.choices
+        budget = _QUICK if choices.quick else _FULL
+        budget = replace(budget, starts=choices.restarts or budget.starts)
+        network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
+        units = self._search(network, training, budget, self.progress)
+
+        stiffness = data.stiffness
+        if not self.stiffness_known:
+            gain = units.strain_gain.reshape(-1, data.space.size)
+            stiffness = symmetrised(voigt_stiffness(gain.T @ gain), data.symmetry)
+            self.progress(describe_stiffness(stiffness, stiffness, "learned"))
+        form = form_of(data.paths, stiffness, data.symmetry)
+        model = OverlayModel(
+            form=form,
+            plane=data.plane,
+            stiffness=stiffness,
+            out_of_plane=out_of_plane_multiples(data),
+            bulk=data.bulk,
+            safe_radius=safe_radius(units, form.extent),
+            units=units,
+        )
+        self.progress(f"The model: {model.description}.")
+        return model
+
+    def stress(self, model: Model, strain: Array) -> Array:
+        assert isinstance(model, OverlayModel)
+        return voigt_stress(roll_out(model.units, Steps.of([mandel_strain(strain)])).stress)
+
+    def _pilot(self, paths: Sequence[LoadPath], elasticity: Elasticity) -> Units:
+        self.progress("Fitting a small model without any symmetry, to test the mirrors.")
+        size = len(elasticity.stiffness)
+        network = self._network(paths, elasticity.stiffness, Symmetry("none", False), 4 * size, size)
+        return self._search(network, paths, _PILOT, lambda message: None)
+
+    def _network(
+        self,
+        paths: Sequence[LoadPath],
+        stiffness: Array,
+        symmetry: Symmetry,
+        units: int | None,
+        modes: int | None,
+    ) -> Network:
+        """The default size is what the paths can determine. Units are rounded up to whole sets of images."""
+        size, mirrors = len(stiffness), space_of(stiffness).mirrors(symmetry.group)
+        modes = _MODES[size] if modes is None else modes
+        if units is None:
+            supported = max(len(paths) / _PATHS_A_UNIT * len(mirrors), 4 * size)
+            units = 4 * round(min(supported, _UNITS[size] * (0.75 if self.choices.quick else 1)) / 4)
+        learned = min(-(-units // len(mirrors)), MAX_UNITS // len(mirrors))
+        count = learned * len(mirrors)
+        # Few units, or units without modes, need a third direction to follow a curved yield surface.
+        directions = 2 if modes and count > 8 * size else 3
+        if count * directions < size + modes + (modes > 0):
+            raise HymnnaError(
+                f"{count} units are too few for {modes} modes; give more --units or fewer --modes"
+            )
+        compliance = np.linalg.inv(stiffness)
+        strength = np.median([energy_norm(path.stress, compliance).max() for path in paths])
+        return Network(
+            *(mirrors, learned, directions, modes, mandel_stiffness(stiffness), self.stiffness_known),
+            strength=float(strength),
+            hardens=True,
+            shifted=not symmetry.tension_compression,
+        )
+
+    def _search(
+        self, network: Network, paths: Sequence[LoadPath], budget: Budget, progress: Progress
+    ) -> Units:
+        with ThreadPoolExecutor(os.cpu_count()) as pool:
+            return search(network, paths, budget, 2 if self.noisy else 3, self.choices.seed, pool, progress)

@@ -1,0 +1,77 @@
+"""Training the paper and scaled forms: several starts, of which the best by path error is kept."""
+
+import os
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from hymnna_umat.accuracy import Spread
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.errors import InputError
+from hymnna_umat.kernel.surface_rollout import roll_out, surface_kernel
+from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.split import split_paths
+from hymnna_umat.learn.surface.effort import effort_for
+from hymnna_umat.learn.surface.fitting import fit_model
+from hymnna_umat.learn.surface.identify import identify
+from hymnna_umat.learn.surface.safe_radius import safe_radius
+from hymnna_umat.learn.trainer import Identified, Progress
+from hymnna_umat.learn.validation import path_errors
+from hymnna_umat.model.model import Model
+from hymnna_umat.model.surface import SurfaceModel
+from hymnna_umat.tensors import PLANE, Array, mandel_strain, voigt_stress
+
+
+class SurfaceTrainer:
+    def __init__(self, choices: Choices, progress: Progress) -> None:
+        self.choices, self.progress, self.form = choices, progress, choices.form or "scaled"
+        effort = effort_for(self.form, choices.damage, choices.refine, choices.quick)
+        self.effort = replace(
+            effort,
+            restarts=choices.restarts or effort.restarts,
+            neurons=choices.neurons or effort.neurons,
+            crack_neurons=choices.neurons or effort.crack_neurons,
+        )
+
+    def identify(self, table: Table) -> Identified:
+        if table.space is not PLANE:
+            raise InputError(
+                table.source, f"is three-dimensional, and the {self.form} form is for the plane only"
+            )
+        choices = self.choices
+        return identify(
+            table,
+            symmetry=choices.symmetry,
+            tension_compression=choices.tension_compression,
+            stiffness=choices.stiffness,
+            onset=choices.onset,
+            damage=choices.damage,
+        )
+
+    def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
+        assert data.symmetry
+        return split_paths(data.paths, data.symmetry, self.choices.seed)
+
+    def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        choices, starts = self.choices, self.effort.restarts
+        surface_kernel(self.form, choices.damage)
+
+        def attempt(start: int) -> tuple[float, Model]:
+            rng = np.random.default_rng([choices.seed, start])
+            model = fit_model(data, training, self.form, choices.damage, choices.refine, self.effort, rng)
+            model = replace(model, safe_radius=safe_radius(model))
+            spread = Spread.of(path_errors(self, model, training, held_out))
+            self.progress(f"Start {start + 1} of {starts}: path error {spread}.")
+            # The worst path may be about three times as far off as the median one.
+            return spread.median + spread.worst.error / 3, model
+
+        with ThreadPoolExecutor(min(starts, os.cpu_count() or 1)) as pool:
+            return min(pool.map(attempt, range(starts)), key=lambda result: result[0])[1]
+
+    def stress(self, model: Model, strain: Array) -> Array:
+        assert isinstance(model, SurfaceModel)
+        return voigt_stress(
+            roll_out(model, np.diff(mandel_strain(strain), axis=0, prepend=0)[None]).stress[0]
+        )

@@ -1,0 +1,33 @@
+"""The steps of training that each family of forms supplies."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.model.model import Model
+from hymnna_umat.tensors import Array
+
+Progress = Callable[[str], None]
+
+
+@dataclass(frozen=True, eq=False)
+class Identified:
+    table: Table  # cleaned for the form, with stiffness and symmetry
+    findings: tuple[str, ...]  # sentences for the user
+
+
+class Trainer(Protocol):
+    """Made from the Choices and a Progress."""
+
+    def identify(self, table: Table) -> Identified:
+        """Complete and clean a table, or refuse it."""
+
+    def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
+        """The paths to train on, and those to hold out."""
+
+    def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        """The best of several starts. The held-out paths may help to choose it."""
+
+    def stress(self, model: Model, strain: Array) -> Array:
+        """Along one path from the virgin state, by the Fortran and row by row. Both are Voigt rows."""

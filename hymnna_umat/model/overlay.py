@@ -1,0 +1,128 @@
+"""The overlay form: elastic-plastic units, coupled by hidden modes. See fortran/overlay/units.f90."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from hymnna_umat.model.entry import Entry
+from hymnna_umat.model.model import Form, Model
+from hymnna_umat.model.state import Block, StateLayout, axes_block, leading_blocks
+from hymnna_umat.tensors import Array, mandel_stiffness
+
+MAX_UNITS, MAX_DIRECTIONS, MAX_MODES = 512, 6, 48
+SPRING = 1e-3  # on the modes, relative to their elastic stiffness
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The sizes of a network, as the Fortran holds it: units come in fours, and modes in threes."""
+
+    components: int
+    units: int
+    directions: int
+    modes: int
+    hardens: bool
+    shifted: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Units:
+    """Every unit, mirror images included."""
+
+    mode_gain: Array  # (units, directions, modes)
+    strain_gain: Array  # (units, directions, components)
+    radius: Array  # (units,)
+    strength: float  # the largest norm of all units' stresses in the data: the scale of tolerances
+    centre: Array | None = None  # (units, directions), where tension is unlike compression
+    slope: Array | None = None  # (units,), with hardening: the radius's growth over the trial's excess
+    room: Array | None = None  # (units,), and its limit
+
+    @property
+    def shape(self) -> Shape:
+        count, directions, modes = self.mode_gain.shape
+        hardens, shifted = self.slope is not None, self.centre is not None
+        return Shape(
+            self.strain_gain.shape[2], count + -count % 4, directions, modes + -modes % 3, hardens, shifted
+        )
+
+    @property
+    def gain(self) -> Array:
+        return np.concatenate([self.mode_gain, self.strain_gain], axis=2)
+
+
+class OverlayForm(Form):
+    name = "overlay"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class OverlayModel(Model):
+    has_potential = True
+
+    units: Units
+
+    @property
+    def state(self) -> StateLayout:
+        shape = self.units.shape
+        units, modes = range(1, shape.units + 1), range(1, shape.modes + 1)
+        hidden = (
+            Block.hidden("unit", (f"UNIT{i}_{k + 1}" for k in range(shape.directions) for i in units)),
+            Block.hidden("growth", (f"GROWTH{i}" for i in units if shape.hardens)),
+            Block.hidden("mode", (f"MODE{i}" for i in modes)),
+            Block.hidden("influence", (f"RATE{i}_{j + 1}" for j in range(shape.components) for i in modes)),
+        )
+        return StateLayout((*leading_blocks(self.space), axes_block(self.space), *hidden))
+
+    @property
+    def description(self) -> str:
+        count, directions, modes = self.units.mode_gain.shape
+        hardening = ", with hardening" * self.units.shape.hardens
+        return f"overlay form, {count} units of {directions} directions, {modes} modes{hardening}"
+
+    def is_bounded(self, stress: Array) -> bool:
+        """By the units' radii, since a direction that never yields, such as pressure, has no limit load."""
+        units = self.units
+        reach = units.radius + (0 if units.room is None else units.room)
+        reach += 0 if units.centre is None else np.linalg.norm(units.centre, axis=1)
+        energy = np.sum(stress @ np.linalg.inv(self.stiffness) * stress, axis=-1)
+        return bool(energy.max() <= 1.001 * np.sum(reach**2))
+
+    def document(self) -> dict[str, Any]:
+        return {"units": asdict(self.units)}
+
+    @classmethod
+    def read(cls, root: Entry, scales: dict[str, Any], **common: Any) -> "OverlayModel":
+        units = _units(root["units"], len(common["stiffness"]))
+        expected, modes = np.eye(units.gain.shape[2]), units.mode_gain.shape[2]
+        expected[modes:, modes:] = mandel_stiffness(common["stiffness"])
+        scale = np.sqrt(np.diag(expected))
+        gain = units.gain.reshape(-1, len(scale))
+        if np.abs((gain.T @ gain - expected) / np.outer(scale, scale)).max() > 1e-9:
+            raise root["units"].error("the gains must give the stiffness, with orthonormal modes")
+        return cls(form=OverlayForm(**scales), units=units, **common)
+
+
+def _units(entry: Entry, components: int) -> Units:
+    count, directions, modes = entry["mode_gain"].lengths(3)
+    if not (1 <= count <= MAX_UNITS and 1 <= directions <= MAX_DIRECTIONS and modes <= MAX_MODES):
+        raise entry["mode_gain"].error(
+            f"the limits are 1 to {MAX_UNITS} units, 1 to {MAX_DIRECTIONS} directions and {MAX_MODES} modes"
+        )
+    radius, centre, slope, room = entry["radius"].positive(count), None, None, None
+    if entry["centre"].value is not None:
+        centre = entry["centre"].array(count, directions)
+        if np.any(np.linalg.norm(centre, axis=1) >= radius):
+            raise entry["centre"].error("must be shorter than the radius: the virgin state is elastic")
+    if entry["slope"].value is not None:
+        slope, room = entry["slope"].array(count), entry["room"].positive(count)
+        if np.any((slope < 0) | (slope >= 1)):
+            raise entry["slope"].error("must be at least 0 and below 1")
+    return Units(
+        entry["mode_gain"].array(count, directions, modes),
+        entry["strain_gain"].array(count, directions, components),
+        radius,
+        float(entry["strength"].positive()),
+        centre,
+        slope,
+        room,
+    )
