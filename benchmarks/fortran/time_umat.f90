@@ -44,11 +44,18 @@ contains
     integer, intent(in) :: k
 
     stress = stresses(:, k)
-    state(:) = states(:, k)
+    call copy(states(:, k), state)
     call umat(stress, state, tangent, energy(1), energy(2), energy(3), spare, spare, spare, spare, &
               unused, steps(:, k), unused, 1.0_wp, 0.0_wp, 0.0_wp, unused, unused, name, 2, 1, 3, nstatv, props, 2, &
               unused, identity, pnewdt, 1.0_wp, identity, identity, 1, 2, 1, 1, [1, 1, 0, 0], 1)
   end subroutine replay
+
+  subroutine copy(from, to)
+    real(wp), intent(in) :: from(nstatv)
+    real(wp), intent(out) :: to(nstatv)
+
+    to = from
+  end subroutine copy
 
   real(wp) function best_time(calls)
     integer, intent(in) :: calls(:)
@@ -56,6 +63,8 @@ contains
     integer(long) :: first, before, after, rate
     integer :: k
 
+    best_time = 0
+    if (size(calls) == 0) return
     best_time = huge(best_time)
     call system_clock(first, rate)
     after = first

@@ -9,7 +9,7 @@ module khymnna_modes
                            add_strain, return_radially, force, linear_response, sum_stiffness
   implicit none
   private
-  public :: mode_state, settle, eliminate, solve
+  public :: mode_state, settle, solve
 
   type :: mode_state
     real(wp) :: amplitude(nmodes)
@@ -18,18 +18,21 @@ module khymnna_modes
 
   !> The last correction is below this share of the strength. It is applied linearly, which leaves
   !> an error of the order of its square.
-  real(wp), parameter :: tolerance = 1.0e-7_wp
+  real(wp), parameter :: tolerance = 1.0e-6_wp
+  real(wp), parameter :: chord_gain = 0.03_wp  !< a matrix serves again if it has cut the residual to this
   integer, parameter :: max_iterations = 400, lenient_iterations = 10, max_searches = 60
+  real(wp), parameter :: identity(nvariables, nvariables) = &
+    reshape([1.0_wp], [nvariables, nvariables], pad=[spread(0.0_wp, 1, nvariables), 1.0_wp])
 
 contains
 
-  !> Returns the units, with the modes in equilibrium. In the stiffness, the modes are then eliminated.
+  !> Returns the units, with the modes in equilibrium. The stiffness is then condensed.
   pure recursive subroutine settle(model, increment, trial, modes, r, stiffness, converged)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
     type(unit_state), intent(in) :: trial  !< with the modes at rest
     type(mode_state), intent(inout) :: modes
-    type(unit_response), intent(out) :: r
+    type(unit_response), intent(inout) :: r
     real(wp), intent(out) :: stiffness(nvariables, nvariables)
     logical, intent(out) :: converged
     real(wp) :: move(nmodes), residual(nmodes), step(nmodes), small, size_before
@@ -42,46 +45,39 @@ contains
     end do
     call evaluate(move, r, residual)
     size_before = 0
+    stiffness = 0
+    call condense(model, r, nmodes, stiffness)
+    converged = .false.
     do iteration = 1, max_iterations
-      if (iteration > 1) then
+      step = solve(stiffness, -residual)
+      if (dot_product(step, step) < small) then
+        call condense(model, r, nvariables, stiffness)
         step = solve(stiffness, -residual)
-        ! Close to the end, the last matrix will do. The final one has the strain in it too.
-        if (dot_product(step, step) < small) then
-          call sum_stiffness(model, r, nvariables, stiffness)
-          call eliminate(nvariables, stiffness)
-          step = solve(stiffness, -residual)
-          if (dot_product(step, step) < 4*small) exit
-        end if
-      end if
-      if (dot_product(residual, residual) > 1.0e-4_wp*size_before .or. iteration == 1) then
-        call sum_stiffness(model, r, nmodes, stiffness)
-        call eliminate(nmodes, stiffness)
+        converged = dot_product(step, step) < 4*small
+        if (converged) exit
+      else if (iteration > 1 .and. dot_product(residual, residual) > chord_gain**2*size_before) then
+        call condense(model, r, nmodes, stiffness)
         step = solve(stiffness, -residual)
       end if
       size_before = dot_product(residual, residual)
-      if (dot_product(step, step) >= small) call search(iteration <= lenient_iterations, step, move, r, residual)
+      call search(iteration <= lenient_iterations, step, move, r, residual)
     end do
-    converged = iteration <= max_iterations
     if (.not. converged) return
 
     call correct(model, step, r)
     modes%amplitude = modes%amplitude + (move + step)
-    do j = 1, ncomp
-      modes%influence(:, j) = -stiffness(:nmodes, nmodes + j)
-      call substitute_back(stiffness, modes%influence(:, j))
-    end do
+    modes%influence = -stiffness(:nmodes, nmodes + 1:)
 
   contains
 
     pure recursive subroutine evaluate(move, r, residual)
       real(wp), intent(in) :: move(nmodes)
-      type(unit_response), intent(out) :: r
+      type(unit_response), intent(inout) :: r
       real(wp), intent(out) :: residual(nmodes)
-      type(unit_state) :: moved
 
-      moved = trial
-      call add_strain(model, 1, nmodes, move, moved%stress)
-      call return_radially(model, moved, r)
+      r%arm = trial%stress
+      call add_strain(model, 1, nmodes, move, r%arm)
+      call return_radially(model, trial%growth, r)
       call force(model, 1, nmodes, r%new%stress, residual)
       residual = residual + spring*(modes%amplitude + move)
     end subroutine evaluate
@@ -102,6 +98,7 @@ contains
       length = 1
       do attempt = 1, max_searches
         call evaluate(move + length*step, r, residual)
+        if (attempt == max_searches) exit
         slope = dot_product(residual, step)
         if (slope <= merge(0.3_wp, 0.0_wp, lenient)*descent .and. (attempt == 1 .or. slope > -0.5_wp*descent)) exit
         side = merge(1, 2, slope < 0)
@@ -109,7 +106,6 @@ contains
         slopes(side) = slope
         length = slopes(1)/min(slopes(1) - slopes(2), -tiny(slope))
         length = lengths(1) + min(max(length, 0.1_wp), 0.5_wp)*(lengths(2) - lengths(1))
-        if (attempt == max_searches) call evaluate(move + length*step, r, residual)
       end do
       move = move + length*step
     end subroutine search
@@ -129,52 +125,39 @@ contains
     r%new%stress = r%new%stress + dstress
   end subroutine correct
 
-  !> Adds the spring, and eliminates the modes from the upper triangle of the first count variables.
-  !> Their rows then hold the factor U, with the reciprocal pivots on the diagonal.
-  pure subroutine eliminate(count, a)
+  !> The stiffness of the first count variables with the spring, swept on the modes. With M the modes' block
+  !> and B their coupling to the strain, that leaves inverse(M) in its place, then inverse(M)*B beside it,
+  !> and in the strain's block the Schur complement, which is the tangent.
+  pure recursive subroutine condense(model, r, count, a)
+    type(material_model), intent(in) :: model
+    type(unit_response), intent(in) :: r
     integer, intent(in) :: count
     real(wp), intent(inout) :: a(nvariables, nvariables)
-    real(wp) :: row(nvariables)
-    integer :: i, j, k
+    real(wp) :: column(nvariables), factor
+    integer :: j, k
 
+    call sum_stiffness(model, r, count, a)
     do k = 1, nmodes
-      a(k, k) = 1/(a(k, k) + spring)
-      do j = k + 1, count
-        row(j) = a(k, j)
-        a(k, j) = a(k, j)*a(k, k)
-        do i = k + 1, j
-          a(i, j) = a(i, j) - row(i)*a(k, j)
-        end do
+      ! Gauss-Jordan elimination in whole columns, which vectorises where a triangular factor would not.
+      column = (a(:, k) + (spring - 1)*identity(:, k))*(1/(a(k, k) + spring))
+      do j = 1, count
+        factor = a(k, j)
+        a(:, j) = a(:, j) - factor*column
       end do
+      a(:, k) = identity(:, k) - column
     end do
-  end subroutine eliminate
+  end subroutine condense
 
-  !> The move of the modes that makes this force, from the factors of eliminate.
+  !> The move of the modes that makes this force, from a condensed stiffness.
   pure function solve(a, load) result(x)
     real(wp), intent(in) :: a(nvariables, nvariables), load(nmodes)
     real(wp) :: x(nmodes)
-    integer :: i, j
+    integer :: j
 
-    x = load
+    x = 0
     do j = 1, nmodes
-      do i = j + 1, nmodes
-        x(i) = x(i) - a(j, i)*x(j)
-      end do
-      x(j) = x(j)*a(j, j)
+      x = x + a(:nmodes, j)*load(j)
     end do
-    call substitute_back(a, x)
   end function solve
-
-  pure subroutine substitute_back(a, x)
-    real(wp), intent(in) :: a(nvariables, nvariables)
-    real(wp), intent(inout) :: x(nmodes)
-    integer :: i, j
-
-    do j = nmodes, 2, -1
-      do i = 1, j - 1
-        x(i) = x(i) - a(i, j)*x(j)
-      end do
-    end do
-  end subroutine substitute_back
 
 end module khymnna_modes

@@ -18,11 +18,12 @@ contains
     real(wp), intent(in) :: increment(ncomp)
     type(unit_state), intent(in) :: trial
     type(mode_state), intent(inout) :: modes
-    type(unit_response), intent(out) :: r
+    type(unit_response), intent(inout) :: r
     real(wp), intent(out) :: stiffness(nvariables, nvariables)
     logical, intent(out) :: converged
 
-    call return_radially(model, trial, r)
+    r%arm = trial%stress
+    call return_radially(model, trial%growth, r)
     call sum_stiffness(model, r, nvariables, stiffness)
     converged = .true.
   end subroutine settle

@@ -29,6 +29,7 @@ contains
     trial = old
     call add_strain(model, nmodes + 1, nvariables, increment, trial%stress)
     if (any(overload(model, trial) > 1 + yield_tolerance)) then
+      r%new%growth = old%growth
       call settle(model, increment, trial, modes, r, stiffness, converged)
       outcome = merge(plastic, failed, converged)
     else

@@ -70,16 +70,14 @@ contains
   end function overload
 
   !> Steps 2 and 3, without a branch.
-  pure subroutine return_radially(model, trial, r)
+  pure subroutine return_radially(model, old_growth, r)
     type(material_model), intent(in) :: model
-    type(unit_state), intent(in) :: trial
-    type(unit_response), intent(out) :: r
+    real(wp), intent(in) :: old_growth(nunits)
+    type(unit_response), intent(inout) :: r  !< in: r%arm is the trial
     real(wp) :: square(nunits), length, reciprocal, radius, excess, growth, slope
     integer :: i, k
 
-    r%arm = trial%stress
     if (shifted) r%arm = r%arm - model%centre
-    r%new%growth = 0
     square = 1.0e-100_wp
     do k = 1, ndirections
       square = square + r%arm(:, k)**2
@@ -91,8 +89,8 @@ contains
       excess = length - radius
       slope = 0
       if (hardens) then
-        excess = excess - trial%growth(i)
-        growth = trial%growth(i) + model%slope(i)*max(excess, 0.0_wp)
+        excess = excess - old_growth(i)
+        growth = old_growth(i) + model%slope(i)*max(excess, 0.0_wp)
         slope = model%slope(i)*heaviside(model%room(i) - growth)
         r%new%growth(i) = min(growth, model%room(i))
         radius = radius + r%new%growth(i)
@@ -144,22 +142,46 @@ contains
     end do
   end subroutine linear_response
 
-  !> The derivative of the force by the first count variables. Only its upper triangle is of use.
-  pure subroutine sum_stiffness(model, r, count, stiffness)
+  !> Three at once share the loads of r.
+  pure subroutine three_responses(r, dtrial, dstress)
+    type(unit_response), intent(in) :: r
+    real(wp), intent(in) :: dtrial(nunits, ndirections, 3)
+    real(wp), intent(out) :: dstress(nunits, ndirections, 3)
+    real(wp) :: first, second, third
+    integer :: i, k
+
+    do i = 1, nunits
+      first = 0
+      second = 0
+      third = 0
+      do k = 1, ndirections
+        first = first + r%arm(i, k)*dtrial(i, k, 1)
+        second = second + r%arm(i, k)*dtrial(i, k, 2)
+        third = third + r%arm(i, k)*dtrial(i, k, 3)
+      end do
+      do k = 1, ndirections
+        dstress(i, k, 1) = r%across(i)*dtrial(i, k, 1) + (r%along(i)*r%arm(i, k))*first
+        dstress(i, k, 2) = r%across(i)*dtrial(i, k, 2) + (r%along(i)*r%arm(i, k))*second
+        dstress(i, k, 3) = r%across(i)*dtrial(i, k, 3) + (r%along(i)*r%arm(i, k))*third
+      end do
+    end do
+  end subroutine three_responses
+
+  !> The derivative of the force by the first count variables.
+  pure recursive subroutine sum_stiffness(model, r, count, stiffness)
     type(material_model), intent(in) :: model
     type(unit_response), intent(in) :: r
     integer, intent(in) :: count
-    real(wp), intent(out) :: stiffness(nvariables, nvariables)
+    real(wp), intent(inout) :: stiffness(nvariables, nvariables)
     real(wp) :: dstress(nunits, ndirections, 3), tile(3, 3)
     integer :: i, j
 
     do j = 1, count, 3
-      do i = 1, 3
-        call linear_response(r, model%gain(:, :, j + i - 1), dstress(:, :, i))
-      end do
+      call three_responses(r, model%gain(:, :, j:j + 2), dstress)
       do i = 1, j, 3
         call nine_dots(model%gain(:, :, i:i + 2), dstress, tile)
         stiffness(i:i + 2, j:j + 2) = tile
+        stiffness(j:j + 2, i:i + 2) = transpose(tile)
       end do
     end do
   end subroutine sum_stiffness
