@@ -13,5 +13,5 @@ for case in kelvin kelvin-damage; do
 done
 hymnna train "$data/kelvin/data.csv" -o training/kelvin-paper.json --form paper
 python scripts/unseen_paths.py "$data" tests/data
-python -m hymnna_umat.structure.applications abaqus_inputs
+python -m benchmarks.structures.applications abaqus_inputs
 python scripts/overview_picture.py docs/images/overview.png

@@ -1,1 +1,1 @@
-"""The unit cell: geometry, mesh, bulk law, periodic solver and load paths."""
+"""The unit cell: a periodic problem on fem/, with its cases, shapes, load paths and workers."""

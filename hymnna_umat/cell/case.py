@@ -5,12 +5,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from hymnna_umat import bundled
-from hymnna_umat.cell.bulk_law import Material
 from hymnna_umat.cell.damage import Damage
 from hymnna_umat.cell.geometry import Holes, Honeycomb, Kelvin, Shape
 from hymnna_umat.cell.toml_section import Section, is_number, read_toml
 from hymnna_umat.data.table import Bulk, Group, Plane
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.files import PathLike
 
 FORMAT = 1

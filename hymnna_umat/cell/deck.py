@@ -9,10 +9,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from hymnna_umat.cell.bulk_law import Material
-from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.cell.periodicity import periodic_sets
 from hymnna_umat.data.table import Loading, Plane
+from hymnna_umat.fem.bulk_law import Material
+from hymnna_umat.fem.mesh import Mesh
 
 MESH_FILE, MATERIALS_FILE = "cell-mesh.inc", "cell-materials.inc"
 

@@ -5,13 +5,15 @@ from dataclasses import dataclass, fields
 import numpy as np
 from scipy.sparse import csr_array
 
-from hymnna_umat.cell.bulk_law import BulkLaw, Material, Response, strain_basis
 from hymnna_umat.cell.damage import Damage, damage_operator
 from hymnna_umat.cell.elements import integration
-from hymnna_umat.cell.mesh import NO_NODE, Mesh
 from hymnna_umat.cell.periodicity import reduce_mesh, self_maps
-from hymnna_umat.components import Array
+from hymnna_umat.components import COMPONENTS, Array
 from hymnna_umat.data.table import Plane
+from hymnna_umat.fem import voigt
+from hymnna_umat.fem.assembly import Elements, node_dofs
+from hymnna_umat.fem.bulk_law import BulkLaw, Material, Response
+from hymnna_umat.fem.mesh import NO_NODE, Mesh
 
 # x → -x, the swap of the axes and the quarter turn, each with what it does to Voigt components.
 _MIRRORS = (
@@ -30,16 +32,15 @@ class Mirror:
 
 
 @dataclass(frozen=True, eq=False)
-class DiscreteCell:
-    """Integration points are numbered element by element, and the elements phase by phase."""
+class DiscreteCell(Elements):
+    """The elements, phase by phase. Their operator takes the fluctuation to the bulk law's components.
+
+    Their weights are fractions of the cell's area, images included.
+    """
 
     plane: Plane
     phases: tuple[tuple[slice, BulkLaw], ...]  # each law with its points
-    dofs: Array  # (elements, 2 nodes); negative where there is no fluctuation
-    operator: Array  # (elements, points, components, 2 nodes)
-    strain_operator: csr_array  # the same, assembled: (points × components, unknowns)
     basis: Array  # (components, 3): the mean strain in the bulk law's components
-    weights: Array  # (elements, points): fractions of the cell's area, images included
     moduli: Array  # (points, components)
     yield_strain: float  # the smallest among the phases
     damage: Damage | None
@@ -47,7 +48,7 @@ class DiscreteCell:
     mirrors: tuple[Mirror, ...]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
-        return (self.strain_operator @ fluctuation).reshape(self.moduli.shape) + self.basis @ mean_strain
+        return self.strain(fluctuation) + self.basis @ mean_strain
 
     def respond(self, strain: Array, start: Response) -> Response:
         """The undamaged response of every point, from its state at the start of the increment."""
@@ -60,6 +61,10 @@ class DiscreteCell:
         return Response(
             *(np.concatenate([getattr(p, field.name) for p in parts]) for field in fields(Response))
         )
+
+    def tangent(self, end: Response) -> Array:
+        arrays = vars(end).values()
+        return np.concatenate([law.tangent(Response(*(a[own] for a in arrays))) for own, law in self.phases])
 
     def flow_stress(self, equivalent: Array) -> Array:
         strength = np.empty_like(equivalent)
@@ -80,39 +85,31 @@ def discretise(
     order = np.argsort(mesh.phase[kept], kind="stable")
     kept, copies, place = kept[order], copies[order], np.argsort(order)[reduction.image_set]
     part = Mesh(mesh.points, mesh.elements[kept], mesh.phase[kept])
-    rule = integration(part, plane)
-
-    sign = np.repeat(reduction.sign[part.elements] * (part.elements != NO_NODE), 2, axis=1)
-    dofs = np.where(sign, (2 * reduction.unknown[part.elements][..., None] + (0, 1)).reshape(sign.shape), -1)
-    operator = rule.operator * sign[:, None, None]
-
     laws = [BulkLaw(material, plane) for material in materials]
-    point_phase = np.repeat(part.phase, rule.weights.shape[1])
+    operator, weights = integration(part, plane)
+
+    dimension, basis = mesh.points.shape[1], laws[0].basis
+    sign = np.repeat(reduction.sign[part.elements] * (part.elements != NO_NODE), dimension, axis=1)
+    dofs = np.where(sign, node_dofs(reduction.unknown[part.elements], dimension), -1)
+
+    point_phase = np.repeat(part.phase, weights.shape[1])
     bounds = np.searchsorted(point_phase, np.arange(len(laws) + 1))
     strength = np.array([material.yield_stress for material in materials])[part.phase]
-    areas = rule.weights.sum(axis=1)
+    areas = weights.sum(axis=1)
     return DiscreteCell(
         plane=plane,
         phases=tuple((slice(*bounds[index : index + 2]), law) for index, law in enumerate(laws)),
         dofs=dofs,
-        operator=operator,
-        strain_operator=_assemble(operator, dofs),
-        basis=strain_basis(plane),
-        weights=rule.weights * copies[:, None] / mesh.size.prod(),
+        operator=basis @ operator * sign[:, None, None],
+        basis=basis[:, np.isin(voigt.COMPONENTS[plane], COMPONENTS)],
+        weights=weights * copies[:, None] / mesh.size.prod(),
         moduli=np.array([law.moduli for law in laws])[point_phase],
         yield_strain=min(material.yield_strain for material in materials),
         damage=damage,
         damage_operator=damage and damage_operator(damage, part, reduction.node_set, areas, copies, strength),
         mirrors=tuple(
-            Mirror(np.array(voigt), place[found.elements[kept]])
-            for matrix, voigt in (_MIRRORS if damage and use_symmetry else ())
+            Mirror(np.array(components), place[found.elements[kept]])
+            for matrix, components in (_MIRRORS if damage and use_symmetry else ())
             for found in self_maps(mesh, np.array(matrix))[:1]
         ),
     )
-
-
-def _assemble(operator: Array, dofs: Array) -> csr_array:
-    values = operator.reshape(-1, dofs.shape[1])
-    rows, local = np.nonzero(values)
-    columns = dofs[rows // (len(values) // len(dofs)), local]
-    return csr_array((values[rows, local], (rows, columns)), shape=(len(values), dofs.max() + 1))

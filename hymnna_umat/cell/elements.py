@@ -1,62 +1,35 @@
-"""Strain operators of six-node triangles (3 points) and eight-node quadrilaterals (2 × 2 points)."""
+"""The elements of a cell: six-node triangles (3 points) and eight-node quadrilaterals (2 × 2 points)."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
-from skfem import ElementQuadS2, ElementTriP2
 
-from hymnna_umat.cell.bulk_law import strain_basis
-from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
+from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
+from hymnna_umat.fem.mesh import Mesh
 
-_NEAR, _FAR = (1 - 3**-0.5) / 2, (1 + 3**-0.5) / 2
-_RULES = {  # nodes: element, points, weight of each
-    6: (ElementTriP2(), np.array([[1, 4, 1], [1, 1, 4]]) / 6, 1 / 6),
-    8: (ElementQuadS2(), np.array([[_NEAR, _FAR, _NEAR, _FAR], [_NEAR, _NEAR, _FAR, _FAR]]), 1 / 4),
+# In plane strain the volume change is each element's mean, so plastic flow cannot lock.
+_TYPES = {
+    "stress": [ELEMENT_TYPES[name] for name in ("CPS6", "CPS8R")],
+    "strain": [replace(ELEMENT_TYPES[name], averaged=3) for name in ("CPE6", "CPE8R")],
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Integration:
-    """Among quadrilaterals, a triangle is padded with a point of no weight and nodes of no effect."""
-
-    operator: Array  # (elements, points, components, 2 nodes): displacements to the bulk law's strain
-    weights: Array  # (elements, points), areas
-
-
-def _jacobians(mesh: Mesh, nodes: int) -> tuple[Array, Array]:
-    """dN/dξ as (points, 2, nodes), and dx/dξ as (elements, points, 2, 2), for one kind of element."""
-    element, points, _ = _RULES[nodes]
-    slopes = np.array([element.lbasis(points, node)[1] for node in range(nodes)]).T
-    coordinates = mesh.points[mesh.elements[mesh.node_counts == nodes, :nodes]]
-    return slopes, slopes @ coordinates[:, None]
+def by_type(mesh: Mesh, plane: Plane) -> Iterator[tuple[ElementType, Array, Array]]:
+    """Each type in the mesh, the smallest first, with its elements and their coordinates."""
+    for kind in _TYPES[plane]:
+        if len(chosen := np.flatnonzero(mesh.node_counts == kind.nodes)):
+            yield kind, chosen, mesh.points[mesh.elements[chosen, : kind.nodes]]
 
 
-def inverted_elements(mesh: Mesh) -> Array:
-    """The elements that are clockwise, flat or folded at an integration point."""
-    inverted = np.zeros(len(mesh.elements), dtype=bool)
-    for nodes in np.unique(mesh.node_counts):
-        jacobians = _jacobians(mesh, nodes)[1]
-        flat = 1e-9 * (jacobians**2).sum(axis=(2, 3))
-        inverted[mesh.node_counts == nodes] = (np.linalg.det(jacobians) <= flat).any(axis=1)
-    return np.flatnonzero(inverted)
-
-
-def integration(mesh: Mesh, plane: Plane) -> Integration:
-    """In plane strain the volume change is each element's mean (B-bar), so plastic flow cannot lock."""
-    count, width = mesh.elements.shape
-    voigt = np.zeros((count, width // 2, 3, width, 2))
-    weights = np.zeros((count, width // 2))
-    for nodes in np.unique(mesh.node_counts):
-        slopes, jacobians = _jacobians(mesh, nodes)
-        chosen, points = mesh.node_counts == nodes, len(slopes)
-        gradients = np.linalg.inv(jacobians) @ slopes
-        for component, displacement, direction in ((0, 0, 0), (1, 1, 1), (2, 0, 1), (2, 1, 0)):
-            voigt[chosen, :points, component, :nodes, displacement] = gradients[:, :, direction]
-        weights[chosen, :points] = np.linalg.det(jacobians) * _RULES[nodes][2]
-    operator = strain_basis(plane) @ voigt.reshape(count, -1, 3, 2 * width)
-    if plane == "strain":
-        shares = weights / weights.sum(axis=1, keepdims=True)
-        operator[:, :, 0] = shares[:, None] @ operator[:, :, 0]
-    return Integration(operator, weights)
+def integration(mesh: Mesh, plane: Plane) -> tuple[Array, Array]:
+    """B and the weights. Among quadrilaterals, a triangle is padded with zeros."""
+    parts = [(rows, kind.strain_operator(x), kind.weights(x)) for kind, rows, x in by_type(mesh, plane)]
+    operator = np.zeros((len(mesh.elements), *parts[-1][1].shape[1:]))
+    weights = np.zeros(operator.shape[:2])
+    for rows, own, own_weights in parts:
+        operator[rows, : own.shape[1], :, : own.shape[3]] = own
+        weights[rows, : own.shape[1]] = own_weights
+    return operator, weights

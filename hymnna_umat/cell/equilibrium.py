@@ -10,14 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.cell.bulk_law import Response
 from hymnna_umat.cell.discrete_cell import DiscreteCell
-from hymnna_umat.cell.sparse_system import SparseSystem
 from hymnna_umat.components import Array
+from hymnna_umat.fem.assembly import scatter
+from hymnna_umat.fem.bulk_law import Response
+from hymnna_umat.fem.line_search import line_search
+from hymnna_umat.fem.sparse_system import SparseSystem
 
 _TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
 _MAX_ITERATIONS = 30
-_LINE_SEARCH_TRIALS = 12
 _LEAST_DAMPING = 1e-7
 
 
@@ -51,18 +52,14 @@ class Equilibrium:
 
     def __init__(self, cell: DiscreteCell) -> None:
         self.cell = cell
-        self._system = SparseSystem(cell.dofs)
-        self._force_operator = cell.strain_operator.T
-        self._transposed = np.ascontiguousarray(
-            cell.operator.reshape(len(cell.dofs), -1, cell.dofs.shape[1]).transpose(0, 2, 1)
-        )
+        self._system = SparseSystem([cell.dofs], cell.dofs.max() + 1)
         self._elastic_tangent = cell.moduli[:, :, None] * np.eye(cell.moduli.shape[1])
         self._levers = np.linalg.norm(cell.operator, axis=3).reshape(cell.moduli.shape)
         self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, np.ones(len(cell.dofs)))
 
     def virgin_state(self) -> State:
         zero, fluctuation = np.zeros(self.cell.moduli.shape), np.zeros(self._system.size)
-        points = Response(zero, zero, zero[:, 0], self._elastic_tangent)
+        points = Response(zero, zero, zero[:, 0], zero[:, 0])
         return State(np.zeros(3), fluctuation, np.ones(len(self.cell.dofs)), points, np.zeros(3), fluctuation)
 
     def elastic(self, integrity: Array) -> Linearisation:
@@ -82,7 +79,7 @@ class Equilibrium:
                 return state
             if not error < 1e6:
                 return None
-            tangent = state.points.tangent + damping * self._elastic_tangent
+            tangent = cell.tangent(state.points) + damping * self._elastic_tangent
             weighted = self._factorise(tangent, state.integrity)
             step, strain_step = -self._system.solve(state.residual), np.zeros(3)
             if stress_controlled.any():
@@ -97,11 +94,9 @@ class Equilibrium:
     def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
         """The stresses and the residual that belong to a displacement."""
         points = self.cell.respond(self.cell.local_strain(fluctuation, strain), start.points)
-        weights = self.point_weights(integrity)
-        residual = self._force_operator @ (points.stress * weights[:, None]).ravel()
-        return State(
-            strain, fluctuation, integrity, points, weights @ points.stress @ self.cell.basis, residual
-        )
+        stress = points.stress * self._at_points(integrity)[:, None]
+        mean = self.cell.weights.ravel() @ stress @ self.cell.basis
+        return State(strain, fluctuation, integrity, points, mean, self._forces(stress))
 
     def point_weights(self, integrity: Array) -> Array:
         return (self.cell.weights * integrity[:, None]).ravel()
@@ -109,40 +104,35 @@ class Equilibrium:
     def _force_scale(self, stress: Array, integrity: Array) -> float:
         return float(np.linalg.norm(stress * self._levers * self.point_weights(integrity)[:, None]))
 
-    def _factorise(self, tangent: Array, integrity: Array) -> Array:
-        """Factorise Σ Bᵀ w D B, and return w D."""
-        operator = self.cell.operator
-        weighted = tangent * self.point_weights(integrity)[:, None, None]
-        stresses = weighted.reshape(*operator.shape[:3], -1) @ operator
-        self._system.factorise(self._transposed @ stresses.reshape(len(operator), -1, operator.shape[3]))
-        return weighted
+    def _at_points(self, integrity: Array) -> Array:
+        return np.repeat(integrity, self.cell.weights.shape[1])
 
-    def _condense(self, weighted: Array) -> Linearisation:
-        stresses = weighted.reshape(-1, len(self.cell.basis)) @ self.cell.basis
-        coupling = self._force_operator @ stresses
-        influence = -np.array([self._system.solve(column) for column in coupling.T]).T
-        stiffness = self.cell.basis.T @ weighted.sum(axis=0) @ self.cell.basis + coupling.T @ influence
+    def _forces(self, stress: Array) -> Array:
+        return scatter(self.cell.dofs, self.cell.forces(stress), self._system.size)
+
+    def _factorise(self, tangent: Array, integrity: Array) -> Array:
+        """Factorise the stiffness matrix, and return the damaged tangent."""
+        damaged = tangent * self._at_points(integrity)[:, None, None]
+        self._system.factorise([self.cell.matrices(damaged)])
+        return damaged
+
+    def _condense(self, tangent: Array) -> Linearisation:
+        basis = self.cell.basis
+        stresses = (tangent.reshape(-1, len(basis)) @ basis).reshape(len(tangent), *basis.shape)
+        coupling = np.column_stack([self._forces(stress) for stress in stresses.transpose(2, 0, 1)])
+        influence = -self._system.solve(coupling)
+        stiffness = basis.T @ np.tensordot(self.cell.weights.ravel(), stresses, 1) + coupling.T @ influence
         return Linearisation((stiffness + stiffness.T) / 2, influence)
 
     def _search(
         self, start: State, state: State, step: Array, strain_step: Array, target: Array
     ) -> tuple[State, float]:
-        """Take the whole step, unless the energy climbs steeply at its end; then seek the valley."""
-
         def slope(at: State) -> float:
             return float(at.residual @ step + (at.stress - target) @ strain_step)
 
-        descent = -slope(state)
-        low, high, length = (0.0, -descent), (1.0, 0.0), 1.0
-        for attempt in range(_LINE_SEARCH_TRIALS):
-            if attempt > 1 and low[0] == 0:
-                length /= 10
-            elif attempt:
-                length = low[0] + (high[0] - low[0]) * np.clip(low[1] / (low[1] - high[1]), 0.15, 0.85)
+        def attempt(length: float) -> tuple[State, float]:
             strain, fluctuation = state.strain + length * strain_step, state.fluctuation + length * step
             trial = self.evaluate(start, strain, fluctuation, state.integrity)
-            value = slope(trial)
-            if descent <= 0 or (value < 0.3 * descent and (length == 1 or value > -0.3 * descent)):
-                break
-            low, high = ((length, value), high) if value < 0 else (low, (length, value))
-        return trial, length
+            return trial, slope(trial)
+
+        return line_search(attempt, -slope(state))

@@ -7,7 +7,6 @@ import numpy as np
 
 from hymnna_umat.cell import deck
 from hymnna_umat.cell.case import Case
-from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.cell.printed_results import read_printed_path
 from hymnna_umat.cell.raster import Image, mirrored, plan_raster
 from hymnna_umat.cell.simulation import IncompleteSimulation, cell_of, find_symmetry, mesh_of
@@ -17,6 +16,7 @@ from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.components import strain_norm
 from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
 
 _PRINTED_PRECISION = 1e-4

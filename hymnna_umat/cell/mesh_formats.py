@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat.cell.mesh import signed_areas
+from hymnna_umat.cell.orientation import signed_areas
 from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.errors import InputError

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.cell.geometry import Shape, Wedge
-from hymnna_umat.cell.mesh import Mesh, coincident, counter_clockwise
+from hymnna_umat.cell.orientation import counter_clockwise
 from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.fem.mesh import Mesh, coincident
 
 _SIX_NODE_TRIANGLE = 9  # gmsh's type number
 _GROWTH = 0.5  # of the element size with the distance from an arc

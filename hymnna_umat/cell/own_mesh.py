@@ -6,13 +6,13 @@ from typing import NoReturn
 
 import numpy as np
 
-from hymnna_umat.cell.elements import inverted_elements
-from hymnna_umat.cell.mesh import NO_NODE, Mesh, groups
+from hymnna_umat.cell.elements import by_type
 from hymnna_umat.cell.mesh_formats import RawMesh, read_raw_mesh
 from hymnna_umat.cell.periodicity import periodic_sets, side_nodes
 from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import NO_NODE, Mesh, groups
 
 MAX_ELEMENTS = 200_000
 
@@ -96,7 +96,8 @@ class _Checks:
         return phase
 
     def orientation(self, mesh: Mesh) -> None:
-        if len(inverted := inverted_elements(mesh)):
+        found = [rows[kind.inverted(coordinates)] for kind, rows, coordinates in by_type(mesh, "stress")]
+        if len(inverted := np.sort(np.concatenate(found))):
             others = f"; so are {len(inverted) - 1} more" if len(inverted) > 1 else ""
             self.refuse(inverted[0], f"is inverted or has no area{others}")
         element, middle = _middle_nodes(mesh)

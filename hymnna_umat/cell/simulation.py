@@ -11,7 +11,6 @@ from hymnna_umat.cell.checkpoint import Checkpoint
 from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.equilibrium import Equilibrium
 from hymnna_umat.cell.histories import training_histories
-from hymnna_umat.cell.mesh import Mesh
 from hymnna_umat.cell.meshing import cell_mesh
 from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.raster import mirrored, plan_raster
@@ -21,6 +20,7 @@ from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.components import Array, voigt_strain
 from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
 from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
 
 Progress = Callable[[int, int], None]  # paths finished, paths in all

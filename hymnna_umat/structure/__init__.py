@@ -1,1 +1,1 @@
-"""Structures: deck reader, homogenised and resolved solvers, contact."""
+"""A structure: a boundary-value problem on fem/, with its decks, steps and contact."""

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hymnna_umat.components import Array
+from hymnna_umat.fem.assembly import node_dofs
 from hymnna_umat.structure.problem import ContactPair
 from hymnna_umat.structure.rigid import closest, left_of
 
@@ -40,7 +41,7 @@ class Contact:
         self.pair = pair
         self.nodes = np.flatnonzero(areas)
         self.areas = areas[self.nodes]
-        self.dofs = 2 * self.nodes[:, None] + np.arange(2)
+        self.dofs = node_dofs(self.nodes[:, None], 2)
         self._penalty = PENALTY * shear_modulus * pair.surface.nodal_areas(points, 1 / lengths)[self.nodes]
         self._points = points[self.nodes]
         self._touching = TOUCHING * lengths.mean()

@@ -14,8 +14,10 @@ from hymnna_umat.structure.assembly import Assembly, State
 def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
     """Element means, one array a section. A field that a section lacks is zero there."""
     sections = []
-    for elements, points in zip(assembly.elements, state.points, strict=True):
-        components, material = elements.section.element.components, elements.section.material
+    for section, elements, points in zip(
+        assembly.problem.sections, assembly.elements, state.points, strict=True
+    ):
+        components, material = section.element.components, section.material
         names = [*(f"S{c}" for c in components), *(f"E{c}" for c in components), "SENER", "PENER"]
         values = np.hstack([points.stress, elements.strain(state.displacement), points.energy, points.state])
         fields = dict(zip([*names, *material.state_names], elements.mean(values).T, strict=True))

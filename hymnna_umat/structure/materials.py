@@ -6,7 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from hymnna_umat.components import Array
-from hymnna_umat.data.table import Plane
+from hymnna_umat.fem import bulk_law
+from hymnna_umat.fem.voigt import Idealisation
 from hymnna_umat.kernel.umat import Umat
 
 
@@ -41,11 +42,9 @@ class Elastic:
     state_names: tuple[str, ...] = ()
 
     @classmethod
-    def isotropic(cls, modulus: float, poisson: float, plane: Plane) -> "Elastic":
-        shear = modulus / (2 + 2 * poisson)
-        lame = 2 * shear * poisson / (1 - poisson if plane == "stress" else 1 - 2 * poisson)
-        normal = np.array([1, 1, 0] if plane == "stress" else [1, 1, 1, 0])
-        return cls(lame * np.outer(normal, normal) + shear * np.diag(1 + normal))
+    def isotropic(cls, modulus: float, poisson: float, idealisation: Idealisation) -> "Elastic":
+        law = bulk_law.BulkLaw(bulk_law.Material(modulus, poisson), idealisation)
+        return cls(law.basis.T * law.moduli @ law.basis)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
         stress = start.stress + strain_increment @ self.stiffness.T

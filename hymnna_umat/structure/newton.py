@@ -5,12 +5,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from hymnna_umat.components import Array
+from hymnna_umat.fem.line_search import line_search
+from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.structure.linear import LinearSystem
 
 CUTBACK = 0.25
 CONTACT_ITERATIONS = 50
-LINE_SEARCHES = 6
 DIVERGED = 1e3  # a correction this many times the first estimate of the whole increment
 
 
@@ -43,7 +43,8 @@ class Newton:
         for dofs in assembly.dofs:
             self._meshed[dofs] = True
         self._free = self._meshed & ~prescribed
-        self._system = LinearSystem(assembly.dofs, self._free)
+        equation = np.where(self._free, np.cumsum(self._free) - 1, -1)
+        self._system = SparseSystem([equation[dofs] for dofs in assembly.dofs], int(self._free.sum()))
 
     def solve(self, start: State, guess: Array | None, target: Array, force: Array, scale: float) -> Attempt:
         """Reach `target` where it is prescribed, under `force`. `scale` is the largest typical force so far.
@@ -67,7 +68,9 @@ class Newton:
             matrices = self._assembly.matrices(state)
             if lag.any():
                 residual -= self._assembly.product(self._assembly.dofs, matrices, lag)
-            change = self._system.solve(matrices, residual)
+            self._system.factorise(matrices)
+            change = np.zeros_like(residual)
+            change[self._free] = self._system.solve(residual[self._free])
             solves += 1
             if not np.isfinite(change).all():
                 return Attempt(None, solves, cause="the stiffness matrix is singular")
@@ -95,12 +98,12 @@ class Newton:
         change = state.displacement - previous.displacement
         matrices = [touch.stiffness for touch in previous.touches]
         dofs = [contact.dofs for contact in self._assembly.contacts]
-        predicted = work - change @ self._assembly.product(dofs, matrices, change)
-        length = 1.0
-        for _ in range(LINE_SEARCHES):
-            found = change @ (state.element_force - previous.element_force)
-            if predicted <= 0 or found < 1.5 * predicted or state.time_ratio < 1:
-                break
-            length *= max(predicted / found, 0.1)
-            state = self._assembly.evaluate(previous.displacement + length * change, start, previous)
-        return state
+        predicted = work - float(change @ self._assembly.product(dofs, matrices, change))
+
+        def attempt(length: float) -> tuple[State, float]:
+            displacement = previous.displacement + length * change
+            trial = state if length == 1 else self._assembly.evaluate(displacement, start, previous)
+            found = change @ (trial.element_force - previous.element_force)
+            return trial, found - predicted if trial.time_ratio >= 1 else 0  # a refusal ends the search
+
+        return line_search(attempt, predicted)[0]

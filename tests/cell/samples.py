@@ -5,11 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from hymnna_umat.cell.bulk_law import Material
 from hymnna_umat.cell.case import BuiltInCell, Raster, read_case
 from hymnna_umat.cell.geometry import Kelvin
 from hymnna_umat.cell.meshing import cell_mesh
 from hymnna_umat.data.table import Loading
+from hymnna_umat.fem.bulk_law import Material
 
 SOLID = Material(1.0, 0.14, 0.061)
 YIELD_STRAIN = 0.061

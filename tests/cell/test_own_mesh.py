@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from hymnna_umat.cell import deck, own_mesh
-from hymnna_umat.cell.bulk_law import Material
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.own_mesh import read_mesh
@@ -16,6 +15,7 @@ from hymnna_umat.cell.stepping import follow
 from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.data.path_error import path_error
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.bulk_law import Material
 from tests.cell.samples import MATERIAL, SOLID, kelvin_mesh, own_case, pixel_deck, ramp, uniaxial_stress
 
 FRAME = pixel_deck("AAAA A..A A..A AAAA")

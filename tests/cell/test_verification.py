@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from hymnna_umat.cell.bulk_law import Material
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.elements import integration
@@ -18,6 +17,7 @@ from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.reader import read_table
 from hymnna_umat.data.table import Loading
+from hymnna_umat.fem.bulk_law import Material
 from tests.cell.samples import SOLID, kelvin_mesh, ramp, uniaxial_stress
 
 REFERENCE = Path(__file__).parents[1] / "data" / "kelvin-paths.csv"
@@ -44,7 +44,7 @@ def kelvin():
 @pytest.mark.parametrize("shape", [Kelvin(), Kelvin(0.2, 0.01), Honeycomb(), Honeycomb(0.5, 0.1)])
 def test_mesh_has_the_relative_density(shape):
     mesh = cell_mesh(shape, 0.05, 0.01)
-    area = integration(mesh, "stress").weights.sum()
+    area = integration(mesh, "stress")[1].sum()
     assert area / mesh.size.prod() == pytest.approx(shape.relative_density, rel=1e-4)
 
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from benchmarks.structures.grid import Grid, data
 from hymnna_umat.structure.analysis import analyse
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.deck.reader import read_deck
-from hymnna_umat.structure.grid import Grid, data
 from hymnna_umat.structure.history import History
 
 SQUARE = """\

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.structures.grid import Grid
 from hymnna_umat.errors import InputError
 from hymnna_umat.structure.contact import Contact
 from hymnna_umat.structure.fields import node_fields
-from hymnna_umat.structure.grid import Grid
 from hymnna_umat.structure.rigid import Segment, closest
 from tests.structure.decks import elastic, read, rigid, run, step
 

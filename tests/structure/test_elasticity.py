@@ -6,9 +6,9 @@ import subprocess
 import numpy as np
 import pytest
 
-from hymnna_umat.structure.applications import plate_grid
-from hymnna_umat.structure.elements import ELEMENT_TYPES
-from hymnna_umat.structure.grid import data
+from benchmarks.structures.applications import plate_grid
+from benchmarks.structures.grid import data
+from hymnna_umat.fem.elements import ELEMENT_TYPES
 from tests.structure.decks import elastic, integration_points, quarter_ring, read, run, step
 
 # MacNeal and Harder's patch: a rectangle of five distorted quadrilaterals.

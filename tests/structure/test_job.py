@@ -10,6 +10,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from benchmarks.structures.applications import decks
 from hymnna_umat.cli.solve import solve as command
 from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import HymnnaError, InputError
@@ -18,7 +19,6 @@ from hymnna_umat.export.cards import material_card
 from hymnna_umat.kernel.driver import drive
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.storage import load_model
-from hymnna_umat.structure.applications import decks
 from hymnna_umat.structure.job import solve
 from tests.structure.decks import SQUARE, step
 

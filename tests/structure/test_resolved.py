@@ -5,19 +5,19 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hymnna_umat.cell.bulk_law import BulkLaw, Material
+from benchmarks.structures import comparison
+from benchmarks.structures.applications import indentation, plate_grid
+from benchmarks.structures.cellwise import of_homogenised, of_resolved
+from benchmarks.structures.grid import Grid
+from benchmarks.structures.resolved import resolve
 from hymnna_umat.cell.case import BuiltInCell, read_case
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading
+from hymnna_umat.fem.bulk_law import BulkLaw, Material
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.storage import load_model
-from hymnna_umat.structure import comparison
-from hymnna_umat.structure.applications import indentation, plate_grid
 from hymnna_umat.structure.assembly import Assembly
-from hymnna_umat.structure.cellwise import of_homogenised, of_resolved
-from hymnna_umat.structure.grid import Grid
 from hymnna_umat.structure.materials import Elastic
-from hymnna_umat.structure.resolved import resolve
 from tests.structure.decks import elastic, read, rigid, run, step
 
 
@@ -78,7 +78,7 @@ def test_a_hole_is_cut_out_and_the_traction_keeps_its_force(tmp_path, case, cell
     assembly, _, history = run(problem)
     assert history["BASE.RF2"][-1] == pytest.approx(-1e-4 * 4 * 2)
     assert np.linalg.norm(problem.points, axis=1).min() > 1.9
-    assert assembly.elements[0].volumes.sum() == pytest.approx(2 * 0.365 * (16 - np.pi), rel=0.02)
+    assert assembly.elements[0].weights.sum() == pytest.approx(2 * 0.365 * (16 - np.pi), rel=0.02)
 
 
 def test_an_elastic_indentation_agrees_with_its_homogenised_twin(tmp_path, case, cell):

@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat.cell.mesh import groups
 from hymnna_umat.components import Array
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import groups
 from hymnna_umat.files import PathLike
 from hymnna_umat.inp.lexer import read_keywords
 from hymnna_umat.structure.deck.outline import outline

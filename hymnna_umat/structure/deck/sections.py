@@ -7,10 +7,10 @@ import numpy as np
 
 from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.inp.lexer import Keyword
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.structure.materials import Elastic, Material, Points, UserMaterial
 from hymnna_umat.structure.problem import Section
 
@@ -40,8 +40,8 @@ def read_sections(deck: Outline, umat: UmatSource) -> tuple[tuple[Section, ...],
         for name, group in by_type.items():
             if name not in ELEMENT_TYPES:
                 raise group[0].line.error(f"{name} is not supported; use one of {', '.join(ELEMENT_TYPES)}")
-            kind, cells = ElementType(name), np.array([element.nodes for element in group])
-            for inverted in np.flatnonzero((kind.areas(points[cells]) <= 0).any(axis=1))[:1]:
+            kind, cells = ELEMENT_TYPES[name], np.array([element.nodes for element in group])
+            for inverted in np.flatnonzero(kind.inverted(points[cells]))[:1]:
                 raise group[inverted].line.error(
                     "the element is inverted: its corners must run anticlockwise"
                 )
@@ -80,7 +80,7 @@ def _elastic(keyword: Keyword, kind: ElementType) -> Elastic:
     modulus, poisson = line.real(0), line.real(1, 0.0)
     if modulus <= 0 or not -1 < poisson < 0.5:
         raise line.error("Young's modulus must be positive, and Poisson's ratio between -1 and 0.5")
-    return Elastic.isotropic(modulus, poisson, kind.plane)
+    return Elastic.isotropic(modulus, poisson, kind.idealisation)
 
 
 def _constants(keyword: Keyword) -> tuple[float, ...]:

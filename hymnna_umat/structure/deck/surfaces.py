@@ -3,11 +3,13 @@
 import numpy as np
 
 from hymnna_umat.components import Array
+from hymnna_umat.fem.elements import ELEMENT_TYPES
+from hymnna_umat.fem.mesh import NO_NODE
 from hymnna_umat.inp.lexer import Keyword, Line
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.elements import NO_NODE, ElementType, Surface
 from hymnna_umat.structure.problem import ContactPair
 from hymnna_umat.structure.rigid import Segment, closest, left_of
+from hymnna_umat.structure.surface import Surface, edges_of
 
 SLIP_TOLERANCE = 0.005  # Abaqus's default, as a share of the length of the faces in contact
 OVERCLOSURE = 0.25  # of that length; more at the start is taken for a mistake
@@ -24,11 +26,11 @@ class Surfaces:
         members = self._deck.mesh.element_names.find(prefix + line.text(0), line)
         edges = []
         for element in (self._deck.mesh.elements[member] for member in members):
-            kind = ElementType(element.type)
+            kind = ELEMENT_TYPES[element.type]
             labels = [f"{letter}{face + 1}" for face in range(kind.corners)]
             if line.text(1) not in labels:
                 raise line.error(f"entry 2 must be one of {', '.join(labels)}, not {line.text(1)!r}")
-            edges.append(kind.edges(np.array([element.nodes]))[0, labels.index(line.text(1))])
+            edges.append(edges_of(kind, np.array([element.nodes]))[labels.index(line.text(1))])
         if not edges:
             raise line.error(f"the set {line.text(0)} is empty")
         return Surface(np.array(edges), self._thickness[members])

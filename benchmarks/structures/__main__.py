@@ -1,6 +1,6 @@
 """The paper's structures, homogenised and with every strut meshed: errors, speed-up and pictures.
 
-    python benchmarks/structures.py results/structures
+    python -m benchmarks.structures results/structures
 
 Both sides use one coarse cell mesh, so the models are trained on that mesh first. All runs on one core.
 Models and direct simulations already in the folder are used again; an empty folder gives a single run.
@@ -13,25 +13,25 @@ import resource
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from structures_pictures import draw
 from threadpoolctl import threadpool_limits
 
-from hymnna_umat.cell.bulk_law import BulkLaw, Material
+from benchmarks.structures.applications import FIRST_YIELD
+from benchmarks.structures.comparison import Run, errors, plastic_share, run
+from benchmarks.structures.pictures import draw
+from benchmarks.structures.resolved import resolve
 from hymnna_umat.cell.case import BuiltInCell, Case, read_case
 from hymnna_umat.cell.simulation import mesh_of, probe_yield_surface, simulate
+from hymnna_umat.fem.bulk_law import BulkLaw, Material
 from hymnna_umat.files import write_atomically
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.learn.training import train
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model, save_model
-from hymnna_umat.structure.applications import FIRST_YIELD
-from hymnna_umat.structure.comparison import Run, errors, plastic_share, run
 from hymnna_umat.structure.deck.reader import read_deck
 from hymnna_umat.structure.materials import Elastic
 from hymnna_umat.structure.problem import Problem, Timing
-from hymnna_umat.structure.resolved import resolve
 
-DECKS = Path(__file__).parents[1] / "abaqus_inputs"
+DECKS = Path(__file__).parents[2] / "abaqus_inputs"
 FORMS = ("scaled", "paper")
 RESTARTS = {"scaled": 2, "paper": 1}
 ACCURACY = "Structure|Model|Displacement|Curve|Friction|Stress|With edges|Plastic strain|Plastic share"

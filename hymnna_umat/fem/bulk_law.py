@@ -1,19 +1,21 @@
 """Von Mises plasticity of the solid, for many points at once.
 
 Strain and stress are held in an orthonormal basis in which both Hooke's law, σᵢ = cᵢ (εᵢ - εᵢᵖ), and the
-von Mises stress, q² = Σ Pᵢ σᵢ², are diagonal. One return mapping then serves both plane states:
+von Mises stress, q² = Σ Pᵢ σᵢ², are diagonal. One return mapping then serves every idealisation:
 
     plane stress   (11 + 22)/√2,                              (11 - 22)/√2, √2·12
     plane strain   (11 + 22 + 33)/√3, (11 + 22 - 2·33)/√6,    (11 - 22)/√2, √2·12
+    solid          the same, and √2·13, √2·23
 """
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.linalg import block_diag
 
-from hymnna_umat.components import Array, mandel_strain
-from hymnna_umat.data.table import Plane
+from hymnna_umat.components import Array
+from hymnna_umat.fem.voigt import COMPONENTS, Idealisation
 
 _YIELD_TOLERANCE = 1e-9
 _MAX_ITERATIONS = 60
@@ -40,13 +42,7 @@ class Response:
     stress: Array  # (points, components)
     plastic_strain: Array  # (points, components)
     equivalent_plastic_strain: Array  # (points,)
-    tangent: Array  # (points, components, components)
-
-
-def strain_basis(plane: Plane) -> Array:
-    """The matrix T with ε = T (ε11, ε22, γ12) and (σ11, σ22, σ12) = Tᵀ σ."""
-    p, d, s = mandel_strain(np.eye(3)).T
-    return np.array([p, d, s] if plane == "stress" else [p * np.sqrt(2 / 3), p / np.sqrt(3), d, s])
+    multiplier: Array  # (points,): γ, zero where the increment was elastic
 
 
 def out_of_plane_stress(stress: Array) -> Array:
@@ -56,22 +52,28 @@ def out_of_plane_stress(stress: Array) -> Array:
 
 @dataclass(frozen=True)
 class BulkLaw:
-    """Backward-Euler integration of a material in one plane state."""
+    """Backward-Euler integration of a material."""
 
     material: Material
-    plane: Plane = "stress"
+    idealisation: Idealisation = "stress"
+
+    @cached_property
+    def basis(self) -> Array:
+        """T, which turns Voigt strains into the law's. Its transpose turns the law's stresses back."""
+        normal = [[1, 1], [1, -1]] if self.idealisation == "stress" else [[1, 1, 1], [1, 1, -2], [1, -1, 0]]
+        shears = np.eye(len(COMPONENTS[self.idealisation]) - len(normal))
+        return block_diag(normal / np.linalg.norm(normal, axis=1, keepdims=True), shears / np.sqrt(2))
 
     @cached_property
     def moduli(self) -> Array:
         """The cᵢ of Hooke's law."""
-        modulus, ratio = self.material.youngs_modulus, self.material.poissons_ratio
-        shear = 1 + ratio
-        divisors = [1 - ratio, shear, shear] if self.plane == "stress" else [1 - 2 * ratio, *[shear] * 3]
-        return modulus / np.array(divisors)
+        ratio = self.material.poissons_ratio
+        mean = 1 - ratio if self.idealisation == "stress" else 1 - 2 * ratio
+        return self.material.youngs_modulus / np.array([mean, *[1 + ratio] * (len(self.basis) - 1)])
 
     @cached_property
     def _mises_weights(self) -> Array:
-        return np.array([0.5, 1.5, 1.5] if self.plane == "stress" else [0, 1.5, 1.5, 1.5])
+        return np.array([0.5 if self.idealisation == "stress" else 0, *[1.5] * (len(self.basis) - 1)])
 
     @cached_property
     def _curve(self) -> tuple[Array, Array, Array]:
@@ -95,34 +97,34 @@ class BulkLaw:
 
         1. Trial stress: σᵢ* = cᵢ (εᵢ - εᵢᵖ). Points with q* ≤ Y(κ) are done.
         2. Flow Δεᵢᵖ = γ Pᵢ σᵢ gives σᵢ = σᵢ* / (1 + γ cᵢ Pᵢ) and Δκ = γ q. Find γ from q = Y(κ + γ q).
-        3. With Ξᵢ = cᵢ / (1 + γ cᵢ Pᵢ), Nᵢ = Pᵢ σᵢ / q and β = 1 - γ H, the consistent tangent is
-           Ξ - β (Ξ N)(Ξ N)ᵀ / (β N·Ξ N + H).
         """
-        stress = (strain - plastic_strain) * self.moduli
-        tangent = np.tile(np.diag(self.moduli), (len(stress), 1, 1))
+        stress, multiplier = (strain - plastic_strain) * self.moduli, np.zeros(len(strain))
         limit = self.flow_stress(equivalent)[0] * (1 + _YIELD_TOLERANCE)
         active = np.flatnonzero(self.mises_product(stress, stress) > limit**2)
-        if not len(active):
-            return Response(stress, plastic_strain, equivalent, tangent)
+        if len(active):
+            multiplier[active] = self._multiplier(stress[active], equivalent[active])
+            stress /= 1 + np.outer(multiplier, self.moduli * self._mises_weights)
+            plastic_strain = plastic_strain + np.outer(multiplier, self._mises_weights) * stress
+            equivalent = equivalent + multiplier * np.sqrt(self.mises_product(stress, stress))
+        return Response(stress, plastic_strain, equivalent, multiplier)
 
-        trial = stress[active]
-        multiplier = self._multiplier(trial, equivalent[active])
-        relaxation = 1 / (1 + multiplier[:, None] * (self.moduli * self._mises_weights))
-        stress[active] = returned = trial * relaxation
-        mises = np.sqrt(self.mises_product(returned, returned))
-        normal = returned * self._mises_weights / mises[:, None]
-        plastic_strain, equivalent = plastic_strain.copy(), equivalent.copy()
-        plastic_strain[active] += (multiplier * mises)[:, None] * normal
-        equivalent[active] += multiplier * mises
+    def tangent(self, end: Response) -> Array:
+        """The consistent tangent of the update that gave `end`, as (points, components, components).
 
-        slope = self.flow_stress(equivalent[active])[1]
-        moduli = self.moduli * relaxation
+        With Ξᵢ = cᵢ / (1 + γ cᵢ Pᵢ), Nᵢ = Pᵢ σᵢ / q and β = 1 - γ H, it is Ξ - β (Ξ N)(Ξ N)ᵀ / (β N·Ξ N + H).
+        """
+        tangent = np.tile(np.diag(self.moduli), (len(end.stress), 1, 1))
+        active = np.flatnonzero(end.multiplier)
+        stress, multiplier = end.stress[active], end.multiplier[active]
+        normal = stress * self._mises_weights / np.sqrt(self.mises_product(stress, stress))[:, None]
+        slope = self.flow_stress(end.equivalent_plastic_strain[active])[1]
+        moduli = self.moduli / (1 + np.outer(multiplier, self.moduli * self._mises_weights))
         flow, beta = moduli * normal, 1 - multiplier * slope
         factor = beta / (beta * np.einsum("pi,pi->p", flow, normal) + slope)
         plastic_tangent = np.einsum("pi,pj->pij", flow * -factor[:, None], flow)
         np.einsum("pii->pi", plastic_tangent)[:] += moduli
         tangent[active] = plastic_tangent
-        return Response(stress, plastic_strain, equivalent, tangent)
+        return tangent
 
     def _multiplier(self, trial: Array, equivalent: Array) -> Array:
         """Newton on Y/q - 1, which is almost linear in γ; bisection guards the kinks of the table."""

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
 
-from hymnna_umat.cell.mesh import groups
+from benchmarks.structures.resolved import outer_edges
 from hymnna_umat.components import Array
+from hymnna_umat.fem.mesh import groups
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.structure.elements import Surface
-from hymnna_umat.structure.resolved import outer_edges
+from hymnna_umat.structure.surface import Surface, edges_of
 
 SAMPLES = 8  # along each side of a cell
 
@@ -37,20 +37,20 @@ def of_resolved(assembly: Assembly, state: State, before: State) -> CellValues:
     around each pore inside. A pore between cells is shared, which averages over the ways to pass it.
     """
     (elements,), points = assembly.elements, assembly.problem.points
-    section = elements.section
+    (section,) = assembly.problem.sections
     shape = _shape(assembly)
     cell = np.ravel_multi_index(points[section.cells].mean(axis=1).astype(int).T, shape)
-    areas = elements.volumes.sum(axis=1, keepdims=True) / section.thickness
+    areas = elements.weights.sum(axis=1, keepdims=True) / section.thickness
 
     def integral(values: Array) -> Array:
         return _sum_by(cell, areas * elements.mean(values), shape[0] * shape[1])
 
     outer = outer_edges(section)
-    edges = section.element.edges(section.cells).reshape(-1, 3)[outer]
+    edges = edges_of(section.element, section.cells)[outer]
     displacement = state.displacement.reshape(-1, 2)
     pores = _pore_integrals(points, displacement, edges)
     pores = _sum_by(cell[outer // section.element.corners], pores, shape[0] * shape[1])
-    solid = integral(np.ones((elements.volumes.size, 1)))
+    solid = integral(np.ones((elements.weights.size, 1)))
     with np.errstate(invalid="ignore"):  # cells without any solid
         strain = (integral(elements.strain(state.displacement)) + pores[:, :3]) / (solid + pores[:, 3:])
         mean = integral(_at_points(assembly, displacement)) / solid

@@ -1,4 +1,4 @@
-"""The side-by-side pictures of structures.py: the direct simulation left, the scaled form right."""
+"""The side-by-side pictures: the direct simulation left, the scaled form right."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -7,10 +7,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from benchmarks.structures.applications import FIRST_YIELD
+from benchmarks.structures.cellwise import CellValues
+from benchmarks.structures.comparison import Run, enclosed_cells, whole_cells
 from hymnna_umat.components import Array
-from hymnna_umat.structure.applications import FIRST_YIELD
-from hymnna_umat.structure.cellwise import CellValues
-from hymnna_umat.structure.comparison import Run, enclosed_cells, whole_cells
 
 Runs = dict[str, Run]  # "direct" and the forms
 SIDES = {"direct": "every strut meshed", "scaled": "UMAT"}

@@ -1,6 +1,6 @@
 """The three structures of the paper as Abaqus decks. Lengths are in cells, stresses in bulk moduli.
 
-python -m hymnna_umat.structure.applications abaqus_inputs
+python -m benchmarks.structures.applications abaqus_inputs
 """
 
 import sys
@@ -8,12 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from benchmarks.structures.grid import Grid, data, graded
 from hymnna_umat.components import Array
 from hymnna_umat.export.cards import material_card
 from hymnna_umat.files import write_atomically
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
-from hymnna_umat.structure.grid import Grid, data, graded
 
 FIRST_YIELD = 0.027  # of the Kelvin cell under uniaxial stress, over the bulk yield stress
 ELASTIC_SLIP = 0.002

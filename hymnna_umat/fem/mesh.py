@@ -1,4 +1,4 @@
-"""A mesh of quadratic triangles and quadrilaterals that fills a rectangular period."""
+"""A mesh of one or more phases, and which of its parts belong together."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,10 +15,10 @@ NO_NODE = -1
 
 @dataclass(frozen=True, eq=False)
 class Mesh:
-    """Nodes are in Abaqus's order: the corners counter-clockwise, then the middles of the edges."""
+    """Nodes are in Abaqus's order: the corners, then the middles of the edges."""
 
-    points: Array  # (nodes, 2)
-    elements: Array  # (elements, 6 or 8); among quadrilaterals, a triangle's row ends with NO_NODE
+    points: Array  # (nodes, dimension)
+    elements: Array  # (elements, nodes); among larger elements, a smaller one's row ends with NO_NODE
     phase: Array  # (elements,), which material
 
     @cached_property
@@ -48,15 +48,3 @@ def groups(count: int, first: Array, second: Array) -> Array:
 def coincident(points: Array, tolerance: float) -> Array:
     """Label the points so that those in one place share a label."""
     return groups(len(points), *KDTree(points).query_pairs(tolerance, output_type="ndarray").T)
-
-
-def counter_clockwise(points: Array, elements: Array) -> Array:
-    """The same elements, all of one kind, with the clockwise ones turned over."""
-    corners = elements.shape[1] // 2
-    order = np.array([0, *range(corners - 1, 0, -1), *range(2 * corners - 1, corners - 1, -1)])
-    return np.where(signed_areas(points, elements[:, :corners])[:, None] < 0, elements[:, order], elements)
-
-
-def signed_areas(points: Array, polygons: Array) -> Array:
-    x, y = np.moveaxis(points[polygons] - points[polygons[:, :1]], -1, 0)
-    return (x * np.roll(y, -1, axis=1) - y * np.roll(x, -1, axis=1)).sum(axis=1) / 2

@@ -4,14 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.cell.bulk_law import BulkLaw, strain_basis
-from hymnna_umat.cell.mesh import Mesh, coincident, groups
 from hymnna_umat.components import Array
-from hymnna_umat.structure.elements import NO_NODE, ElementType, Surface
+from hymnna_umat.fem.bulk_law import BulkLaw
+from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
+from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
 from hymnna_umat.structure.materials import Points
 from hymnna_umat.structure.problem import Load, Problem, Section, Step, Support
+from hymnna_umat.structure.surface import Surface, edges_of
 
-_TRIANGLE = ElementType("CPS6")
+_TRIANGLE = ELEMENT_TYPES["CPS6"]
 _TOLERANCE = 1e-6
 
 
@@ -23,10 +24,10 @@ class BulkMaterial:
     state_names: tuple[str, ...] = ("KAPPA",)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
-        basis = strain_basis("stress")
+        basis = self.law.basis
         trial = start.stress @ (np.linalg.inv(basis) / self.law.moduli) + strain_increment @ basis.T
         end = self.law.update(trial, np.zeros_like(trial), start.state[:, 0])
-        tangent = (end.tangent.reshape(-1, 9) @ np.kron(basis, basis)).reshape(-1, 3, 3)
+        tangent = (self.law.tangent(end).reshape(-1, 9) @ np.kron(basis, basis)).reshape(-1, 3, 3)
         stored = (end.stress**2 / self.law.moduli).sum(axis=1) / 2
         dissipated = start.energy[:, 1] + (end.stress * end.plastic_strain).sum(axis=1)
         state = end.equivalent_plastic_strain[:, None]
@@ -39,10 +40,10 @@ def resolve(problem: Problem, cell: Mesh, law: BulkLaw) -> Problem:
     These must act on edges that run between cells. A pressure is raised to give the same force on the struts.
     """
     (section,) = problem.sections
-    rim = section.element.edges(section.cells).reshape(-1, 3)[outer_edges(section)]
+    rim = edges_of(section.element, section.cells)[outer_edges(section)]
     points, cells = _tile(problem.points, rim, cell)
     struts = Section(_TRIANGLE, cells, BulkMaterial(law), section.thickness)
-    faces = _TRIANGLE.edges(cells).reshape(-1, 3)[outer_edges(struts)]
+    faces = edges_of(_TRIANGLE, cells)[outer_edges(struts)]
     references = {pair.reference_node: len(points) + index for index, pair in enumerate(problem.contacts)}
     points = np.vstack([points, problem.points[[pair.reference_node for pair in problem.contacts]]])
 
@@ -82,7 +83,7 @@ def outer_edges(section: Section) -> Array:
 
 
 def _edge_keys(element: ElementType, cells: Array) -> Array:
-    ends = np.sort(element.edges(cells).reshape(-1, 3)[:, :2], axis=1)
+    ends = np.sort(edges_of(element, cells)[:, :2], axis=1)
     return ends[:, 0] * (cells.max() + 1) + ends[:, 1]
 
 

@@ -1,0 +1,1 @@
+"""The structures of the paper: their decks, and their direct simulations with every strut meshed."""

@@ -1,0 +1,58 @@
+"""The edges of plane elements, and the surfaces that they form."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.components import Array
+from hymnna_umat.fem.elements import ElementType
+from hymnna_umat.fem.mesh import NO_NODE
+from hymnna_umat.structure.rigid import left_of
+
+
+def edges_of(element: ElementType, cells: Array) -> Array:
+    """The start, end and middle node of faces S1, S2, ..., element after element."""
+    start = cells[:, : element.corners]
+    middle = cells[:, element.corners :] if element.nodes > element.corners else np.full_like(start, NO_NODE)
+    return np.stack([start, np.roll(start, -1, axis=1), middle], axis=-1).reshape(-1, 3)
+
+
+@dataclass(frozen=True, eq=False)
+class Surface:
+    """Element edges, each with the material on its left."""
+
+    edges: Array  # (edges, 3): start, end and middle node, or NO_NODE
+    thickness: Array  # (edges,)
+
+    def subset(self, which: Array) -> "Surface":
+        return Surface(self.edges[which], self.thickness[which])
+
+    def lengths(self, points: Array) -> Array:
+        return np.linalg.norm(self.normals(points), axis=-1).sum(axis=1)
+
+    def area(self, points: Array) -> float:
+        return float(self.lengths(points) @ self.thickness)
+
+    def unit_pressure(self, points: Array) -> Array:
+        """The nodal forces (nodes, 2) of a pressure of one."""
+        inward = self.normals(points)
+        return np.column_stack([self._to_nodes(inward[..., axis], len(points)) for axis in range(2)])
+
+    def nodal_areas(self, points: Array, factor: Array | float = 1.0) -> Array:
+        """Each node's share of the area, with a factor for each edge."""
+        lengths = np.linalg.norm(self.normals(points), axis=-1)
+        return self._to_nodes(lengths * np.reshape(factor, (-1, 1)), len(points))
+
+    def normals(self, points: Array) -> Array:
+        """n ds into the material, weighted for Simpson's rule, at each edge's start, end and middle."""
+        start, end, middle = points[self.edges.T]
+        middle = np.where(self.edges[:, 2:] == NO_NODE, (start + end) / 2, middle)
+        tangents = [4 * middle - 3 * start - end, 3 * end + start - 4 * middle, 4 * (end - start)]
+        return left_of(np.stack(tangents, axis=1)) / 6
+
+    def _to_nodes(self, values: Array, count: int) -> Array:
+        values = values * self.thickness[:, None]
+        linear = self.edges[:, 2] == NO_NODE
+        values[linear, :2] += values[linear, 2:] / 2
+        present = self.edges != NO_NODE
+        return np.bincount(self.edges[present], values[present], minlength=count)
