@@ -11,7 +11,7 @@ from hymnna_umat.cell.periodicity import reduce_mesh, self_maps
 from hymnna_umat.components import COMPONENTS, Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.fem import voigt
-from hymnna_umat.fem.assembly import Elements, node_dofs
+from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
 from hymnna_umat.fem.bulk_law import BulkLaw, Material, Response
 from hymnna_umat.fem.mesh import NO_NODE, Mesh
 
@@ -38,6 +38,7 @@ class DiscreteCell(Elements):
     Their weights are fractions of the cell's area, images included.
     """
 
+    unknowns: int
     plane: Plane
     phases: tuple[tuple[slice, BulkLaw], ...]  # each law with its points
     basis: Array  # (components, 3): the mean strain in the bulk law's components
@@ -48,7 +49,14 @@ class DiscreteCell(Elements):
     mirrors: tuple[Mirror, ...]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
-        return self.strain(fluctuation) + self.basis @ mean_strain
+        """Stored component by component, because NumPy is slow along a short axis."""
+        return np.asfortranarray(self.strain(fluctuation)) + self.basis @ mean_strain
+
+    def resultants(self, stress: Array, part: Elements | None = None) -> tuple[Array, Array]:
+        """The nodal forces and the mean stress, from the stresses in all elements or in a part of them."""
+        part = part or self
+        forces = scatter(part.dofs, part.forces(stress), self.unknowns)
+        return forces, part.weights.ravel() @ stress @ self.basis
 
     def respond(self, strain: Array, start: Response) -> Response:
         """The undamaged response of every point, from its state at the start of the increment."""
@@ -64,7 +72,8 @@ class DiscreteCell(Elements):
 
     def tangent(self, end: Response) -> Array:
         arrays = vars(end).values()
-        return np.concatenate([law.tangent(Response(*(a[own] for a in arrays))) for own, law in self.phases])
+        parts = [law.tangent(Response(*(array[points] for array in arrays))) for points, law in self.phases]
+        return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def flow_stress(self, equivalent: Array) -> Array:
         strength = np.empty_like(equivalent)
@@ -97,6 +106,7 @@ def discretise(
     strength = np.array([material.yield_stress for material in materials])[part.phase]
     areas = weights.sum(axis=1)
     return DiscreteCell(
+        unknowns=int(dofs.max()) + 1,
         plane=plane,
         phases=tuple((slice(*bounds[index : index + 2]), law) for index, law in enumerate(laws)),
         dofs=dofs,

@@ -3,23 +3,31 @@
 With the damage held fixed, an increment minimises a convex energy. So the line search needs only the
 energy's slope, which is the residual times the step. At a limit load, and around a broken strut, the
 tangent is singular. A little elastic stiffness is added to it, and more whenever a step overshoots by far.
-That changes the iterations, not the solution.
+That changes the iterations, not the solution. Nor does it matter to the solution that most steps are
+inexact: they come from a few conjugate gradients on the last factorisation.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
+from hymnna_umat.cell.tangent import Linearisation, Tangent
 from hymnna_umat.components import Array
-from hymnna_umat.fem.assembly import scatter
 from hymnna_umat.fem.bulk_law import Response
+from hymnna_umat.fem.conjugate_gradients import conjugate_gradients
 from hymnna_umat.fem.line_search import line_search
-from hymnna_umat.fem.sparse_system import SparseSystem
 
 _TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
 _MAX_ITERATIONS = 30
 _LEAST_DAMPING = 1e-7
+
+_FEWEST_FOR_REUSE = 3000  # unknowns; a smaller system is factorised as fast as it is iterated on
+_FORCING = 0.06  # the share of the residual that conjugate gradients may leave
+_MAX_REUSE = 5  # of their iterations in one step
+_WORN = 3  # after a step that took so many, a new factorisation is the cheaper way on
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,95 +42,88 @@ class State:
     residual: Array  # (unknowns,)
 
 
-@dataclass(frozen=True, eq=False)
-class Linearisation:
-    """How the cell answers a small change of its mean strain."""
-
-    stiffness: Array  # (3, 3)
-    influence: Array  # (unknowns, 3), the change of the fluctuation
-
-
-def mixed_increment(stiffness: Array, change: Array, stress_controlled: Array) -> Array:
-    """The strain increment that changes each component's strain, or its stress, as given."""
-    return np.linalg.solve(np.where(stress_controlled[:, None], stiffness, np.eye(3)), change)
-
-
 class Equilibrium:
-    """Solves one cell, and keeps the factorisation's pattern from one solve to the next."""
+    """Solves one cell, and keeps its last factorisation from one solve to the next."""
 
     def __init__(self, cell: DiscreteCell) -> None:
         self.cell = cell
-        self._system = SparseSystem([cell.dofs], cell.dofs.max() + 1)
-        self._elastic_tangent = cell.moduli[:, :, None] * np.eye(cell.moduli.shape[1])
-        self._levers = np.linalg.norm(cell.operator, axis=3).reshape(cell.moduli.shape)
+        self._tangent, self._worn = Tangent(cell), True
+        levers = np.linalg.norm(cell.operator, axis=3) * cell.weights[:, :, None]
+        self._levers = np.asfortranarray(levers.reshape(cell.moduli.shape))
         self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, np.ones(len(cell.dofs)))
 
     def virgin_state(self) -> State:
-        zero, fluctuation = np.zeros(self.cell.moduli.shape), np.zeros(self._system.size)
+        cell = self.cell
+        zero, mean, fluctuation = (
+            np.zeros(cell.moduli.shape, order="F"),
+            np.zeros(cell.basis.shape[1]),
+            np.zeros(cell.unknowns),
+        )
         points = Response(zero, zero, zero[:, 0], zero[:, 0])
-        return State(np.zeros(3), fluctuation, np.ones(len(self.cell.dofs)), points, np.zeros(3), fluctuation)
+        return State(mean, fluctuation, np.ones(len(cell.dofs)), points, mean, fluctuation)
 
     def elastic(self, integrity: Array) -> Linearisation:
         """The response to unloading, with the damage frozen."""
-        return self._condense(self._factorise(self._elastic_tangent, integrity))
+        moduli = self.cell.moduli[:, :, None] * np.eye(len(self.cell.basis))
+        self._tangent.factorise(self._damaged(moduli, integrity))
+        self._worn = True
+        return self._tangent.condensed()
 
     def solve(self, start: State, guess: State, target: Array, stress_controlled: Array) -> State | None:
         """Equilibrium at the guess's damage and prescribed strains, or None if Newton's method fails."""
-        state, cell, damping = guess, self.cell, _LEAST_DAMPING
+        state, damping = guess, _LEAST_DAMPING
         for _ in range(_MAX_ITERATIONS):
-            scale = self._force_scale(state.points.stress, state.integrity) + 1e-5 * self._yield_force
-            gap = (target - state.stress) * stress_controlled
-            stress_scale = np.abs(state.stress).max() + 1e-5 * cell.yield_strain * cell.moduli.min()
-            # A solid cell has no fluctuation left to solve for, and so no scale for it.
-            error = np.linalg.norm(state.residual) / (scale or 1) + np.abs(gap).max() / stress_scale
-            if error < _TOLERANCE:
+            load = np.append(-state.residual, (target - state.stress) * stress_controlled)
+            error_of = self._measure(state)
+            if (error := error_of(load)) < _TOLERANCE:
                 return state
             if not error < 1e6:
                 return None
-            tangent = cell.tangent(state.points) + damping * self._elastic_tangent
-            weighted = self._factorise(tangent, state.integrity)
-            step, strain_step = -self._system.solve(state.residual), np.zeros(3)
-            if stress_controlled.any():
-                linear = self._condense(weighted)
-                gap -= state.residual @ linear.influence * stress_controlled
-                strain_step = mixed_increment(linear.stiffness, gap, stress_controlled) * stress_controlled
-                step += linear.influence @ strain_step
-            state, length = self._search(start, state, step, strain_step, target)
+            moduli = self.cell.tangent(state.points)
+            np.einsum("pii->pi", moduli)[:] += damping * self.cell.moduli
+            step = self._step(self._damaged(moduli, state.integrity), load, stress_controlled, error_of)
+            state, length = self._search(start, state, *np.split(step, [self.cell.unknowns]), target)
             damping = min(damping * 30, 0.1) if length < 0.2 else max(damping / 10, _LEAST_DAMPING)
+            self._worn |= length < 0.2
         return None
 
     def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
         """The stresses and the residual that belong to a displacement."""
         points = self.cell.respond(self.cell.local_strain(fluctuation, strain), start.points)
-        stress = points.stress * self._at_points(integrity)[:, None]
-        mean = self.cell.weights.ravel() @ stress @ self.cell.basis
-        return State(strain, fluctuation, integrity, points, mean, self._forces(stress))
+        residual, stress = self.cell.resultants(self._damaged(points.stress, integrity))
+        return State(strain, fluctuation, integrity, points, stress, residual)
 
     def point_weights(self, integrity: Array) -> Array:
         return (self.cell.weights * integrity[:, None]).ravel()
 
+    def _damaged(self, values: Array, integrity: Array) -> Array:
+        if not self.cell.damage:
+            return values
+        return (values.T * np.repeat(integrity, self.cell.weights.shape[1])).T
+
     def _force_scale(self, stress: Array, integrity: Array) -> float:
-        return float(np.linalg.norm(stress * self._levers * self.point_weights(integrity)[:, None]))
+        return float(np.linalg.norm(self._damaged(stress, integrity) * self._levers))
 
-    def _at_points(self, integrity: Array) -> Array:
-        return np.repeat(integrity, self.cell.weights.shape[1])
+    def _measure(self, state: State) -> Callable[[Array], float]:
+        """The size of what is out of balance, relative to the forces and the mean stress of a state."""
+        cell, count = self.cell, self.cell.unknowns
+        # A solid cell has no fluctuation left to solve for, and so no scale for it.
+        force = self._force_scale(state.points.stress, state.integrity) + 1e-5 * self._yield_force or 1
+        stress = np.abs(state.stress).max() + 1e-5 * cell.yield_strain * cell.moduli.min()
+        return lambda load: np.linalg.norm(load[:count]) / force + np.abs(load[count:]).max() / stress
 
-    def _forces(self, stress: Array) -> Array:
-        return scatter(self.cell.dofs, self.cell.forces(stress), self._system.size)
-
-    def _factorise(self, tangent: Array, integrity: Array) -> Array:
-        """Factorise the stiffness matrix, and return the damaged tangent."""
-        damaged = tangent * self._at_points(integrity)[:, None, None]
-        self._system.factorise([self.cell.matrices(damaged)])
-        return damaged
-
-    def _condense(self, tangent: Array) -> Linearisation:
-        basis = self.cell.basis
-        stresses = (tangent.reshape(-1, len(basis)) @ basis).reshape(len(tangent), *basis.shape)
-        coupling = np.column_stack([self._forces(stress) for stress in stresses.transpose(2, 0, 1)])
-        influence = -self._system.solve(coupling)
-        stiffness = basis.T @ np.tensordot(self.cell.weights.ravel(), stresses, 1) + coupling.T @ influence
-        return Linearisation((stiffness + stiffness.T) / 2, influence)
+    def _step(self, moduli: Array, load: Array, control: Array, error_of: Callable[[Array], float]) -> Array:
+        """Newton's step: inexact while the last factorisation serves, and exact with a new one."""
+        solve = partial(self._tangent.solve, control)
+        if self._worn or self.cell.unknowns < _FEWEST_FOR_REUSE:
+            self._tangent.factorise(moduli)
+            self._worn = False
+            return solve(load)
+        goal = max(_FORCING * error_of(load), 0.8 * _TOLERANCE)
+        change = self._tangent.change(control, moduli)
+        step, count = conjugate_gradients(solve, change, load, lambda rest: error_of(rest) < goal, _MAX_REUSE)
+        self._worn = count >= _WORN
+        return step
 
     def _search(
         self, start: State, state: State, step: Array, strain_step: Array, target: Array

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
-from hymnna_umat.cell.equilibrium import Equilibrium, State, mixed_increment
+from hymnna_umat.cell.equilibrium import Equilibrium, State
+from hymnna_umat.cell.tangent import mixed_increment
 from hymnna_umat.components import Array, mandel_strain, strain_norm
 from hymnna_umat.data.table import FramedLoading, Loading, LoadPath
 from hymnna_umat.fem.bulk_law import out_of_plane_stress

@@ -15,19 +15,22 @@ class Elements:
     operator: Array  # B: (elements, points, components, local)
     weights: Array  # w: (elements, points)
 
+    def subset(self, which: Array) -> "Elements":
+        return Elements(self.dofs[which], self.operator[which], self.weights[which])
+
     def strain(self, displacement: Array) -> Array:
         """B u."""
         own = np.append(displacement, 0)[self.dofs]
-        return np.einsum("eij,ej->ei", self._stacked, own).reshape(self.weights.size, -1)
+        return (self._stacked @ own[:, :, None]).reshape(-1, self.operator.shape[2])
 
     def forces(self, stress: Array) -> Array:
         """Σ w Bᵀ σ of each element."""
-        weighted = stress * self.weights.reshape(-1, 1)
-        return (weighted.reshape(len(self.dofs), 1, -1) @ self._stacked)[:, 0]
+        weighted = np.multiply(stress, self.weights.reshape(-1, 1), order="C")
+        return (weighted.reshape(len(self.dofs), 1, self._stacked.shape[1]) @ self._stacked)[:, 0]
 
     def matrices(self, tangent: Array) -> Array:
         """Σ w Bᵀ D B of each element."""
-        weighted = (tangent * self.weights.reshape(-1, 1, 1)).reshape(*self.operator.shape[:3], -1)
+        weighted = tangent.reshape(*self.weights.shape, *tangent.shape[1:]) * self.weights[..., None, None]
         return self._stacked.transpose(0, 2, 1) @ (weighted @ self.operator).reshape(self._stacked.shape)
 
     def mean(self, values: Array) -> Array:
@@ -37,7 +40,8 @@ class Elements:
 
     @property
     def _stacked(self) -> Array:
-        return self.operator.reshape(len(self.dofs), -1, self.dofs.shape[1])
+        count, points, components, local = self.operator.shape
+        return self.operator.reshape(count, points * components, local)
 
 
 def node_dofs(nodes: Array, dimension: int) -> Array:

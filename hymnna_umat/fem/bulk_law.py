@@ -102,9 +102,9 @@ class BulkLaw:
         limit = self.flow_stress(equivalent)[0] * (1 + _YIELD_TOLERANCE)
         active = np.flatnonzero(self.mises_product(stress, stress) > limit**2)
         if len(active):
-            multiplier[active] = self._multiplier(stress[active], equivalent[active])
-            stress /= 1 + np.outer(multiplier, self.moduli * self._mises_weights)
-            plastic_strain = plastic_strain + np.outer(multiplier, self._mises_weights) * stress
+            multiplier[active] = self._multiplier(stress.T.take(active, axis=1), equivalent[active])
+            stress /= 1 + np.outer(self.moduli * self._mises_weights, multiplier).T
+            plastic_strain = plastic_strain + np.outer(self._mises_weights, multiplier).T * stress
             equivalent = equivalent + multiplier * np.sqrt(self.mises_product(stress, stress))
         return Response(stress, plastic_strain, equivalent, multiplier)
 
@@ -127,10 +127,13 @@ class BulkLaw:
         return tangent
 
     def _multiplier(self, trial: Array, equivalent: Array) -> Array:
-        """Newton on Y/q - 1, which is almost linear in γ; bisection guards the kinks of the table."""
+        """Newton on Y/q - 1, which is almost linear in γ; bisection guards the kinks of the table.
+
+        `trial` has one column a point.
+        """
         rates = (self.moduli * self._mises_weights)[:, None]
-        squares = np.ascontiguousarray((trial**2 * self._mises_weights).T)
-        multiplier, low, high = np.zeros(len(trial)), np.zeros(len(trial)), np.full(len(trial), np.inf)
+        squares = trial**2 * self._mises_weights[:, None]
+        multiplier, low, high = (np.full(len(equivalent), start) for start in (0.0, 0.0, np.inf))
         for _ in range(_MAX_ITERATIONS):
             relaxation = 1 / (1 + rates * multiplier)
             terms = squares * relaxation * relaxation

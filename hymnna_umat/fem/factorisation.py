@@ -1,7 +1,7 @@
 """Direct solvers for one sparsity pattern. Each orders the unknowns once, and factorises many times.
 
-A pattern is the rows and columns of its entries, sorted by column. `factorise` takes their values, and
-returns the solver of that matrix, or None if it cannot. The solver lasts until the next factorisation.
+A pattern is the rows and columns of the upper triangle, sorted by column. `factorise` returns the solver
+for the values given, or None if there is none. A solver lasts until the next factorisation.
 """
 
 from collections.abc import Callable
@@ -18,15 +18,14 @@ Solver = Callable[[Array], Array]
 
 
 class Cholesky:
-    """CHOLMOD's supernodal factorisation. It reads the lower triangle, and needs positive pivots."""
+    """CHOLMOD's supernodal factorisation, for a symmetric, positive definite matrix."""
 
     def __init__(self, rows: Array, columns: Array) -> None:
-        self._lower = np.flatnonzero(rows >= columns)
-        self._matrix = cvxopt.spmatrix(1.0, rows[self._lower], columns[self._lower])
-        self._factor = cholmod.symbolic(self._matrix)
+        self._matrix = cvxopt.spmatrix(1.0, rows, columns)
+        self._factor = cholmod.symbolic(self._matrix, uplo="U")  # it would transpose a lower one twice
 
-    def factorise(self, values: Array) -> Solver | None:
-        self._matrix.V = cvxopt.matrix(values[self._lower])
+    def factorise(self, upper: Array) -> Solver | None:
+        self._matrix.V = cvxopt.matrix(upper)
         try:
             cholmod.numeric(self._matrix, self._factor)
         except ArithmeticError:
@@ -43,12 +42,16 @@ class LowerUpper:
     """SuperLU, for any regular matrix. It keeps to a minimum-degree order unless a pivot is tiny."""
 
     def __init__(self, rows: Array, columns: Array) -> None:
-        self._order = np.ravel(amd.order(cvxopt.spmatrix(1.0, rows, columns)))
+        self._order = np.ravel(amd.order(cvxopt.spmatrix(1.0, columns, rows)))
         self._rank = np.argsort(self._order)
-        self._entries = csc_array((np.arange(len(rows)), (self._rank[rows], self._rank[columns])))
+        source = np.flatnonzero(np.append(rows <= columns, rows < columns))  # the diagonal only once
+        places = self._rank[np.hstack([[rows, columns], [columns, rows]])[:, source]]
+        self._sources = csc_array((source, tuple(places)))
 
-    def factorise(self, values: Array) -> Solver | None:
-        matrix = csc_array((values[self._entries.data], self._entries.indices, self._entries.indptr))
+    def factorise(self, upper: Array, lower: Array) -> Solver | None:
+        """`lower` holds the mirror image of each entry."""
+        sources = self._sources
+        matrix = csc_array((np.append(upper, lower)[sources.data], sources.indices, sources.indptr))
         try:  # relaxed supernodes, the default, add much fill to a mesh of struts
             factors = splu(matrix, "NATURAL", 1e-4, relax=1, panel_size=4, options={"SymmetricMode": True})
         except RuntimeError:

@@ -1,0 +1,35 @@
+"""Solving with a new tangent K + ΔK, when only the old one, K, is factorised."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from hymnna_umat.components import Array
+
+
+def conjugate_gradients(
+    solve_old: Callable[[Array], Array],
+    change: Callable[[Array], Array],
+    load: Array,
+    is_small: Callable[[Array], bool],
+    limit: int,
+) -> tuple[Array, int]:
+    """Iterate until the residual is small, or `limit` times. Returns the solution and the count.
+
+    `solve_old` applies K⁻¹, the preconditioner, and `change` applies ΔK. No product with K is needed: the
+    direction p = K⁻¹ r + β p has K p = r + β K p. If both tangents are positive definite, every iterate
+    is a direction of descent.
+    """
+    solution = direction = old_response = np.zeros_like(load)
+    residual, last_size = load, 1.0
+    for count in range(1, limit + 1):
+        estimate = solve_old(residual)
+        size = residual @ estimate
+        direction = estimate + size / last_size * direction
+        old_response = residual + size / last_size * old_response
+        response = old_response + change(direction)
+        length = size / (direction @ response)
+        solution, residual, last_size = solution + length * direction, residual - length * response, size
+        if is_small(residual):
+            return solution, count
+    return solution, limit
