@@ -82,7 +82,7 @@ class Equilibrium:
             moduli = self.cell.tangent(state.points)
             np.einsum("pii->pi", moduli)[:] += damping * self.cell.moduli
             step = self._step(self._damaged(moduli, state.integrity), load, stress_controlled, error_of)
-            state, length = self._search(start, state, *np.split(step, [self.cell.unknowns]), target)
+            state, length = self._search(start, state, step, target)
             damping = min(damping * 30, 0.1) if length < 0.2 else max(damping / 10, _LEAST_DAMPING)
             self._worn |= length < 0.2
         return None
@@ -125,9 +125,9 @@ class Equilibrium:
         self._worn = count >= _WORN
         return step
 
-    def _search(
-        self, start: State, state: State, step: Array, strain_step: Array, target: Array
-    ) -> tuple[State, float]:
+    def _search(self, start: State, state: State, step: Array, target: Array) -> tuple[State, float]:
+        step, strain_step = np.split(step, [self.cell.unknowns])
+
         def slope(at: State) -> float:
             return float(at.residual @ step + (at.stress - target) @ strain_step)
 

@@ -24,7 +24,7 @@ def conjugate_gradients(
     residual, last_size = load, 1.0
     for count in range(1, limit + 1):
         estimate = solve_old(residual)
-        size = residual @ estimate
+        size = float(residual @ estimate)
         direction = estimate + size / last_size * direction
         old_response = residual + size / last_size * old_response
         response = old_response + change(direction)
