@@ -119,7 +119,7 @@ def discretise(
         damage_operator=damage and damage_operator(damage, part, reduction.node_set, areas, copies, strength),
         mirrors=tuple(
             Mirror(np.array(components), place[found.elements[kept]])
-            for matrix, components in (_MIRRORS if damage and use_symmetry else ())
+            for matrix, components in (_MIRRORS if use_symmetry else ())
             for found in self_maps(mesh, np.array(matrix))[:1]
         ),
     )

@@ -11,7 +11,7 @@ from hymnna_umat.cell.printed_results import read_printed_path
 from hymnna_umat.cell.raster import Image, mirrored, plan_raster
 from hymnna_umat.cell.simulation import IncompleteSimulation, cell_of, find_symmetry, mesh_of
 from hymnna_umat.cell.symmetry import symmetrised
-from hymnna_umat.cell.workers import open_pool
+from hymnna_umat.cell.workers import Progress, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.components import strain_norm
 from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
@@ -23,9 +23,10 @@ _PRINTED_PRECISION = 1e-4
 _LISTED = 20  # unfinished jobs
 
 
-def write_decks(case: Case, folder: PathLike) -> list[Path]:
+def write_decks(case: Case, folder: PathLike, symmetry_progress: Progress | None = None) -> list[Path]:
     """Write one job for each distinct path, and return the jobs. The user's materials file is kept."""
-    mesh, _, loadings, _ = _plan(case)
+    _refuse_unwritable(case)
+    mesh, _, loadings, _ = _plan(case, symmetry_progress)
     jobs = [Path(folder, f"{loading.name}.inp") for loading in loadings]
     refuse_overwrite([*jobs, Path(folder, deck.MESH_FILE)], case.files)
     write_atomically(Path(folder, deck.MESH_FILE), deck.mesh_cards(mesh, case.materials, case.plane))
@@ -37,11 +38,12 @@ def write_decks(case: Case, folder: PathLike) -> list[Path]:
     ]
 
 
-def read_results(case: Case, folder: PathLike) -> Table:
+def read_results(case: Case, folder: PathLike, symmetry_progress: Progress | None = None) -> Table:
     """The table of the jobs that `write_decks` wrote for this case, mirrored to all directions."""
+    _refuse_unwritable(case)
     if not any(Path(folder).glob("*.dat")):
         raise InputError(folder, "holds no .dat files; run the jobs first")
-    mesh, symmetry, loadings, images = _plan(case)
+    mesh, symmetry, loadings, images = _plan(case, symmetry_progress)
     paths, problems = [], []
     for loading in loadings:
         file = Path(folder, f"{loading.name}.dat")
@@ -73,15 +75,23 @@ def _fraction_reached(file: Path, path: LoadPath, loading: Loading) -> float:
     return fraction
 
 
-def _plan(case: Case) -> tuple[Mesh, Symmetry, list[Loading], list[Image]]:
-    """The case's material places the paths. The user's law may differ in compression, so both are run."""
+def _refuse_unwritable(case: Case) -> None:
     if case.damage:
         cause = f"is not written to decks; remove it, and give Abaqus's damage cards in {deck.MATERIALS_FILE}"
         raise InputError(case.source, cause, "[damage]")
+    if case.histories:
+        cause = (
+            "--decks and --results handle only the raster, not the overlay form's paths; use --form scaled"
+        )
+        raise InputError(case.source, cause, "[histories]")
+
+
+def _plan(case: Case, progress: Progress | None) -> tuple[Mesh, Symmetry, list[Loading], list[Image]]:
+    """The case's material places the paths. The user's law may differ in compression, so both are run."""
     mesh = mesh_of(case)
     cell = cell_of(case, mesh)
     virgin = ElasticRange(cell)
     with open_pool(workers=1, scheduler=None) as pool:
-        symmetry = replace(find_symmetry(case, cell, pool), tension_compression=False)
+        symmetry = replace(find_symmetry(case, cell, virgin, pool, None, progress), tension_compression=False)
     stiffness = symmetrised(virgin.stiffness, symmetry)
     return mesh, symmetry, *plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)

@@ -1,7 +1,7 @@
 """From a case to a table of load paths."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,16 +14,14 @@ from hymnna_umat.cell.histories import training_histories
 from hymnna_umat.cell.meshing import cell_mesh
 from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.raster import mirrored, plan_raster
-from hymnna_umat.cell.symmetry import detect_group, probe_loadings, symmetrised, with_stiffness
-from hymnna_umat.cell.workers import Pool, open_pool
+from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
+from hymnna_umat.cell.workers import Pool, Progress, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.components import Array, voigt_strain
 from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
-
-Progress = Callable[[int, int], None]  # paths finished, paths in all
 
 
 class IncompleteSimulation(HymnnaError):
@@ -42,7 +40,8 @@ def mesh_of(case: Case) -> Mesh:
 
 def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
     cell = discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
-    softest, _, stiffest = np.linalg.eigvalsh(Equilibrium(cell).elastic(np.ones(len(cell.dofs))).stiffness)
+    stiffness = Equilibrium(cell).elastic(np.ones(len(cell.dofs))).stiffness
+    softest, *_, stiffest = np.linalg.eigvalsh(np.nan_to_num(stiffness))
     if not softest > 1e-9 * stiffest:
         cause = "the cell has no stiffness in some direction; its solid must join its neighbours' both ways"
         raise InputError(case.files[-1], cause)
@@ -57,22 +56,27 @@ def simulate(
     workers: int | None = None,
     scheduler: str | None = None,
     progress: Progress | None = None,
+    symmetry_progress: Progress | None = None,
 ) -> Table:
     """Solve the case's histories, or its raster with all mirror images, or the given loadings row by row.
 
     Finished paths are kept in the folder `checkpoint`, and taken from there by a later call. Paths run in
     `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
+    Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
     """
     cell = cell_of(case)
-    virgin, images = ElasticRange(cell), None
+    virgin, symmetry, images = ElasticRange(cell), None, None
     with open_pool(workers, scheduler) as pool:
-        symmetry = find_symmetry(case, cell, pool, checkpoint)
-        stiffness = symmetrised(virgin.stiffness, symmetry)
-        if loadings is None and case.histories:
-            loadings = training_histories(case.histories, stiffness, case.yield_strain)
-        elif loadings is None:
-            loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
-        paths = _solve_all(cell, loadings, pool, checkpoint, progress)
+        if loadings is None:
+            symmetry = find_symmetry(case, cell, virgin, pool, checkpoint, symmetry_progress)
+            stiffness = symmetrised(virgin.stiffness, symmetry)
+            if case.histories:
+                loadings = training_histories(case.histories, stiffness, case.yield_strain)
+            else:
+                loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
+        elif group := case.raster.symmetry or detect_group(cell, virgin, solve=None):
+            symmetry = Symmetry(group, tension_compression=True)
+        paths = _solve_all(pool, checkpoint, cell, loadings, progress)
     failures = _failures(loadings, paths)
     if images is None:
         stiffness = virgin.stiffness
@@ -86,24 +90,27 @@ def simulate(
     return table
 
 
-def find_symmetry(case: Case, cell: DiscreteCell, pool: Pool, checkpoint: PathLike | None = None) -> Symmetry:
-    """The bulk law cannot tell compression from tension; the mirrors are the case's, or are probed for."""
-    group = case.raster.symmetry
-    if group is None:
-        virgin = ElasticRange(cell)
-        onset = max(virgin.first_yield(virgin.stiffness @ axis) for axis in voigt_strain(np.eye(3)))
-        probes = probe_loadings(2 * max(onset, case.yield_strain))
-        paths = _solve_all(replace(cell, damage=None), probes, pool, checkpoint)
-        group = "none" if _failures(probes, paths) else detect_group(paths)
-    return Symmetry(group, tension_compression=True)
+def find_symmetry(
+    case: Case,
+    cell: DiscreteCell,
+    virgin: ElasticRange,
+    pool: Pool,
+    checkpoint: PathLike | None = None,
+    progress: Progress | None = None,
+) -> Symmetry:
+    """The bulk law cannot tell compression from tension; the mirrors are the case's, or are detected."""
+    group = case.raster.symmetry or detect_group(
+        cell, virgin, partial(_solve_all, pool, checkpoint), progress
+    )
+    return Symmetry(group or "none", tension_compression=True)
 
 
 def _solve_all(
-    cell: DiscreteCell,
-    loadings: Sequence[Loading],
     pool: Pool,
     folder: PathLike | None,
-    progress: Progress | None = None,
+    cell: DiscreteCell,
+    loadings: Sequence[Loading],
+    progress: Progress | None,
 ) -> list[LoadPath]:
     checkpoint = None if folder is None else Checkpoint.of(Path(folder), cell)
     paths = {

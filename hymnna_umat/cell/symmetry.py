@@ -1,36 +1,87 @@
 """Finding the mirrors of a cell from its response, because a symmetric cell seldom has a symmetric mesh."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
+from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.raster import voigt_mirror
+from hymnna_umat.cell.workers import Progress
+from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.components import Array, stress_norm, voigt_strain
+from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.table import Group, Loading, LoadPath, Symmetry
 
 TOLERANCE = 0.01  # the path error that a mirror image may have
 
-_SQUARE = Symmetry("square", tension_compression=False)
-# Mandel strains on no mirror plane. The second has no mean part to hide the soft deviatoric response.
-_PROBES = np.array([[0.5, 0.7, 0.5], [0.0, 0.5, 0.85]])
+# Each group has the mirrors of the one before, and one more.
+_MIRRORS: dict[Group, Array] = {
+    "orthotropic": voigt_mirror(np.array([1, 1, -1])),
+    "square": voigt_mirror(np.array([1, -1, 1])),
+}
+# Strains on no mirror plane. The first has no mean part to hide the soft deviatoric response.
+_PROBES = voigt_strain(np.array([[0.0, 0.5, 0.85], [0.5, 0.7, 0.5]]))
+_ROWS = 4
+
+Solve = Callable[[DiscreteCell, list[Loading], Progress], list[LoadPath]]
 
 
-def probe_loadings(length: float) -> list[Loading]:
-    """Two paths into the plastic range, each with its three images under the mirrors of a square."""
-    factors = np.linspace(0, length, 9)[1:]
-    return [
-        Loading.of_strain(f"symmetry probe {number}", np.outer(factors, voigt_strain(direction)))
-        for number, direction in enumerate((_PROBES[:, None] * _SQUARE.signs).reshape(-1, 3), start=1)
-    ]
+def detect_group(
+    cell: DiscreteCell, virgin: ElasticRange, solve: Solve | None, progress: Progress | None = None
+) -> Group | None:
+    """The largest group whose mirrors hold. None if that takes plastic probes, and there is no `solve`.
+
+    The elastic stiffness rules a mirror out, and a mesh that has it exactly proves it. Only what is left
+    in doubt is probed, by comparing a path with its image.
+    """
+    groups = list(takewhile(lambda group: _suits(virgin.stiffness, _MIRRORS[group]), _MIRRORS))
+    exact = [group for group in groups if any((m.voigt == _MIRRORS[group]).all() for m in cell.mirrors)]
+    if groups != exact:
+        if solve is None:
+            return None
+        groups = _probe(cell, virgin, groups, exact, solve, progress or (lambda finished, total: None))
+    return groups[-1] if groups else "none"
 
 
-def detect_group(probes: list[LoadPath]) -> Group:
-    """The largest group whose mirrors turn each probe's stress into that of its image."""
-    stress = np.array([path.stress for path in probes]).reshape(len(_PROBES), 4, -1, 3)
-    turned_back = stress @ np.array([voigt_mirror(signs) for signs in _SQUARE.signs])
-    errors = stress_norm(turned_back - stress[:, :1]).max(axis=2) / stress_norm(stress).max(axis=2)
-    holds = (errors < TOLERANCE).all(axis=0)
-    return "square" if holds.all() else "orthotropic" if holds[1] else "none"
+def _suits(stiffness: Array, mirror: Array) -> bool:
+    """A near miss is left to the probes, whose error is relative to their larger, plastic stresses."""
+    stress, image = _PROBES @ stiffness, _PROBES @ mirror @ stiffness @ mirror
+    return bool((stress_norm(image - stress) < 3 * TOLERANCE * stress_norm(stress)).all())
+
+
+def _probe(
+    cell: DiscreteCell,
+    virgin: ElasticRange,
+    groups: list[Group],
+    exact: list[Group],
+    solve: Solve,
+    progress: Progress,
+) -> list[Group]:
+    """The groups that pass both probes. A mirror that fails the first is spared the second."""
+    onset = max(virgin.first_yield(virgin.stiffness @ axis) for axis in voigt_strain(np.eye(3)))
+    length = 2 * max(onset, cell.yield_strain)
+    # One increment a row: its error is the same in a path and in its image.
+    coarse = replace(cell, damage=None, yield_strain=length)
+    done, total = 0, len(_PROBES) * (1 + len(groups) - len(exact))
+
+    def report(finished: int, _: int) -> None:
+        progress(done + finished, total)
+
+    for direction in _PROBES:
+        if not (doubted := [group for group in groups if group not in exact]):
+            break
+        strain = np.outer(np.linspace(0, length, _ROWS + 1)[1:], direction)
+        strains = [strain, *(strain @ _MIRRORS[group] for group in doubted)]
+        path, *images = solve(coarse, [Loading.of_strain("probe", rows) for rows in strains], report)
+        done += len(strains)
+        for group, image in zip(doubted, images, strict=True):
+            complete = len(path.stress) == len(image.stress) == _ROWS
+            if not (complete and path_error(image.stress @ _MIRRORS[group], path.stress) < TOLERANCE):
+                groups = groups[: list(_MIRRORS).index(group)]
+    progress(total, total)
+    return groups
 
 
 def symmetrised(stiffness: Array, symmetry: Symmetry) -> Array:

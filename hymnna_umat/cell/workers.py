@@ -21,6 +21,7 @@ from hymnna_umat.errors import HymnnaError
 # Solves numbered loadings, and yields each number with its path as soon as that is finished.
 Finished = Generator[tuple[int, LoadPath], None, None]
 Pool = Callable[[DiscreteCell, Mapping[int, Loading]], Finished]
+Progress = Callable[[int, int], None]  # paths finished, paths in all
 
 _CONNECT_SECONDS = 10
 
@@ -54,9 +55,8 @@ def _start_worker(parent: int) -> None:
 
 
 def _solve(cell: DiscreteCell, number: int, loading: Loading) -> tuple[int, LoadPath]:
-    with threadpool_limits(
-        1
-    ):  # the matrices are too small to share, and the other cores have their own paths
+    # The matrices are too small to share, and the other cores have their own paths.
+    with threadpool_limits(1):
         return number, follow(cell, loading)
 
 

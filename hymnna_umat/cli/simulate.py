@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from hymnna_umat.cli import options
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.files import refuse_overwrite
+
+_PROBING = "Probing the cell's symmetry"
 
 
 def simulate(
@@ -19,6 +22,10 @@ def simulate(
     ],
     strain: Annotated[
         Path | None, typer.Option(help="Follow the paths in this table instead of the case's raster.")
+    ] = None,
+    form: Annotated[
+        Literal["paper", "scaled", "overlay"] | None,
+        typer.Option(help="Solve the paths that this form trains on. Default: those of the case."),
     ] = None,
     shear: options.Shear = None,
     columns: options.Columns = None,
@@ -43,9 +50,14 @@ def simulate(
 
     if sum(map(bool, (decks, results, strain or scheduler))) > 1:
         raise HymnnaError("--decks and --results go neither together nor with --strain or --scheduler")
-    chosen = read_case(case).quick() if quick else read_case(case)
+    chosen = read_case(case)
+    if form:
+        chosen = chosen.with_histories() if form == "overlay" else replace(chosen, histories=None)
+    if quick:
+        chosen = chosen.quick()
     if decks:
-        jobs = external.write_decks(chosen, output)
+        with path_progress(_PROBING) as probing:
+            jobs = external.write_decks(chosen, output, probing)
         typer.echo(
             f"Wrote {len(jobs)} jobs to {output}. Run them, then collect them with --results {output}."
         )
@@ -57,10 +69,11 @@ def simulate(
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
         if results:
-            table = external.read_results(chosen, results)
+            with path_progress(_PROBING) as probing:
+                table = external.read_results(chosen, results, probing)
         else:
             loadings = read_loadings(strain, shear=shear, columns=columns) if strain else None
-            with path_progress() as progress:
+            with path_progress(_PROBING) as probing, path_progress() as progress:
                 table = simulation.simulate(
                     chosen,
                     loadings,
@@ -68,6 +81,7 @@ def simulate(
                     workers=workers,
                     scheduler=scheduler,
                     progress=progress,
+                    symmetry_progress=probing,
                 )
     except simulation.IncompleteSimulation as error:
         if error.table.paths:
@@ -83,21 +97,27 @@ def simulate(
 
 @contextmanager
 def path_progress(title: str = "Solving load paths") -> Iterator[Callable[[int, int], None]]:
-    """A bar on a terminal; in a log file, a line for every tenth of the way."""
+    """A bar on a terminal, from the first report to the last; in a log file, a line for every tenth."""
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
     console = Console(stderr=True)
-    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
-    with Progress(*columns, console=console, disable=not console.is_terminal) as bar:
-        task, last_tenth = bar.add_task(title, total=None), -1
+    bar = Progress(*Progress.get_default_columns(), MofNCompleteColumn(), console=console)
+    task, last_tenth = bar.add_task(title, total=None), -1
 
-        def report(finished: int, total: int) -> None:
-            nonlocal last_tenth
-            bar.update(task, completed=finished, total=total)
-            tenth = 10 * finished // max(total, 1)
-            if bar.disable and tenth != last_tenth:
-                typer.echo(f"{title}: {finished} of {total}", err=True)
-            last_tenth = tenth
+    def report(finished: int, total: int) -> None:
+        nonlocal last_tenth
+        tenth = 10 * finished // max(total, 1)
+        bar.update(task, completed=finished, total=total)
+        if tenth != last_tenth and console.is_terminal:
+            bar.start()
+            if finished == total:  # make way for the next bar
+                bar.stop()
+        elif tenth != last_tenth:
+            typer.echo(f"{title}: {finished} of {total}", err=True)
+        last_tenth = tenth
 
+    try:
         yield report
+    finally:
+        bar.live.stop()

@@ -4,8 +4,10 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from hymnna_umat.cell import simulation
 from hymnna_umat.cli.simulate import simulate
 from hymnna_umat.data.reader import read_table
+from hymnna_umat.errors import HymnnaError, InputError
 from tests.cell.samples import SMALL_CASE
 
 
@@ -44,6 +46,31 @@ def test_given_paths_and_a_failure_among_them(run):
 def test_refusals(run, arguments, message):
     assert message in str(run(arguments).exception)
     assert Path("case.toml").read_text() == SMALL_CASE
+
+
+HISTORIES = "[histories]\npaths = 10\nyield_strains = 1\nfar_yield_strains = 2\n"
+
+
+@pytest.mark.parametrize(("form", "name"), [("", "walk-001"), ("--form scaled", "phi000-psi00")])
+def test_a_case_with_histories_gives_them_or_its_raster(run, form, name):
+    Path("case.toml").write_text(SMALL_CASE + HISTORIES)
+    run(f"-o data.csv {form}")
+    assert name in [path.name for path in read_table("data.csv").paths]
+
+
+def test_the_overlay_form_gets_histories_before_they_are_made_quick(run, monkeypatch):
+    def refuse(case, *args, **keywords):
+        raise HymnnaError(f"{case.histories.paths} histories")
+
+    monkeypatch.setattr(simulation, "simulate", refuse)
+    assert str(run("-o data.csv --form overlay --quick").exception) == "50 histories"
+
+
+@pytest.mark.parametrize("arguments", ["-o jobs --decks", "-o data.csv --results jobs"])
+def test_histories_are_not_written_to_decks(run, arguments):
+    error = run(f"{arguments} --form overlay").exception
+    assert isinstance(error, InputError) and "only the raster" in str(error)
+    assert not Path("jobs").exists()
 
 
 def test_decks(run):

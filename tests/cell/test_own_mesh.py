@@ -86,7 +86,7 @@ def test_laminate_of_two_phases_in_mixed_elements(tmp_path):
     series, parallel = 1 / (2 / 3 + 1 / 12), 2 / 3 + 4 / 3
     assert table.stiffness == pytest.approx(np.diag([series, parallel, series / 2]), abs=1e-9)
     assert table.paths[0].stress[-1, 1] == pytest.approx(2 / 3 * 0.01 + 4 / 3 * 0.061, rel=0.02)
-    assert (table.bulk, table.symmetry.group) == (None, "orthotropic")
+    assert (table.bulk, simulate(case, workers=1).symmetry.group) == (None, "orthotropic")
 
 
 @pytest.mark.parametrize("picture", ["A", "AA AA"])
@@ -105,18 +105,28 @@ def test_a_solid_cell_follows_the_hardening_table(tmp_path, picture):
         ("AAAAA A..AA AA..A AAAAA AAAAA", "none"),
     ],
 )
-def test_symmetry_is_detected(tmp_path, picture, group):
+def test_symmetry_is_detected(tmp_path, picture, group, solved):
+    """An exact mirror, and one that the stiffness rules out, need no probe."""
     table = simulate(own_case(tmp_path, pixel_deck(picture)), workers=1)
     assert table.symmetry.group == group
     assert len(table.paths) == 14
+    assert "probe" not in solved
 
 
 def test_symmetry_of_the_cell_is_found_through_an_unsymmetric_mesh(tmp_path):
     case = replace(own_case(tmp_path, ""), cell=write_perforated_sheet(tmp_path / "a.msh"))
-    table = simulate(case, workers=1)
+    reports = []
+    table = simulate(case, workers=1, symmetry_progress=lambda *counts: reports.append(counts))
     assert table.symmetry.group == "square"
+    assert reports == sorted(reports) and set(reports) == {(finished, 6) for finished in range(7)}
     for path in table.paths:
         assert path.stress[:4] == pytest.approx(path.strain[:4] @ table.stiffness, abs=1e-12)
+
+
+def test_given_paths_are_solved_without_probing_the_symmetry(tmp_path, solved):
+    case = replace(own_case(tmp_path, ""), cell=write_perforated_sheet(tmp_path / "a.msh"))
+    assert simulate(case, [ramp([1, 0, 0], 1, 2)], workers=1).symmetry is None
+    assert solved == ["ramp"]
 
 
 @pytest.mark.parametrize(

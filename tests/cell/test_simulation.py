@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from hymnna_umat.cell import stepping, workers
 from hymnna_umat.cell.equilibrium import Equilibrium
 from hymnna_umat.cell.raster import even_directions
 from hymnna_umat.cell.simulation import IncompleteSimulation, probe_yield_surface, random_loadings, simulate
@@ -23,19 +22,6 @@ def case():
 @pytest.fixture(scope="module")
 def raster():
     return simulate(small_case(angle_step=10, scaled_divisions=2), workers=1)
-
-
-@pytest.fixture
-def solved(monkeypatch):
-    """The names of the paths that were solved in this process."""
-    names = []
-
-    def follow(cell, loading):
-        names.append(loading.name)
-        return stepping.follow(cell, loading)
-
-    monkeypatch.setattr(workers, "follow", follow)
-    return names
 
 
 def test_raster_holds_the_papers_324_paths(raster):
@@ -83,6 +69,11 @@ def test_mirror_images_equal_solved_paths(name, solved):
         assert image.out_of_plane_stress == pytest.approx(path.out_of_plane_stress, abs=1e-6)
         if case.damage:
             assert image.stiffness == pytest.approx(path.stiffness, abs=1e-6)
+
+
+def test_a_honeycomb_is_elastically_isotropic_but_one_probe_shows_it_is_not_square(solved):
+    assert simulate(small_case("honeycomb"), workers=1).symmetry.group == "orthotropic"
+    assert solved.count("probe") == 2
 
 
 def test_uniaxial_stress_with_unloading(case):
