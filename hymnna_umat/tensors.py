@@ -72,12 +72,24 @@ class Space:
         """What it does to Voigt strains."""
         return self.stress_map.T @ self.turn(rotation) @ self.strain_map
 
-    def mirrors(self, group: Group) -> Array:
-        """The distinct maps of a group on Mandel vectors, the identity first."""
+    def turn_spin(self, rotation: Array) -> Array:
+        """What it does to the components of a skew tensor."""
+        rows, columns = (index[self.dimension :] for index in self.indices)
+        return (
+            rotation[rows][:, rows] * rotation[columns][:, columns]
+            - rotation[rows][:, columns] * rotation[columns][:, rows]
+        )
+
+    def rotations(self, group: Group) -> Array:
+        """The rotations and mirrors of a group that differ in what they do to tensors, the identity first."""
         axes = range(self.dimension)
         orders = permutations(axes) if group in ("square", "cubic") else [tuple(axes)]
         signs = list(product((1, -1), repeat=self.dimension - 1))[: 1 if group == "none" else None]
-        maps = np.array([self.turn(np.diag((1, *sign))[list(order)]) for order in orders for sign in signs])
+        return np.array([np.diag((1, *sign))[list(order)] for order in orders for sign in signs])
+
+    def mirrors(self, group: Group) -> Array:
+        """The same, as maps of Mandel vectors."""
+        maps = np.array([self.turn(rotation) for rotation in self.rotations(group)])
         return np.where(np.abs(maps - maps.round()) < 1e-12, maps.round() + 0.0, maps)
 
 

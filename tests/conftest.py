@@ -10,11 +10,14 @@ from hymnna_umat import load_model
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.source import umat_source
 from hymnna_umat.kernel.umat import Umat
+from tests.overlays import random_overlay
 
-BUNDLED = ("kelvin", "kelvin-paper", "kelvin-damage")
+SURFACES = ("kelvin", "kelvin-paper", "kelvin-damage")
+BUNDLED = (*SURFACES, "kelvin-cyclic")
+OVERLAYS = ("kelvin-cyclic", "rich", "no-modes")
 VARIANTS = [
     "_".join(parts)
-    for parts in product(BUNDLED, ("newton", "regula-falsi"), ("analytic", "finite-difference"))
+    for parts in product(SURFACES, ("newton", "regula-falsi"), ("analytic", "finite-difference"))
 ]
 
 
@@ -29,6 +32,13 @@ def all_materials():
     materials["plane-strain"] = Material(
         replace(kelvin, plane="strain", out_of_plane=np.array([0.1, 0.3, 0])), "plane-strain"
     )
+    materials["rich"] = Material(random_overlay(modes=4, hardens=True, shifted=True), "rich")
+    materials["no-modes"] = Material(random_overlay(modes=0, hardens=False, shifted=False), "no-modes")
+    cyclic = materials["kelvin-cyclic"].model
+    materials["overlay-strain"] = Material(
+        replace(cyclic, plane="strain", out_of_plane=np.array([0.1, 0.3, 0])), "overlay-strain"
+    )
+    materials["overlay-strict"] = Material(cyclic, "overlay-strict", bounds="strict")
     return materials | {bounds: Material(kelvin, bounds, bounds=bounds) for bounds in ("none", "strict")}
 
 
@@ -47,14 +57,25 @@ def bundled(request):
     return request.param
 
 
-@pytest.fixture(params=VARIANTS)
+@pytest.fixture(params=SURFACES)
+def surface(request):
+    """A bundled model of the paper or the scaled form."""
+    return request.param
+
+
+@pytest.fixture(params=OVERLAYS)
+def overlay(request):
+    return request.param
+
+
+@pytest.fixture(params=[*VARIANTS, *OVERLAYS])
 def variant(request):
     return request.param
 
 
 @pytest.fixture(scope="session")
 def variants():
-    return VARIANTS
+    return [*VARIANTS, *OVERLAYS]
 
 
 @pytest.fixture(scope="session")

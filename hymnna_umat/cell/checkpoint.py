@@ -48,7 +48,9 @@ class Checkpoint:
 
     def _file(self, loading: Loading) -> Path:
         arrays = (value for value in vars(loading).values() if isinstance(value, np.ndarray))
-        content = self.fingerprint + b"".join(array.tobytes() for array in arrays)
+        content = (
+            self.fingerprint + type(loading).__name__.encode() + b"".join(array.tobytes() for array in arrays)
+        )
         return self.folder / (hashlib.sha256(content).hexdigest()[:32] + _SUFFIX)
 
 

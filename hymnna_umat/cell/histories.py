@@ -1,119 +1,109 @@
-"""Load histories that turn, reverse and run far: what the overlay form is trained and tested on."""
+"""Load histories that turn, reverse and run far: what the overlay form is trained and tested on.
 
-from collections.abc import Callable, Iterator
-from itertools import pairwise
+A random strain gives a foam a nearly hydrostatic stress, which few structures do. So about half of all
+directions are soft ones: the elastic strains of random stresses.
+"""
+
+from collections.abc import Iterator
+from itertools import count, pairwise
 
 import numpy as np
-from scipy.stats import norm, qmc
 
 from hymnna_umat.cell.case import Case, Histories
-from hymnna_umat.components import Array, mandel_stiffness, voigt_strain
-from hymnna_umat.data.table import FramedLoading, Loading
+from hymnna_umat.data.table import FramedLoading, Loading, LongRay
+from hymnna_umat.tensors import Array, Symmetry, mandel_stiffness, space_of, unit, voigt_strain
 
-ROW = 0.25  # yield strains from one row to the next
+_ROW = 0.25  # yield strains from one row to the next
 _RAY_ROWS = 40
-# The share of each kind among the training paths. A cycle repeats much of what a ray has shown.
-TRAINING_SHARES = {"return": 0.15, "walk": 0.3, "cycle": 0.1, "uniaxial": 0.1, "far": 0.35}
-TEST_KINDS = ("proportional", "walk", "cycle", "uniaxial", "far")
+_CANDIDATES = 6000  # from which evenly spread directions are picked
+# A cycle repeats much of what a ray has shown. Far out, the stress is most sensitive to the direction.
+_TRAINING_SHARES = {"return": 0.08, "walk": 0.3, "cycle": 0.04, "uniaxial": 0.05, "far": 0.53}
+_TEST_KINDS = ("proportional", "walk", "cycle", "uniaxial", "far")
 
 
-def training_histories(plan: Histories, stiffness: Array, yield_strain: float) -> list[Loading]:
-    counts = {kind: max(2, round(share * plan.paths)) for kind, share in TRAINING_SHARES.items()}
-    return histories(counts, plan, stiffness, yield_strain, seed=0)
+def training_histories(case: Case, stiffness: Array, symmetry: Symmetry) -> list[Loading]:
+    """The paths are named after their kind. Their rays are spread evenly, counting their mirror images."""
+    total = (case.histories or Histories()).paths
+    return [
+        loading
+        for kind, share in _TRAINING_SHARES.items()
+        for loading in _Maker(case, stiffness, kind, 0, symmetry).paths(max(2, round(share * total)))
+    ]
 
 
-def unseen_histories(case: Case, stiffness: Array, count: int, seed: int) -> list[Loading]:
-    """So many paths of each kind that a model is tested on."""
-    return histories(
-        dict.fromkeys(TEST_KINDS, count), case.histories or Histories(), stiffness, case.yield_strain, seed
-    )
-
-
-def histories(
-    counts: dict[str, int], plan: Histories, stiffness: Array, yield_strain: float, seed: int
-) -> list[Loading]:
-    """So many paths of each kind, named after it. The first n of a kind do not depend on the counts."""
-    loadings = []
-    for kind, count in counts.items():
-        rng = np.random.default_rng([seed, *kind.encode()])
-        maker = _Maker(plan, mandel_stiffness(stiffness), yield_strain, rng)
-        make: Callable[[str], Loading] = getattr(maker, f"{kind}_path")
-        loadings += [make(f"{kind}-{number:03}") for number in range(1, count + 1)]
-    return loadings
+def unseen_histories(case: Case, stiffness: Array, each: int, seed: int) -> list[Loading]:
+    """So many random paths of each kind that a model is tested on."""
+    return [loading for kind in _TEST_KINDS for loading in _Maker(case, stiffness, kind, seed).paths(each)]
 
 
 class _Maker:
-    """Strains are Mandel vectors, in yield strains."""
+    """Paths of one kind. Strains are Mandel vectors, in yield strains."""
 
     def __init__(
-        self, plan: Histories, stiffness: Array, yield_strain: float, rng: np.random.Generator
+        self, case: Case, stiffness: Array, kind: str, seed: int, even: Symmetry | None = None
     ) -> None:
-        self.plan, self.yield_strain, self.rng = plan, yield_strain, rng
-        self.compliance = np.linalg.inv(stiffness)
-        self.rays = self._even_directions()
-        self.angles = qmc.Halton(1, seed=rng)
+        self.plan, self.yield_strain, self.kind = case.histories or Histories(), case.yield_strain, kind
+        self.space, self.stiffness = space_of(stiffness), mandel_stiffness(stiffness)
+        self.rng = np.random.default_rng([seed, *kind.encode()])
+        self.rays = self._even_rays(even) if even else (self._directions([n % 2])[0] for n in count())
 
-    def proportional_path(self, name: str) -> Loading:
-        return self._through(name, [self.plan.yield_strains * next(self.rays)], ROW / 2)
+    def paths(self, total: int) -> list[Loading]:
+        make = getattr(self, f"_{self.kind}")
+        return [make(f"{self.kind}-{number + 1:03}", number) for number in range(total)]
 
-    def far_path(self, name: str) -> Loading:
+    def _proportional(self, name: str, number: int) -> Loading:
+        return self._through(name, [self.plan.yield_strains * next(self.rays)], _ROW / 2)
+
+    def _far(self, name: str, number: int) -> Loading:
         """Most of the hardening happens early, so the rows are spaced geometrically."""
-        sizes = np.geomspace(ROW, self.plan.far_yield_strains, _RAY_ROWS)
-        return self._of_strain(name, np.outer(sizes, next(self.rays)))
+        sizes = np.geomspace(_ROW, self.plan.far_yield_strains, _RAY_ROWS) * self.yield_strain
+        return LongRay.of_strain(name, voigt_strain(np.outer(sizes, next(self.rays))))
 
-    def return_path(self, name: str) -> Loading:
+    def _return(self, name: str, number: int) -> Loading:
         """Out along a ray, and back past the origin at an angle."""
         ray, reach = next(self.rays), self.plan.yield_strains
-        back = -ray + 0.5 * self._direction(soft=self.rng.random() < 0.5)
-        return self._through(name, [reach * ray, self.rng.uniform(0.2, 1) * reach * _unit(back)])
+        back = unit(0.5 * self._directions([number % 2])[0] - ray)
+        return self._through(name, [reach * ray, self.rng.uniform(0.2, 1) * reach * back])
 
-    def cycle_path(self, name: str) -> Loading:
+    def _cycle(self, name: str, number: int) -> Loading:
         peak = self.rng.uniform(0.4, 1) * self.plan.yield_strains * next(self.rays)
         return self._through(name, [peak, -peak, peak])
 
-    def walk_path(self, name: str) -> Loading:
-        """Four straight legs. A third of the walks stay in soft directions, and a third pass through some."""
-        share = self.rng.choice([0, 0.5, 1])
-        corners = np.array([self._direction(soft=self.rng.random() < share) for _ in range(4)])
-        sizes = self.rng.uniform(0.3, 1, (4, 1)) * self.plan.yield_strains
-        return self._through(name, list(sizes * corners))
+    def _walk(self, name: str, number: int) -> Loading:
+        """Four straight legs. Every other walk stays in soft directions, and the rest pass through few."""
+        corners = self._directions(self.rng.random(4) < (1 if number % 2 else 0.25))
+        return self._through(name, list(self.rng.uniform(0.3, 1, (4, 1)) * self.plan.yield_strains * corners))
 
-    def uniaxial_path(self, name: str) -> Loading:
+    def _uniaxial(self, name: str, number: int) -> Loading:
         """The strain along a line is prescribed, and all other stresses are zero."""
-        angle = np.pi * self.angles.random()[0, 0]
-        c, s = np.cos(angle), np.sin(angle)
-        frame = np.array(
-            [[c * c, s * s, -c * s], [s * s, c * c, c * s], [2 * c * s, -2 * c * s, c * c - s * s]]
-        )
+        dimension, size = self.space.dimension, self.space.size
+        axes = np.linalg.qr(self.rng.normal(size=(dimension, dimension)))[0]
         end = self.rng.choice([-1, 1]) * self.plan.yield_strains * self.yield_strain
-        target = np.outer(np.linspace(0, 1, _RAY_ROWS + 1)[1:] ** 1.5 * end, np.eye(len(frame))[0])
-        return FramedLoading(name, target, np.tile(np.arange(len(frame)) > 0, (len(target), 1)), frame)
+        target = np.outer(np.linspace(0, 1, _RAY_ROWS + 1)[1:] ** 1.5 * end, np.eye(size)[0])
+        return FramedLoading(
+            name, target, np.tile(np.arange(size) > 0, (_RAY_ROWS, 1)), self.space.turn_strain(axes)
+        )
 
-    def _even_directions(self) -> Iterator[Array]:
-        """Evenly spread strains and, in turn with them, the elastic strains of evenly spread stresses.
+    def _directions(self, soft: Array | list[int]) -> Array:
+        vectors = self.rng.normal(size=(len(soft), self.space.size))
+        return unit(np.where(np.reshape(soft, (-1, 1)), vectors @ np.linalg.inv(self.stiffness), vectors))
 
-        A random strain gives a foam a nearly hydrostatic stress, which few structures do.
-        """
-        stiff, soft = (qmc.Halton(len(self.compliance), seed=self.rng) for _ in range(2))
+    def _even_rays(self, symmetry: Symmetry) -> Iterator[Array]:
+        """Each is the furthest from those before it and their images, in strain and in elastic stress."""
+        strains = self._directions(np.arange(_CANDIDATES) % 2)
+        both = np.stack([strains, unit(strains @ self.stiffness)], axis=1)
+        nearness = np.full(_CANDIDATES, -np.inf)
         while True:
-            yield _unit(norm.ppf(stiff.random()[0]))
-            yield _unit(self.compliance @ norm.ppf(soft.random()[0]))
+            chosen = both[np.argmin(nearness)]
+            nearness = np.maximum(
+                nearness, np.einsum("nki,gki->ng", both, symmetry.images(chosen)).max(axis=1)
+            )
+            yield chosen[0]
 
-    def _direction(self, soft: bool) -> Array:
-        vector = self.rng.normal(size=len(self.compliance))
-        return _unit(self.compliance @ vector if soft else vector)
-
-    def _through(self, name: str, corners: list[Array], row: float = ROW) -> Loading:
+    def _through(self, name: str, corners: list[Array], row: float = _ROW) -> Loading:
         row *= max(1, self.plan.yield_strains / Histories.yield_strains)
         legs = [
             np.linspace(start, end, 1 + int(np.ceil(np.linalg.norm(end - start) / row - 1e-9)))[1:]
             for start, end in pairwise([0 * corners[0], *corners])
         ]
-        return self._of_strain(name, np.concatenate(legs))
-
-    def _of_strain(self, name: str, strain: Array) -> Loading:
-        return Loading.of_strain(name, voigt_strain(strain * self.yield_strain))
-
-
-def _unit(vector: Array) -> Array:
-    return vector / np.linalg.norm(vector)
+        return Loading.of_strain(name, voigt_strain(np.concatenate(legs) * self.yield_strain))

@@ -71,7 +71,7 @@ def simulate(
             symmetry = find_symmetry(case, cell, virgin, pool, checkpoint, symmetry_progress)
             stiffness = symmetrised(virgin.stiffness, symmetry)
             if case.histories:
-                loadings = training_histories(case.histories, stiffness, case.yield_strain)
+                loadings = training_histories(case, stiffness, symmetry)
             else:
                 loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
         elif group := case.raster.symmetry or detect_group(cell, virgin, solve=None):

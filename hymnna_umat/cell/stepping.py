@@ -8,10 +8,11 @@ from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.equilibrium import Equilibrium, State
 from hymnna_umat.cell.tangent import mixed_increment
 from hymnna_umat.components import Array, mandel_strain, strain_norm
-from hymnna_umat.data.table import FramedLoading, Loading, LoadPath
+from hymnna_umat.data.table import FramedLoading, Loading, LoadPath, LongRay
 from hymnna_umat.fem.bulk_law import out_of_plane_stress
 
 _LONGEST_INCREMENT = 0.25  # yield strains; rows further apart are reached in several increments
+_LONGEST_ON_A_RAY = 1.5
 _MAX_SPLIT = 100  # however far apart they are
 _MAX_CUTBACKS = 10
 _SHORTEST_FOR_DAMAGE = 0.01  # of the longest increment: in a snap-back, no increment is short enough
@@ -27,6 +28,7 @@ class Stepper:
         self.state = self._previous = self.equilibrium.virgin_state()
         self.elastic = self.equilibrium.elastic(self.state.integrity)
         self.dissipation = 0.0
+        self._stride = _LONGEST_ON_A_RAY if isinstance(loading, LongRay) else _LONGEST_INCREMENT
         self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
         self._damage = self._previous_damage = np.zeros(len(cell.dofs))
 
@@ -34,7 +36,7 @@ class Stepper:
         """Go straight to the target. False if an increment fails however far it is cut back."""
         origin = np.where(stress_controlled, self.state.stress, self.state.strain)
         distance = strain_norm(mixed_increment(self.elastic.stiffness, target - origin, stress_controlled))
-        longest = max(_LONGEST_INCREMENT * self.cell.yield_strain, float(distance) / _MAX_SPLIT)
+        longest = max(self._stride * self.cell.yield_strain, float(distance) / _MAX_SPLIT)
         shortest = longest * _SHORTEST_FOR_DAMAGE
         left, cutbacks = 1.0, 0
         while left > 0:

@@ -34,7 +34,7 @@ def train(
     ] = None,
     neurons: Annotated[int | None, typer.Option(help="In each network. Default: 16; paper form 100.")] = None,
     units: Annotated[
-        int | None, typer.Option(help="Of the overlay form. Default: up to 64, as the paths allow.")
+        int | None, typer.Option(help="Of the overlay form. Default: up to 60, as the paths allow.")
     ] = None,
     modes: Annotated[
         int | None, typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9.")

@@ -75,3 +75,7 @@ class FramedLoading(Loading):
     """A loading whose components are those of other axes: strain = frame · its strain."""
 
     frame: Array
+
+
+class LongRay(Loading):
+    """A proportional path far beyond yield. Its stress turns slowly, so a cell may follow it in long increments."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from hymnna_umat.export.code import FormCode
 from hymnna_umat.export.options import Material
-from hymnna_umat.model.overlay import SPRING, OverlayModel, Shape, Units
+from hymnna_umat.model.overlay import OverlayModel, Shape, Units
 from hymnna_umat.tensors import Array
 
 
@@ -28,7 +28,7 @@ def settings_of(shape: Shape) -> dict[str, Any]:
         "nmodes": shape.modes,
         "hardens": shape.hardens,
         "shifted": shape.shifted,
-        "spring": SPRING,
+        "spring": shape.spring,
     }
 
 

@@ -11,7 +11,6 @@ from hymnna_umat.model.state import Block, StateLayout, axes_block, leading_bloc
 from hymnna_umat.tensors import Array, mandel_stiffness
 
 MAX_UNITS, MAX_DIRECTIONS, MAX_MODES = 512, 6, 48
-SPRING = 1e-3  # on the modes, relative to their elastic stiffness
 
 
 @dataclass(frozen=True)
@@ -24,6 +23,7 @@ class Shape:
     modes: int
     hardens: bool
     shifted: bool
+    spring: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,7 @@ class Units:
     strain_gain: Array  # (units, directions, components)
     radius: Array  # (units,)
     strength: float  # the largest norm of all units' stresses in the data: the scale of tolerances
+    spring: float  # on the modes, relative to their elastic stiffness
     centre: Array | None = None  # (units, directions), where tension is unlike compression
     slope: Array | None = None  # (units,), with hardening: the radius's growth over the trial's excess
     room: Array | None = None  # (units,), and its limit
@@ -43,7 +44,13 @@ class Units:
         count, directions, modes = self.mode_gain.shape
         hardens, shifted = self.slope is not None, self.centre is not None
         return Shape(
-            self.strain_gain.shape[2], count + -count % 4, directions, modes + -modes % 3, hardens, shifted
+            self.strain_gain.shape[2],
+            count + -count % 4,
+            directions,
+            modes + -modes % 3,
+            hardens,
+            shifted,
+            self.spring,
         )
 
     @property
@@ -117,11 +124,14 @@ def _units(entry: Entry, components: int) -> Units:
         slope, room = entry["slope"].array(count), entry["room"].positive(count)
         if np.any((slope < 0) | (slope >= 1)):
             raise entry["slope"].error("must be at least 0 and below 1")
+    if not 1e-6 <= (spring := float(entry["spring"].array())) <= 1:
+        raise entry["spring"].error("must be from 1e-6 to 1")
     return Units(
         entry["mode_gain"].array(count, directions, modes),
         entry["strain_gain"].array(count, directions, components),
         radius,
         float(entry["strength"].positive()),
+        spring,
         centre,
         slope,
         room,

@@ -18,7 +18,7 @@ def call(source, tmp_path_factory):
     message = (ctypes.c_char * 500).in_dll(library, "__host_log_MOD_last_error")
     warnings = ctypes.c_int.in_dll(library, "__host_log_MOD_warnings")
 
-    def call(name, ndi=2, nshr=1, nstatv=20, props=(1, 0.061), dstran=None, npt=1, outputs=None):
+    def call(name, ndi=2, nshr=1, nstatv=200, props=(1, 0.061), dstran=None, npt=1, outputs=None):
         """Without `outputs`, each output array is a null pointer."""
         message.raw, warnings.value = b" " * 500, 0
         reals = [np.zeros(6), dstran, np.zeros(2), *np.zeros((5, 1))]
@@ -41,7 +41,7 @@ def outputs(ntens=3):
     nan = np.full((ntens, ntens), np.nan)
     return [
         np.zeros(ntens),
-        np.zeros(22),
+        np.zeros(200),
         nan,
         *np.zeros((3, 1)),
         np.ones(1),
@@ -68,6 +68,8 @@ def test_other_element_families(call, bundled, ndi, nshr):
         ),
         ("kelvin", {"nstatv": 6}, "Set *DEPVAR to 7"),
         ("kelvin-damage", {"nstatv": 7}, "Set *DEPVAR to 20"),
+        ("kelvin-cyclic", {"nstatv": 7}, "Set *DEPVAR to 162"),
+        ("overlay-strain", {}, "Use CPE"),
         ("kelvin", {"props": ()}, "CONSTANTS=2"),
         ("kelvin", {"props": (1, 2, 3)}, "CONSTANTS=2"),
         ("kelvin", {"props": (1, 0)}, "positive"),
@@ -102,6 +104,14 @@ def test_one_warning_an_element(call, name, npt, expected):
     assert out[1][4] > 1  # about three times the trained plastic strain
 
 
+def test_strict_bounds_of_the_overlay_form(call):
+    out = outputs()
+    assert not call("overlay-strict", dstran=np.array([9.0, 0, 0]), outputs=out)[0]
+    assert out[-1] < 1 and not out[1].any()
+    messages = [call("overlay-strict", dstran=np.array([0.008, 0, 0]), outputs=out)[0] for _ in range(400)]
+    assert not any(messages[:250]) and "left the training domain" in messages[-1]
+
+
 def test_strict_bounds_cut_back_a_wild_iterate_and_then_stop(call):
     out = outputs()
     assert (
@@ -113,7 +123,7 @@ def test_strict_bounds_cut_back_a_wild_iterate_and_then_stop(call):
     assert not any(messages[:30]) and "left the training domain" in messages[-1]
 
 
-@pytest.mark.parametrize(("name", "slots"), [("kelvin", [0]), ("kelvin-damage", [14, 15])])
+@pytest.mark.parametrize(("name", "slots"), [("kelvin", [0]), ("kelvin-damage", [14, 15]), ("rich", [0])])
 def test_an_impossible_state_stops_the_job(call, name, slots):
     out = outputs()
     out[1][slots] = -3

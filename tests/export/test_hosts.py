@@ -14,5 +14,6 @@ def test_random_calls_with_traps_and_bounds_checks(source, variants, tmp_path):
     lines = run(tmp_path, host, "400", *variants).splitlines()
     assert len(lines) == len(variants)
     for line in lines:
-        cut_bad, bad, cut_moderate, moderate, _, _ = map(int, line.split()[1:])
+        cut_bad, bad, cut_moderate, moderate, cut_large, _ = map(int, line.split()[1:])
         assert cut_bad == bad and cut_moderate == 0 and moderate > 300, line
+        assert cut_large == 0 or "_" in line.split()[0], line  # the overlay form never cuts back

@@ -17,7 +17,7 @@ from hymnna_umat.learn.surface.truncated_newton import fit_ffnet, network_of
 from hymnna_umat.model.network import MAX_NEURONS
 from tests.compilers import HOSTS, build_host, run, tool
 
-STRICT = ["-std=f2008", "-Wall", "-Werror", "-Wno-unused-dummy-argument"]
+STRICT = ["-std=f2003", "-Wall", "-Werror", "-Wno-unused-dummy-argument"]
 MATHS_AND_MEMORY = {
     "exp",
     "log",
@@ -58,8 +58,8 @@ def test_a_single_model_compiles_too(bundled, tmp_path):
 def test_a_second_compiler_gives_the_same_results(source, tmp_path):
     flang = tool("flang-new-19", "flang-19", "flang-new")
     (tmp_path / "main.f90").write_text(
-        "character(80) :: n; double precision :: p(25), t(9), r\n"
-        "do i = 1, 3; call get_command_argument(i, n); p = 0\n"
+        "character(80) :: n; double precision :: p(205), t(9), r\n"
+        "do i = 1, 5; call get_command_argument(i, n); p = 0\n"
         "call call_umat(n, p, [0.3d0, -0.05d0, 0.1d0], t, r); print '(es25.16)', p, t; end do; end\n"
     )
     (tmp_path / "umat.f").write_text(source)
@@ -69,7 +69,12 @@ def test_a_second_compiler_gives_the_same_results(source, tmp_path):
             module.unlink()
         run(tmp_path, compiler, "umat.f", HOSTS / "stubs.f90", "main.f90", "-o", "main")
         results.append(
-            np.array(run(tmp_path, "./main", "kelvin", "kelvin-paper", "kelvin-damage").split(), float)
+            np.array(
+                run(
+                    tmp_path, "./main", "kelvin", "kelvin-paper", "kelvin-damage", "kelvin-cyclic", "rich"
+                ).split(),
+                float,
+            )
         )
     assert results[0][5] > 0
     np.testing.assert_allclose(*results, rtol=1e-6, atol=1e-6)
@@ -155,6 +160,17 @@ def test_longest_name_and_names_that_differ_in_case(tmp_path):
     run(tmp_path, "gfortran", *STRICT, "-fsyntax-only", "umat.f")
     with pytest.raises(HymnnaError, match="used twice"):
         export_umat({"foam": model, "FOAM": model}, tmp_path)
+
+
+def test_a_file_holds_only_what_its_models_need(tmp_path):
+    def code(*names):
+        source = umat_source([Material(load_model(name), f"M{i}") for i, name in enumerate(names)])
+        return "\n".join(line for line in source.splitlines() if not line.startswith("C"))
+
+    scaled, damage, overlay = code("kelvin"), code("kelvin-damage"), code("kelvin-cyclic")
+    assert "crack" in damage and not re.search("crack|damage|coaxial|nunits", scaled)
+    assert "nunits" in overlay and not re.search("crack|regula|network", overlay)
+    assert code("kelvin", "kelvin").count("end module") == scaled.count("end module") + 1
 
 
 def test_export_loads_no_compiler_mesher_or_optimiser(tmp_path):

@@ -5,7 +5,7 @@ program fuzz
   use, intrinsic :: ieee_arithmetic
   implicit none
   integer, parameter :: long = selected_int_kind(18)
-  double precision :: point(25), before(25), increment(3), tangent(3, 3), pnewdt, r(8), bad(4), size_of
+  double precision :: point(205), before(205), increment(3), tangent(3, 3), pnewdt, r(8), bad(4), size_of
   character(len=80) :: name
   integer :: calls, material, i, n, kind_of, cut(3), tried(3)
 
@@ -62,7 +62,7 @@ contains
 
   subroutine refuse(strain)
     double precision, intent(in) :: strain(3)
-    integer(long) :: bits(25)
+    integer(long) :: bits(205)
 
     bits = transfer(point, bits)
     call call_umat(name, point, strain, tangent, pnewdt)

@@ -4,7 +4,7 @@ program threads
   !$ use omp_lib
   implicit none
   integer, parameter :: npoints = 240, nsteps = 5, long = selected_int_kind(18)
-  double precision :: increments(3, nsteps, npoints), results(35, npoints, 2), discarded(35), r
+  double precision :: increments(3, nsteps, npoints), results(215, npoints, 2), discarded(215), r
   character(len=80) :: names(npoints)
   integer :: order(npoints), i, j, step, used
 
@@ -45,9 +45,9 @@ contains
   subroutine advance(point, increment, result)
     integer, intent(in) :: point
     double precision, intent(in) :: increment(3)
-    double precision, intent(inout) :: result(35)
+    double precision, intent(inout) :: result(215)
 
-    call call_umat(names(point), result(:25), increment, result(26:34), result(35))
+    call call_umat(names(point), result(:205), increment, result(206:214), result(215))
   end subroutine advance
 
 end program threads

@@ -26,8 +26,8 @@ def slot(umat, history, name):
 
 
 @pytest.mark.parametrize("direction", [(0.8, -0.3, 0.5), (-0.2, -0.7, -0.3)])
-def test_equals_the_oracle(umat_named, bundled, direction):
-    umat = umat_named(bundled)
+def test_equals_the_oracle(umat_named, surface, direction):
+    umat = umat_named(surface)
     strain = ray(direction, 4, 40)
     strain = np.vstack([strain, strain[-2:-5:-1]])
     point = oracle.Point(umat.model)
@@ -45,14 +45,14 @@ def test_every_check_passes_in_plane_strain(umat_named):
     assert [result for result in check(umat_named("plane-strain")) if result.status == "fail"] == []
 
 
-def test_the_solvers_agree(umat_named, bundled, data):
+def test_the_solvers_agree(umat_named, surface, data):
     table = read_table(data / "kelvin-unseen.csv")
-    newton, falsi = (follow(umat_named(f"{bundled}_{s}_analytic"), table) for s in ("newton", "regula-falsi"))
+    newton, falsi = (follow(umat_named(f"{surface}_{s}_analytic"), table) for s in ("newton", "regula-falsi"))
     assert max(path_error(a.stress, b.stress) for a, b in zip(newton, falsi, strict=True)) < 1e-8
 
 
-def test_global_newton_converges_quadratically(umat_named, bundled):
-    umat = umat_named(f"{bundled}_newton_analytic")
+def test_global_newton_converges_quadratically(umat_named, surface):
+    umat = umat_named(f"{surface}_newton_analytic")
     target, strain, misfits = np.array([0.0045, 0.0012, 0.0006]), np.zeros(3), []
     for _ in range(8):
         response = umat.update(np.zeros(3), np.zeros(len(umat.state_names)), strain)
@@ -102,8 +102,8 @@ def test_far_beyond_training_the_response_is_ideally_plastic(umat_named):
     assert slot(umat, history, "OUTSIDE")[-1] > 20 and np.all(np.diff(slot(umat, history, "OUTSIDE")) > 0)
 
 
-def test_reversal_is_flagged_and_unloading_is_not(umat_named, bundled):
-    umat = umat_named(bundled)
+def test_reversal_is_flagged_and_unloading_is_not(umat_named, surface):
+    umat = umat_named(surface)
     target = np.outer([0.002, 0.004, 0.002, 0, 0.0042, 0, -0.003, 0], [1, 0, 0])
     history = drive(umat, [Loading("cycle", target, np.ones(target.shape, bool))])[0]
     np.testing.assert_allclose(history.stress, target, atol=1e-11)
@@ -113,8 +113,8 @@ def test_reversal_is_flagged_and_unloading_is_not(umat_named, bundled):
     )  # all that is left is plastic
 
 
-def test_proportional_paths_raise_no_flag(umat_named, bundled, data):
-    umat = umat_named(bundled)
+def test_proportional_paths_raise_no_flag(umat_named, surface, data):
+    umat = umat_named(surface)
     table = read_table(data / ("kelvin-damage-unseen.csv" if umat.model.damage else "kelvin-unseen.csv"))
     outside, reversal = np.array([history.state[-1, 4:6] for history in follow(umat, table)]).T
     assert not reversal.any()

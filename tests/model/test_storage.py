@@ -1,9 +1,11 @@
 import json
 
+import numpy as np
 import pytest
 
 from hymnna_umat import HymnnaError, load_model, save_model
 from hymnna_umat.bundled import TRAINING
+from tests.overlays import random_overlay
 
 TEXT = (TRAINING / "kelvin.json").read_text()
 
@@ -63,6 +65,32 @@ def test_a_bad_entry_is_refused_with_its_place(key, value, cause, tmp_path):
     (tmp_path / "model.json").write_text(json.dumps(document))
     with pytest.raises(HymnnaError, match=f"model.json, key {key}: .*{cause}"):
         load_model(tmp_path / "model.json")
+
+
+@pytest.mark.parametrize(
+    ("key", "change", "cause"),
+    [
+        ("radius", lambda radius: [-1.0] * len(radius), "positive"),
+        ("strain_gain", lambda gain: (1.01 * np.array(gain)).tolist(), "must give the stiffness"),
+        ("mode_gain", lambda gain: [], "the limits are"),
+        ("mode_gain", lambda gain: 1.0, "a list"),
+        ("centre", lambda centre: (100 * np.array(centre)).tolist(), "shorter than the radius"),
+        ("slope", lambda slope: [1.0] * len(slope), "below 1"),
+        ("spring", lambda spring: 0, "from 1e-6"),
+    ],
+)
+def test_bad_units_are_refused(key, change, cause, tmp_path):
+    file = save_model(random_overlay(modes=4, hardens=True, shifted=True), tmp_path / "model.json")
+    document = json.loads(file.read_text())
+    document["units"][key] = change(document["units"][key])
+    file.write_text(json.dumps(document))
+    with pytest.raises(HymnnaError, match=f"model.json, key units.*{cause}"):
+        load_model(file)
+
+
+def test_an_overlay_without_modes_survives_a_round_trip(tmp_path):
+    first = save_model(random_overlay(modes=0, hardens=False, shifted=False), tmp_path / "first.json")
+    assert save_model(load_model(first), tmp_path / "second.json").read_bytes() == first.read_bytes()
 
 
 def test_an_unknown_name_lists_the_bundled_ones():

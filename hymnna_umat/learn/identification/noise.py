@@ -57,6 +57,11 @@ def estimate_noise(paths: Sequence[LoadPath]) -> Noise | None:
     agreement = np.sum(offsets[1:] * offsets[:-1], axis=1)
     if np.mean(agreement < -(_ROUNDING**2)) < 0.35:
         return None
+    # A strain that really zigzags takes the stress with it. Noise in the two is independent.
+    strain_offset, stress_offset = np.hsplit(offsets, 2)
+    bent = np.linalg.norm(strain_offset, axis=1) > np.median(np.linalg.norm(strain_offset, axis=1))
+    if bent.any() and np.mean(np.sum(strain_offset * stress_offset, axis=1)[bent] > 0) > 0.75:
+        return None
     stride = -(-len(offsets) // _SAMPLE_ROWS)
     weights = _fit_variance(offsets[::stride].ravel() ** 2, terms[::stride].reshape(-1, terms.shape[-1]))
     return Noise(weights.reshape(2, -1), full_scale)

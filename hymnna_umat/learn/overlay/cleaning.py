@@ -1,6 +1,6 @@
 """From a table as it was read to paths that the overlay form can be fitted to, and a first stiffness."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -20,20 +20,32 @@ from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, voigt_stiff
 _ELASTIC_MISFIT = 1e-3  # of first rows that are elastic, and not merely alike in how far they have yielded
 
 
-def cleaned(table: Table, findings: list[str]) -> tuple[list[LoadPath], bool]:
-    """The paths that do work, without the noise in their strains; and whether there was any."""
+def loaded_paths(table: Table, findings: list[str]) -> list[LoadPath]:
     paths = [path for path in table.paths if _work(path) > 0]
     if len(paths) <= len(table.paths) / 2:
         raise InputError(table.source, NO_WORK)
     if len(paths) < len(table.paths):
         findings.append(f"Left out {some_paths(len(table.paths) - len(paths))} without any loading.")
+    return paths
+
+
+def without_noise(
+    paths: list[LoadPath], misfit: Callable[[Sequence[LoadPath]], float], findings: list[str]
+) -> list[LoadPath] | None:
+    """None if the paths are clean. Smoothed strains are kept only if a small model fits them better."""
     computed = all(path.dissipation is not None for path in paths)
     noise = None if computed else estimate_noise(paths)
     if noise is None:
-        return paths, False
+        return None
+    smooth = [with_smooth_strain(path, noise) for path in paths]
+    if misfit(smooth) > misfit(paths):
+        findings.append(
+            "The rows scatter, from noise or from coarse steps. Smoothing would not help the fit."
+        )
+        return paths
     level = np.median([noise.level(path) for path in paths])
     findings.append(f"Noise: about {level:.1%} of the peak values. The strains were smoothed.")
-    return [with_smooth_strain(path, noise) for path in paths], True
+    return smooth
 
 
 def _work(path: LoadPath) -> float:

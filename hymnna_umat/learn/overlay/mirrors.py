@@ -7,7 +7,7 @@ the model does clearly worse on the images, the mirror fails.
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from scipy.spatial import KDTree
@@ -40,8 +40,8 @@ class MirrorTest:
         explored = [self._within_data(mirror) for mirror in mirrors]
         if min(map(len, explored)) < max(3, len(self.paths) // 4):
             return Verdict(True, tested=False)
-        usual = self._error(self.paths[3::4] or self.paths, np.eye(len(mirrors[0])))
-        mirrored = max(map(self._error, explored, mirrors))
+        usual = typical_error(self.pilot, self.paths[3::4] or self.paths)
+        mirrored = max(map(partial(typical_error, self.pilot), explored, mirrors))
         difference = np.sqrt(max(mirrored**2 - usual**2, 0))
         if mirrored > _CHANCE * usual and difference > _NEGLIGIBLE_DIFFERENCE:
             return Verdict(False, reason=f"the response differs by about {difference:.0%}")
@@ -52,12 +52,14 @@ class MirrorTest:
         tree, chord = KDTree(visited(self.paths)[0]), 2 * np.sin(np.radians(SPARSE[len(mirror)] / 2))
         return [path for path in self.paths if tree.query(visited([path])[0] @ mirror.T)[0].max() < chord]
 
-    def _error(self, paths: Sequence[LoadPath], mirror: Array) -> float:
-        """The median path's root mean square error, on the images under a mirror."""
-        steps = Steps.of([mandel_strain(path.strain) @ mirror.T for path in paths])
-        stresses = np.split(roll_out(self.pilot, steps).stress @ mirror, steps.ends[:-1])
-        errors = []
-        for stress, path in zip(stresses, paths, strict=True):
-            truth = mandel_stress(path.stress)
-            errors.append(np.mean(np.sum((stress - truth) ** 2, axis=1)) / np.sum(truth**2, axis=1).max())
-        return float(np.sqrt(np.median(errors)))
+
+def typical_error(units: Units, paths: Sequence[LoadPath], mirror: Array | None = None) -> float:
+    """The median path's root mean square error; with a mirror, on the paths' images."""
+    mirror = np.eye(paths[0].strain.shape[1]) if mirror is None else mirror
+    steps = Steps.of([mandel_strain(path.strain) @ mirror.T for path in paths])
+    stresses = np.split(roll_out(units, steps).stress @ mirror, steps.ends[:-1])
+    errors = []
+    for stress, path in zip(stresses, paths, strict=True):
+        truth = mandel_stress(path.stress)
+        errors.append(np.mean(np.sum((stress - truth) ** 2, axis=1)) / np.sum(truth**2, axis=1).max())
+    return float(np.sqrt(np.median(errors)))

@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hymnna_umat.accuracy import kind_of
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.overlay.bfgs import Objective
@@ -16,22 +17,28 @@ from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
 
 _BATCHES = 4  # however many cores there are, so that the sums do not depend on them
 _LONGEST_STEP = 0.25  # of the strength, in the norm of the elastic energy
-_MAX_PARTS = 4
+_MAX_PARTS = 4  # of a row, unless the path has few rows
 _MAX_ROWS = 150
 
 
 @dataclass(frozen=True, eq=False)
 class _Batch:
     steps: Steps
-    share: Array  # (steps,): of its path's rows; zero for a step that ends between two rows
+    share: Array  # (steps,): of the misfit; zero for a step that ends between two rows
     peak: Array  # (steps,), the largest stress of its path
 
     @classmethod
-    def of(cls, paths: Sequence[LoadPath], network: Network) -> "_Batch":
+    def of(cls, paths: Sequence[LoadPath], weights: Array, network: Network) -> "_Batch":
         strains, stresses, measured = zip(*(_resampled(path, network) for path in paths), strict=True)
         steps = replace(Steps.of(strains), targets=np.concatenate(stresses))
         peaks = [np.full(len(stress), np.linalg.norm(stress, axis=1).max()) for stress in stresses]
-        return cls(steps, np.concatenate([rows / rows.sum() for rows in measured]), np.concatenate(peaks))
+        return cls(
+            steps,
+            np.concatenate(
+                [weight * rows / rows.sum() for weight, rows in zip(weights, measured, strict=True)]
+            ),
+            np.concatenate(peaks),
+        )
 
 
 def _resampled(path: LoadPath, network: Network) -> tuple[Array, Array, Array]:
@@ -45,7 +52,7 @@ def _resampled(path: LoadPath, network: Network) -> tuple[Array, Array, Array]:
         kept = _corners(strain @ metric)
         strain, stress = strain[kept], stress[kept]
     lengths = np.linalg.norm(np.diff(strain, axis=0, prepend=0) @ metric, axis=1)
-    parts = np.clip(np.round(lengths / _LONGEST_STEP), 1, _MAX_PARTS).astype(int)
+    parts = np.clip(np.round(lengths / _LONGEST_STEP), 1, max(_MAX_PARTS, 100 // len(lengths))).astype(int)
     ends = np.cumsum(parts)
     steps = np.arange(1, ends[-1] + 1)
     between = [np.interp(steps, np.append(0, ends), np.append(0, column)) for column in strain.T]
@@ -70,16 +77,16 @@ class Misfit:
     """Of some paths. The threads of `pool` share them."""
 
     def __init__(self, paths: Sequence[LoadPath], network: Network, pool: Executor) -> None:
-        self._batches = [_Batch.of(paths[i::_BATCHES], network) for i in range(min(_BATCHES, len(paths)))]
-        self._count, self._pool = len(paths), pool
-
-    @property
-    def steps(self) -> int:
-        return sum(len(batch.share) for batch in self._batches)
+        # A kind of path counts as the root of its number, so that a numerous kind does not drown the others.
+        _, kinds, counts = np.unique(list(map(kind_of, paths)), return_inverse=True, return_counts=True)
+        weights = counts[kinds] ** -0.5 / np.sqrt(counts).sum()
+        parts = [slice(first, None, _BATCHES) for first in range(min(_BATCHES, len(paths)))]
+        self._batches = [_Batch.of(paths[part], weights[part], network) for part in parts]
+        self._pool = pool
 
     def objective(self, network: Network, power: float) -> Objective:
         """The logarithm of a power mean of the errors, each over its path's peak stress."""
-        weights = [batch.share / batch.peak**power / self._count for batch in self._batches]
+        weights = [batch.share / batch.peak**power for batch in self._batches]
 
         def evaluate(x: Array) -> tuple[float, Array]:
             try:

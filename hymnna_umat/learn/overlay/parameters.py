@@ -1,8 +1,7 @@
 """The unknowns of training, and the units that they stand for.
 
 Whatever the unknowns are, the units have the symmetry, orthonormal modes, and the stiffness if it is known:
-  1. A few units are learned. The others are their images under the mirrors, and the modes transform as the
-     components of the strain do.
+  1. A few units are learned. The others are their images under the mirrors.
   2. The columns of all gains, modes first, are made orthonormal: Q = G L⁻ᵀ, with L Lᵀ = Gᵀ G.
   3. The columns of the strain are multiplied by a root P of the stiffness, C = Pᵀ P.
 Each step commutes with the mirrors.
@@ -16,36 +15,57 @@ import numpy as np
 from scipy.linalg import block_diag
 from scipy.special import expit
 
-from hymnna_umat.model.overlay import Units
-from hymnna_umat.tensors import Array
+from hymnna_umat.model.overlay import Shape, Units
+from hymnna_umat.tensors import Array, Group, Space
 
+_SPRING = 1e-4  # ten times as much would stiffen the response at 40 yield strains
 _FIRST_RADII = 0.3, 1.0  # over the strength and the unit's size
+_LEAST_RADIUS = 0.04  # likewise; it keeps an elastic range
 _FIRST_SLOPE = -3.0  # its logit
 _MAX_SHIFT = 0.9  # of the radius
 _STRETCH = 0.3  # of the stiffness's root, by a unit change of its unknowns
+
+
+def variable_maps(space: Space, group: Group, modes: int) -> Array:
+    """The mirrors on the modes and then the strain. The modes are rounded up until no mirror leads out of them.
+
+    They transform as two copies of the strain, then as a spin, such as a turning joint has, and so on.
+    """
+    maps = []
+    for rotation, mirror in zip(space.rotations(group), space.mirrors(group), strict=True):
+        pressure_last = np.roll(mirror, -1, axis=(0, 1))
+        maps.append(block_diag(*[pressure_last, pressure_last, space.turn_spin(rotation)] * (modes // 7 + 2)))
+    while np.any(np.array(maps)[:, :modes, modes:]):
+        modes += 1
+    return np.array(
+        [block_diag(m[:modes, :modes], mirror) for m, mirror in zip(maps, space.mirrors(group), strict=True)]
+    )
 
 
 @dataclass(frozen=True, eq=False)
 class Network:
     """The make-up of an overlay, before any of its numbers are known."""
 
-    mirrors: Array  # (images, components, components)
+    images: Array  # what each mirror does to the modes and the strain; see `variable_maps`
     learned: int  # units, not counting their images
     directions: int
-    modes: int
     stiffness: Array  # Mandel: the known one, or a first guess
     stiffness_known: bool
     strength: float  # a typical peak of the stress, in the norm of the elastic energy
     hardens: bool
     shifted: bool
 
-    @cached_property
-    def images(self) -> Array:
-        """What each mirror does to the modes and the strain."""
-        copies = self.modes // self.mirrors.shape[1] + 1
-        return np.array(
-            [block_diag(block_diag(*[m] * copies)[: self.modes, : self.modes], m) for m in self.mirrors]
-        )
+    @property
+    def mirrors(self) -> Array:
+        return self.images[:, self.modes :, self.modes :]
+
+    @property
+    def modes(self) -> int:
+        return self.images.shape[1] - len(self.stiffness)
+
+    @property
+    def shape(self) -> Shape:
+        return self.build(self.random_start(np.random.default_rng(0)))[0].shape
 
     @cached_property
     def _shapes(self) -> dict[str, tuple[int, ...]]:
@@ -94,7 +114,7 @@ class Network:
 
         # A radius is relative to its unit's size, so a unit can fade without yielding any sooner.
         sizes = np.linalg.norm(gain[: self.learned], axis=(1, 2))
-        radius = self.strength * np.exp(raw["radius"]) * sizes
+        radius = self.strength * (_LEAST_RADIUS + np.exp(raw["radius"])) * sizes
         extras: dict[str, Array] = {}
         if self.hardens:
             extras |= {"slope": 0.999 * expit(raw["slope"]), "room": radius * np.exp(raw["room"])}
@@ -103,7 +123,7 @@ class Network:
             extras["centre"] = _MAX_SHIFT * radius[:, None] * raw["centre"] / length
         everywhere = {name: np.concatenate([values] * count) for name, values in extras.items()}
         units = Units(
-            gain[..., :m], gain[..., m:] @ root, np.tile(radius, count), self.strength, **everywhere
+            gain[..., :m], gain[..., m:] @ root, np.tile(radius, count), self.strength, _SPRING, **everywhere
         )
 
         def chain(by: Units) -> Array:
@@ -126,6 +146,7 @@ class Network:
 
             by_gain = np.concatenate([by.mode_gain, by.strain_gain @ root.T], axis=2)
             by_gain[: self.learned] += (result["radius"] / sizes**2)[:, None, None] * gain[: self.learned]
+            result["radius"] *= expit(raw["radius"] - np.log(_LEAST_RADIUS))
             by_orthonormal = by_gain.reshape(orthonormal.shape)
             overlap = by_orthonormal.T @ orthonormal  # the derivative of a QR factorisation
             by_columns = (

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hymnna_umat.data.table import LoadPath
+from hymnna_umat.kernel.overlay_rollout import overlay_kernel
 from hymnna_umat.learn.overlay.bfgs import Descent
 from hymnna_umat.learn.overlay.misfit import Misfit
 from hymnna_umat.learn.overlay.parameters import Network
@@ -23,7 +24,7 @@ class Budget:
 
     starts: int
     first: int  # for each start
-    last: int  # for the best of them
+    last: int  # for the best of them; without these, it is returned as it is
 
 
 def search(
@@ -36,21 +37,22 @@ def search(
     progress: Progress,
 ) -> Units:
     misfit, descents = Misfit(paths, network, pool), []
-    objective = misfit.objective(network, power)
+    objective, plain = misfit.objective(network, power), replace(network, hardens=False)
+    list(
+        pool.map(lambda variant: overlay_kernel(variant.shape), (network, plain)[: 1 + bool(budget.last)])
+    )  # compiled side by side
     for start in range(budget.starts):
         x = network.random_start(np.random.default_rng([seed, start]))
         descents.append(Descent(x).run(objective, budget.first))
         progress(f"Start {start + 1} of {budget.starts}: {_mean_error(descents[-1])}.")
     best = min(descents, key=lambda descent: descent.value)
+    if not budget.last:
+        return network.build(best.x)[0]
 
-    if network.hardens:
-        plain = replace(network, hardens=False)
-        rival = Descent(plain.pack(network.unpack(best.x))).run(
-            misfit.objective(plain, power), budget.first // 3
-        )
-        if rival.value < best.value + _HARDENING_PAYS:
-            network, best = plain, rival
-        progress("The units harden." if network.hardens else "The units need no hardening.")
+    rival = Descent(plain.pack(network.unpack(best.x))).run(misfit.objective(plain, power), budget.first // 3)
+    if rival.value < best.value + _HARDENING_PAYS:
+        network, best = plain, rival
+    progress("The units harden." if network.hardens else "The units need no hardening.")
 
     # The last third weighs the worst rows more, since a model is judged by them.
     for exponent in (power, power, power + 1):

@@ -13,33 +13,35 @@ from hymnna_umat.data.table import LoadPath
 from hymnna_umat.learn.identification.noise import Noise
 from hymnna_umat.tensors import Array
 
+_PRICE = 10.0  # the fall in χ² that a corner must bring
+
 
 def with_smooth_strain(path: LoadPath, noise: Noise) -> LoadPath:
-    """The straightest strain history that stays within the noise of the rows, with its corners kept."""
+    """The polygon with the fewest corners that explains the strain to within its noise.
+
+    It minimises χ² + Σ w |second difference|². Setting each w to the price over that square, again and again,
+    makes a corner cost the same however sharp it is. So corners are not rounded.
+    """
     if len(path.strain) < 5:
         return path
-    scale = np.abs(path.strain).max()
-    strain, deviation = path.strain / scale, noise.of_strain(path) / scale
-    low, high = -2.0, 8.0  # bisect the logarithm of the weight on bending
-    for _ in range(12):
-        middle = (low + high) / 2
-        misfit = np.mean(((_trend(strain, deviation, 10**middle) - strain) / deviation) ** 2)
-        low, high = (middle, high) if misfit < 0.85 else (low, middle)
-    return replace(path, strain=scale * _trend(strain, deviation, 10**low))
-
-
-def _trend(values: Array, deviation: Array, stiffness: float) -> Array:
-    """Minimises χ² + stiffness · Σ |second difference| by reweighting. The row before the first is zero."""
-    weights, trend = deviation**-2, values
-    for _ in range(8):
-        bends = np.linalg.norm(np.diff(trend, 2, axis=0, prepend=0), axis=1)
-        w = np.pad(stiffness / (bends + 1e-4), 1)  # w[i + 1] belongs to the bend at row i
-        bands = np.array([w[:-1] + 4 * w[1:] + np.append(w[2:], 0), -2 * (w[1:] + np.append(w[2:], 0))])
-        bands = np.vstack([bands, np.append(w[2:], 0)])
+    weights, trend = noise.of_strain(path) ** -2, path.strain
+    floor = 1e-6 / weights.min(axis=1)[:-1]
+    for _ in range(20):
+        bends = np.sum(np.diff(trend, 2, axis=0, prepend=0) ** 2, axis=1)  # the row before the first is zero
+        w = np.pad(_PRICE / (bends + floor), (1, 2))  # w[i + 1] belongs to the bend at row i
+        bands = np.array([w[:-2] + 4 * w[1:-1] + w[2:], -2 * (w[1:-1] + w[2:]), w[2:]])
         trend = np.transpose(
             [
                 solveh_banded(bands + np.outer([1, 0, 0], weight), weight * column, lower=True)
-                for weight, column in zip(weights.T, values.T, strict=True)
+                for weight, column in zip(weights.T, path.strain.T, strict=True)
             ]
         )
-    return trend
+    return replace(path, strain=_on_one_line(trend, path.strain, weights))
+
+
+def _on_one_line(trend: Array, strain: Array, weights: Array) -> Array:
+    """A ray or a cycle with uneven steps has many corners in time, but is straight in space."""
+    line = np.linalg.svd(strain, full_matrices=False)[2][0]
+    aside = strain - np.outer((weights * strain) @ line / (weights @ line**2), line)
+    is_straight = np.sum(weights * aside**2) < 1.5 * (strain.size - len(strain))
+    return np.outer(trend @ line, line) if is_straight else trend

@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,7 +14,6 @@ from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.identification.elasticity import (
-    Elasticity,
     describe_stiffness,
     energy_norm,
     symmetrised,
@@ -21,11 +21,11 @@ from hymnna_umat.learn.identification.elasticity import (
 from hymnna_umat.learn.identification.out_of_plane import out_of_plane_multiples
 from hymnna_umat.learn.identification.phrases import listed
 from hymnna_umat.learn.identification.symmetry import decide_symmetry, require_group
-from hymnna_umat.learn.overlay.cleaning import cleaned, first_stiffness
+from hymnna_umat.learn.overlay.cleaning import first_stiffness, loaded_paths, without_noise
 from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
-from hymnna_umat.learn.overlay.mirrors import MirrorTest
-from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
+from hymnna_umat.learn.overlay.parameters import Network, variable_maps
 from hymnna_umat.learn.overlay.search import Budget, search
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.trainer import Identified, Progress
@@ -41,8 +41,8 @@ from hymnna_umat.tensors import (
     voigt_stress,
 )
 
-_FULL, _QUICK, _PILOT = Budget(4, 450, 2400), Budget(1, 200, 300), Budget(1, 100, 300)
-_UNITS = {3: 64, 6: 120}  # by the number of components, if the data are enough
+_FULL, _QUICK, _PILOT = Budget(4, 400, 2400), Budget(1, 150, 300), Budget(1, 400, 0)
+_UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
 _MODES = {3: 9, 6: 12}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
 _PILOT_PATHS = 80
@@ -56,14 +56,18 @@ class OverlayTrainer:
     def identify(self, table: Table) -> Identified:
         choices, findings = self.choices, list(table.notes)
         require_group(choices.symmetry, table.space)
-        paths, self.noisy = cleaned(table, findings)
+        paths = loaded_paths(table, findings)
         group = choices.symmetry or table.space.groups[-1]
         require_directions(paths, Symmetry(group, choices.tension_compression is not False), table.source)
 
         elasticity, origin = first_stiffness(table, paths, choices.stiffness)
         self.stiffness_known = origin is not None
-        sample = [paths[i] for i in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
-        test = MirrorTest(sample, elasticity if origin else None, lambda part: self._pilot(part, elasticity))
+        pilot = partial(self._pilot, elasticity.stiffness)
+        smooth = without_noise(
+            paths, lambda rows: typical_error(pilot(_sample(rows)), _sample(rows)), findings
+        )
+        paths, self.noisy = smooth or paths, bool(smooth)
+        test = MirrorTest(_sample(paths), elasticity if origin else None, pilot)
         symmetry = decide_symmetry(table, test.judge, choices.symmetry, choices.tension_compression, findings)
         stiffness = symmetrised(elasticity.stiffness, symmetry)
         findings.append(
@@ -118,10 +122,9 @@ class OverlayTrainer:
         assert isinstance(model, OverlayModel)
         return voigt_stress(roll_out(model.units, Steps.of([mandel_strain(strain)])).stress)
 
-    def _pilot(self, paths: Sequence[LoadPath], elasticity: Elasticity) -> Units:
-        self.progress("Fitting a small model without any symmetry, to test the mirrors.")
-        size = len(elasticity.stiffness)
-        network = self._network(paths, elasticity.stiffness, Symmetry("none", False), 4 * size, size)
+    def _pilot(self, stiffness: Array, paths: Sequence[LoadPath]) -> Units:
+        self.progress("Fitting a small model, to see what the data show.")
+        network = self._network(paths, stiffness, Symmetry("none", False), 4 * len(stiffness), len(stiffness))
         return self._search(network, paths, _PILOT, lambda message: None)
 
     def _network(
@@ -133,11 +136,16 @@ class OverlayTrainer:
         modes: int | None,
     ) -> Network:
         """The default size is what the paths can determine. Units are rounded up to whole sets of images."""
-        size, mirrors = len(stiffness), space_of(stiffness).mirrors(symmetry.group)
-        modes = _MODES[size] if modes is None else modes
+        size, mirrors = (
+            len(stiffness),
+            variable_maps(
+                space_of(stiffness), symmetry.group, _MODES[len(stiffness)] if modes is None else modes
+            ),
+        )
+        modes = mirrors.shape[1] - size
         if units is None:
             supported = max(len(paths) / _PATHS_A_UNIT * len(mirrors), 4 * size)
-            units = 4 * round(min(supported, _UNITS[size] * (0.75 if self.choices.quick else 1)) / 4)
+            units = 4 * round(min(supported, _UNITS[size] * (0.8 if self.choices.quick else 1)) / 4)
         learned = min(-(-units // len(mirrors)), MAX_UNITS // len(mirrors))
         count = learned * len(mirrors)
         # Few units, or units without modes, need a third direction to follow a curved yield surface.
@@ -149,7 +157,7 @@ class OverlayTrainer:
         compliance = np.linalg.inv(stiffness)
         strength = np.median([energy_norm(path.stress, compliance).max() for path in paths])
         return Network(
-            *(mirrors, learned, directions, modes, mandel_stiffness(stiffness), self.stiffness_known),
+            *(mirrors, learned, directions, mandel_stiffness(stiffness), self.stiffness_known),
             strength=float(strength),
             hardens=True,
             shifted=not symmetry.tension_compression,
@@ -160,3 +168,7 @@ class OverlayTrainer:
     ) -> Units:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return search(network, paths, budget, 2 if self.noisy else 3, self.choices.seed, pool, progress)
+
+
+def _sample(paths: Sequence[LoadPath]) -> list[LoadPath]:
+    return [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]

@@ -64,8 +64,8 @@ def test_declared_symmetries_hold_whatever_the_weights(group, tension_compressio
     assert same == set(map(tuple, symmetry.signs))
 
 
-def test_the_derivative_of_the_path_error_matches_differences(bundled, data):
-    model = load_model(bundled)
+def test_the_derivative_of_the_path_error_matches_differences(surface, data):
+    model = load_model(surface)
     table = read_table(data / ("kelvin-damage-unseen.csv" if model.damage else "kelvin-unseen.csv"))
     paths = [plastic_path(path, model.stiffness, damage=bool(model.damage)) for path in table.paths[:4]]
     misfit = PathMisfit.of(paths, mandel_stiffness(model.stiffness), model.form, 0.1)

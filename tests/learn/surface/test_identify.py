@@ -28,7 +28,7 @@ OCTAGON = np.array([[7664, 4509, 0], [4509, 7664, 0], [0, 0, 469.4]])
 
 @pytest.fixture(scope="module")
 def octagon():
-    return read_table(Path(__file__).parents[1] / "data" / "octagon-train.csv")
+    return read_table(Path(__file__).parents[2] / "data" / "octagon-train.csv")
 
 
 def said(identified):

@@ -1,0 +1,84 @@
+"""Overlay models made without training, a slow update for them, and paths that turn."""
+
+from itertools import pairwise
+
+import numpy as np
+from scipy.optimize import root
+
+from hymnna_umat import load_model
+from hymnna_umat.data.table import Bulk
+from hymnna_umat.learn.overlay.domain import safe_radius
+from hymnna_umat.learn.overlay.parameters import Network, variable_maps
+from hymnna_umat.model.overlay import OverlayForm, OverlayModel
+from hymnna_umat.tensors import PLANE, Symmetry, mandel_stiffness, unit, voigt_stiffness
+
+
+def model_of(units, extent, symmetry=None):
+    gain = units.strain_gain.reshape(-1, 3)
+    upper = np.array([*extent, 1, 1, 1, 10])
+    return OverlayModel(
+        form=OverlayForm(symmetry or Symmetry("none", False), np.array(extent), -upper, upper),
+        plane="stress",
+        stiffness=voigt_stiffness(gain.T @ gain),
+        out_of_plane=np.zeros(3),
+        bulk=Bulk(1, 0.061, 0.14),
+        safe_radius=safe_radius(units, np.array(extent)),
+        uniaxial=np.array([[0.1, 0, 0, 0]]),
+        units=units,
+    )
+
+
+def random_overlay(modes, hardens, shifted):
+    """As stiff and about as strong as the Kelvin foam. Neither its units nor its modes fill the Fortran's arrays."""
+    kelvin, rng = load_model("kelvin"), np.random.default_rng(0)
+    images, stiffness = variable_maps(PLANE, "none", modes), mandel_stiffness(kelvin.stiffness)
+    network = Network(images, 10, 3, stiffness, True, 0.02, hardens, shifted)
+    parts = network.unpack(network.random_start(rng))
+    parts |= {"centre": 0.3 * rng.normal(size=(10, 3)), "room": np.full(10, -1.0)}
+    return model_of(network.build(network.pack(parts))[0], kelvin.form.extent)
+
+
+def walk(rng, size=3, legs=4, rows=12, reach=1.0):
+    corners = np.vstack(
+        [np.zeros(size), reach * rng.uniform(0.4, 1, (legs, 1)) * unit(rng.normal(size=(legs, size)))]
+    )
+    return np.concatenate([np.linspace(a, b, rows + 1)[1:] for a, b in pairwise(corners)])
+
+
+class Oracle:
+    """Each unit keeps its plastic strain and its slip, in total strains. SciPy finds the modes."""
+
+    def __init__(self, units):
+        self.units, self.modes = units, np.zeros(units.mode_gain.shape[2])
+        self.plastic, self.slip = np.zeros(units.mode_gain.shape[:2]), np.zeros(len(units.radius))
+
+    def respond(self, i, strain, modes):
+        units = self.units
+        elastic = units.strain_gain[i] @ strain + units.mode_gain[i] @ modes - self.plastic[i]
+        arm = elastic - (0 if units.centre is None else units.centre[i])
+        modulus, room = (
+            (0, 0) if units.slope is None else (units.slope[i] / (1 - units.slope[i]), units.room[i])
+        )
+        excess = np.linalg.norm(arm) - units.radius[i]
+        slip = max(0, (excess - modulus * self.slip[i]) / (1 + modulus), excess - room)
+        flow = slip * unit(arm)
+        return elastic - flow, flow, slip
+
+    def move_to(self, strain):
+        """The Mandel stress and the stored energy."""
+        units, everyone = self.units, range(len(self.slip))
+
+        def imbalance(modes):
+            forces = sum(self.respond(i, strain, modes)[0] @ units.mode_gain[i] for i in everyone)
+            return (forces + units.spring * modes) / units.strength
+
+        if len(self.modes):
+            found = root(imbalance, self.modes, method="lm", options={"xtol": 1e-14, "ftol": 1e-14})
+            assert np.abs(found.fun).max() < 1e-11
+            self.modes = found.x
+        stress, flow, slip = map(
+            np.array, zip(*(self.respond(i, strain, self.modes) for i in everyone), strict=True)
+        )
+        self.plastic, self.slip = self.plastic + flow, self.slip + slip
+        stored = (np.sum(stress**2) + units.spring * self.modes @ self.modes) / 2
+        return np.einsum("ik,ikj->j", stress, units.strain_gain), stored
