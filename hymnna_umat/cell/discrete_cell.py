@@ -49,7 +49,7 @@ class DiscreteCell(Elements):
     mirrors: tuple[Mirror, ...]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
-        """Stored component by component, because NumPy is slow along a short axis."""
+        """The strain of every point, in Fortran order, because NumPy is slow along a short axis."""
         return np.asfortranarray(self.strain(fluctuation)) + self.basis @ mean_strain
 
     def resultants(self, stress: Array, part: Elements | None = None) -> tuple[Array, Array]:

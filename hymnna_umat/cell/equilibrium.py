@@ -3,8 +3,8 @@
 With the damage held fixed, an increment minimises a convex energy. So the line search needs only the
 energy's slope, which is the residual times the step. At a limit load, and around a broken strut, the
 tangent is singular. A little elastic stiffness is added to it, and more whenever a step overshoots by far.
-That changes the iterations, not the solution. Nor does it matter to the solution that most steps are
-inexact: they come from a few conjugate gradients on the last factorisation.
+Most steps are inexact: they come from a few conjugate gradients on the last factorisation. Both devices
+change the iterations, not the solution.
 """
 
 from collections.abc import Callable
@@ -25,9 +25,8 @@ _MAX_ITERATIONS = 30
 _LEAST_DAMPING = 1e-7
 
 _FEWEST_FOR_REUSE = 3000  # unknowns; a smaller system is factorised as fast as it is iterated on
-_FORCING = 0.06  # the share of the residual that conjugate gradients may leave
-_MAX_REUSE = 5  # of their iterations in one step
-_WORN = 3  # after a step that took so many, a new factorisation is the cheaper way on
+_FORCING = 0.03  # the share of the residual that conjugate gradients may leave
+_REUSE = 6  # their most iterations in a step; after half as many, a new factorisation is the cheaper way on
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,22 +42,20 @@ class State:
 
 
 class Equilibrium:
-    """Solves one cell, and keeps its last factorisation from one solve to the next."""
+    """Solves one cell. Each solve starts with the factorisation that the last one left."""
 
     def __init__(self, cell: DiscreteCell) -> None:
         self.cell = cell
-        self._tangent, self._worn = Tangent(cell), True
+        self._tangent = Tangent(cell)
         levers = np.linalg.norm(cell.operator, axis=3) * cell.weights[:, :, None]
         self._levers = np.asfortranarray(levers.reshape(cell.moduli.shape))
-        self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, np.ones(len(cell.dofs)))
+        intact = np.ones(len(cell.dofs))
+        self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, intact)
+        self.undamaged = self.elastic(intact)
 
     def virgin_state(self) -> State:
-        cell = self.cell
-        zero, mean, fluctuation = (
-            np.zeros(cell.moduli.shape, order="F"),
-            np.zeros(cell.basis.shape[1]),
-            np.zeros(cell.unknowns),
-        )
+        cell, zero = self.cell, np.zeros(self.cell.moduli.shape, order="F")
+        mean, fluctuation = np.zeros(cell.basis.shape[1]), np.zeros(cell.unknowns)
         points = Response(zero, zero, zero[:, 0], zero[:, 0])
         return State(mean, fluctuation, np.ones(len(cell.dofs)), points, mean, fluctuation)
 
@@ -66,12 +63,12 @@ class Equilibrium:
         """The response to unloading, with the damage frozen."""
         moduli = self.cell.moduli[:, :, None] * np.eye(len(self.cell.basis))
         self._tangent.factorise(self._damaged(moduli, integrity))
-        self._worn = True
         return self._tangent.condensed()
 
     def solve(self, start: State, guess: State, target: Array, stress_controlled: Array) -> State | None:
         """Equilibrium at the guess's damage and prescribed strains, or None if Newton's method fails."""
-        state, damping = guess, _LEAST_DAMPING
+        # The first step mainly finds the points that yield, so it is not worth a factorisation.
+        state, damping, reuse = guess, _LEAST_DAMPING, _REUSE // 2
         for _ in range(_MAX_ITERATIONS):
             load = np.append(-state.residual, (target - state.stress) * stress_controlled)
             error_of = self._measure(state)
@@ -81,10 +78,11 @@ class Equilibrium:
                 return None
             moduli = self.cell.tangent(state.points)
             np.einsum("pii->pi", moduli)[:] += damping * self.cell.moduli
-            step = self._step(self._damaged(moduli, state.integrity), load, stress_controlled, error_of)
+            moduli = self._damaged(moduli, state.integrity)
+            step, count = self._step(moduli, load, stress_controlled, error_of, reuse)
             state, length = self._search(start, state, step, target)
             damping = min(damping * 30, 0.1) if length < 0.2 else max(damping / 10, _LEAST_DAMPING)
-            self._worn |= length < 0.2
+            reuse = 0 if length < 0.2 or count >= _REUSE // 2 else _REUSE
         return None
 
     def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
@@ -112,18 +110,19 @@ class Equilibrium:
         stress = np.abs(state.stress).max() + 1e-5 * cell.yield_strain * cell.moduli.min()
         return lambda load: np.linalg.norm(load[:count]) / force + np.abs(load[count:]).max() / stress
 
-    def _step(self, moduli: Array, load: Array, control: Array, error_of: Callable[[Array], float]) -> Array:
-        """Newton's step: inexact while the last factorisation serves, and exact with a new one."""
+    def _step(
+        self, moduli: Array, load: Array, control: Array, error_of: Callable[[Array], float], reuse: int
+    ) -> tuple[Array, int]:
+        """Newton's step, and how many conjugate gradients gave it: at most `reuse`, and none if exact."""
         solve = partial(self._tangent.solve, control)
-        if self._worn or self.cell.unknowns < _FEWEST_FOR_REUSE:
-            self._tangent.factorise(moduli)
-            self._worn = False
-            return solve(load)
-        goal = max(_FORCING * error_of(load), 0.8 * _TOLERANCE)
-        change = self._tangent.change(control, moduli)
-        step, count = conjugate_gradients(solve, change, load, lambda rest: error_of(rest) < goal, _MAX_REUSE)
-        self._worn = count >= _WORN
-        return step
+        if reuse and self.cell.unknowns >= _FEWEST_FOR_REUSE:
+            goal = max(_FORCING * error_of(load), 0.8 * _TOLERANCE)
+            change = self._tangent.change(control, moduli)
+            step, count = conjugate_gradients(solve, change, load, lambda rest: error_of(rest) < goal, reuse)
+            if np.isfinite(step).all():  # a failed increment may have left a singular factorisation
+                return step, count
+        self._tangent.factorise(moduli)
+        return solve(load), 0
 
     def _search(self, start: State, state: State, step: Array, target: Array) -> tuple[State, float]:
         step, strain_step = np.split(step, [self.cell.unknowns])

@@ -40,8 +40,7 @@ def mesh_of(case: Case) -> Mesh:
 
 def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
     cell = discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
-    stiffness = Equilibrium(cell).elastic(np.ones(len(cell.dofs))).stiffness
-    softest, *_, stiffest = np.linalg.eigvalsh(np.nan_to_num(stiffness))
+    softest, *_, stiffest = np.linalg.eigvalsh(np.nan_to_num(Equilibrium(cell).undamaged.stiffness))
     if not softest > 1e-9 * stiffest:
         cause = "the cell has no stiffness in some direction; its solid must join its neighbours' both ways"
         raise InputError(case.files[-1], cause)

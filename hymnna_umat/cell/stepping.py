@@ -25,7 +25,7 @@ class Stepper:
     def __init__(self, cell: DiscreteCell, loading: Loading) -> None:
         self.cell, self.equilibrium = cell, Equilibrium(cell)
         self.state = self._previous = self.equilibrium.virgin_state()
-        self.elastic = self.equilibrium.elastic(self.state.integrity)
+        self.elastic = self.equilibrium.undamaged
         self.dissipation = 0.0
         self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
         self._damage = self._previous_damage = np.zeros(len(cell.dofs))

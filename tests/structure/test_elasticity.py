@@ -9,7 +9,8 @@ import pytest
 from benchmarks.structures.applications import plate_grid
 from benchmarks.structures.grid import data
 from hymnna_umat.fem.elements import ELEMENT_TYPES
-from tests.structure.decks import elastic, integration_points, quarter_ring, read, run, step
+from hymnna_umat.fem.factorisation import LowerUpper
+from tests.structure.decks import SQUARE, elastic, integration_points, quarter_ring, read, run, step
 
 # MacNeal and Harder's patch: a rectangle of five distorted quadrilaterals.
 CORNERS = [(0, 0), (0.24, 0), (0.24, 0.12), (0, 0.12), (0.04, 0.02), (0.18, 0.03), (0.16, 0.08), (0.08, 0.08)]
@@ -121,3 +122,8 @@ def test_calculix_solves_the_same_deck_alike(tmp_path, element_type, tolerance):
     subprocess.run(["ccx", "job"], cwd=tmp_path, check=True, capture_output=True)
     theirs = np.loadtxt(tmp_path / "job.dat", skiprows=3)[:, 1:3]
     assert np.linalg.norm(ours - theirs) < tolerance * np.linalg.norm(theirs)
+
+
+def test_a_symmetric_tangent_needs_no_lu_factorisation(tmp_path, monkeypatch):
+    monkeypatch.delattr(LowerUpper, "factorise")
+    assert run(read(tmp_path, SQUARE))[2]["LID.RF2"][-1] == pytest.approx(100 * 0.01 * 2)
