@@ -27,7 +27,8 @@ class Checkpoint:
     @classmethod
     def of(cls, folder: Path, cell: DiscreteCell) -> "Checkpoint":
         materials = [(int(points.stop), law.material) for points, law in cell.phases]
-        digest = hashlib.sha256(repr((version("hymnna-umat"), cell.plane, materials, cell.damage)).encode())
+        settings = version("hymnna-umat"), cell.plane, materials, cell.damage, cell.yield_strain
+        digest = hashlib.sha256(repr(settings).encode())
         for array in (cell.dofs, cell.operator, cell.weights):
             digest.update(array.tobytes())
         return cls(folder, digest.digest())
