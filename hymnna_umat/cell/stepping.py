@@ -26,7 +26,7 @@ class Stepper:
     def __init__(self, cell: DiscreteCell, loading: Loading) -> None:
         self.cell, self.equilibrium = cell, Equilibrium(cell)
         self.state = self._previous = self.equilibrium.virgin_state()
-        self.elastic = self.equilibrium.elastic(self.state.integrity)
+        self.elastic = self.equilibrium.undamaged
         self.dissipation = 0.0
         self._stride = _LONGEST_ON_A_RAY if isinstance(loading, LongRay) else _LONGEST_INCREMENT
         self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
