@@ -14,13 +14,13 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell import deck
 from hymnna_umat.cell.case import Case, read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.printed_results import read_printed_path
 from hymnna_umat.cell.simulation import mesh_of
 from hymnna_umat.cell.stepping import follow
-from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.table import Loading, LoadPath
 from hymnna_umat.fem.mesh import Mesh
 

@@ -8,11 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.case import BuiltInCell, Case, Raster, read_case
 from hymnna_umat.cell.simulation import mesh_of, simulate
-from hymnna_umat.components import Array, strain_norm
-from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.tensors import Array, strain_norm
 
 CASE = read_case("kelvin-damage")
 CASE = replace(CASE, raster=replace(CASE.raster, symmetry="square"))

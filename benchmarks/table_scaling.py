@@ -15,9 +15,10 @@ from pathlib import Path
 from threadpoolctl import threadpool_limits
 
 from hymnna_umat.data.reader import read_table
-from hymnna_umat.data.table import Bulk, Symmetry
+from hymnna_umat.data.table import Bulk
 from hymnna_umat.data.writer import write_table
 from hymnna_umat.learn.surface.identify import identify
+from hymnna_umat.tensors import Symmetry
 from tests.closed_form import PressureSensitive, proportional_table, with_noise
 
 SIZES = (50_000, 500_000)

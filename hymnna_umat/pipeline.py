@@ -58,7 +58,7 @@ def run(
     require_compiler()
 
     def solved(title: str, loadings: Sequence[Loading] | None) -> Table:
-        with path_progress(title) as bar:
+        with path_progress(title) as bar, path_progress("Probing the symmetry") as probes:
             try:
                 return simulate(
                     chosen,
@@ -67,6 +67,7 @@ def run(
                     workers=workers,
                     scheduler=scheduler,
                     progress=bar,
+                    symmetry_progress=probes,
                 )
             except IncompleteSimulation as error:
                 if not error.table.paths:

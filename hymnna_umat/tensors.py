@@ -101,6 +101,14 @@ SOLID = Space(
 )
 SPACES = {space.size: space for space in (PLANE, SOLID)}
 
+# What the integration points of an element carry, in plane stress, plane strain and three dimensions.
+Idealisation = Literal["stress", "strain", "solid"]
+ELEMENT_COMPONENTS: dict[Idealisation, tuple[str, ...]] = {
+    "stress": PLANE.components,
+    "strain": SOLID.components[:4],
+    "solid": SOLID.components,
+}
+
 
 def space_of(values: Array) -> Space:
     return SPACES[np.shape(values)[-1]]

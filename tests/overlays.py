@@ -29,7 +29,7 @@ def model_of(units, extent, symmetry=None):
 
 
 def random_overlay(modes, hardens, shifted):
-    """As stiff and about as strong as the Kelvin foam. Neither its units nor its modes fill the Fortran's arrays."""
+    """As stiff and about as strong as the Kelvin foam. The Fortran has to pad its units and modes."""
     kelvin, rng = load_model("kelvin"), np.random.default_rng(0)
     images, stiffness = variable_maps(PLANE, "none", modes), mandel_stiffness(kelvin.stiffness)
     network = Network(images, 10, 3, stiffness, True, 0.02, hardens, shifted)

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.structures.grid import Grid, data, graded
-from hymnna_umat.components import Array
 from hymnna_umat.export.cards import material_card
 from hymnna_umat.files import write_atomically
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
+from hymnna_umat.tensors import Array
 
 FIRST_YIELD = 0.027  # of the Kelvin cell under uniaxial stress, over the bulk yield stress
 ELASTIC_SLIP = 0.002
@@ -122,7 +122,7 @@ def _deck(
 ) -> str:
     return (
         f"*HEADING\n{title}\n"
-        "** Written by python -m hymnna_umat.structure.applications\n"
+        "** Written by python -m benchmarks.structures.applications\n"
         "** Run with the umat.f of `hymnna export kelvin`, or with `hymnna solve`.\n"
         f"{''.join(cards)}"
         "*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n1.\n"

@@ -9,12 +9,12 @@ from scipy.ndimage import binary_erosion
 
 from benchmarks.structures.cellwise import CellValues, of_homogenised, of_resolved
 from benchmarks.structures.resolved import BulkMaterial
-from hymnna_umat.components import Array, mandel_strain, mandel_stress
 from hymnna_umat.structure.analysis import Increment, analyse
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.history import History
 from hymnna_umat.structure.newton import Controls
 from hymnna_umat.structure.problem import Problem
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
 
 # Ideally plastic struts need more iterations. The tolerance is looser, so the speed-up errs on the low side.
 _RESOLVED_CONTROLS = Controls(tolerance=1e-3, iterations=30, easy=12)

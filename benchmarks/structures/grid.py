@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.inp.mesh import ENTRIES_PER_LINE
+from hymnna_umat.tensors import Array
 
 _CPS8 = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
 

@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 from benchmarks.structures.applications import FIRST_YIELD
 from benchmarks.structures.cellwise import CellValues
 from benchmarks.structures.comparison import Run, enclosed_cells, whole_cells
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import Array
 
 Runs = dict[str, Run]  # "direct" and the forms
 SIDES = {"direct": "every strut meshed", "scaled": "UMAT"}

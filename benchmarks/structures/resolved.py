@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.bulk_law import BulkLaw
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
 from hymnna_umat.structure.materials import Points
 from hymnna_umat.structure.problem import Load, Problem, Section, Step, Support
 from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.tensors import Array
 
 _TRIANGLE = ELEMENT_TYPES["CPS6"]
 _TOLERANCE = 1e-6
@@ -21,6 +21,7 @@ class BulkMaterial:
     """The cell solver's bulk law in plane stress."""
 
     law: BulkLaw
+    state_size: int = 1
     state_names: tuple[str, ...] = ("KAPPA",)
 
     def update(self, start: Points, strain_increment: Array) -> Points:

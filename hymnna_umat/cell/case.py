@@ -8,10 +8,11 @@ from hymnna_umat import bundled
 from hymnna_umat.cell.damage import Damage
 from hymnna_umat.cell.geometry import Holes, Honeycomb, Kelvin, Shape
 from hymnna_umat.cell.toml_section import Section, is_number, read_toml
-from hymnna_umat.data.table import Bulk, Group, Plane
+from hymnna_umat.data.table import Bulk, Plane
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.files import PathLike
+from hymnna_umat.tensors import Group
 
 FORMAT = 1
 
@@ -93,17 +94,13 @@ class Case:
             increments=min(raster.increments, 50),
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
-        histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 50))
+        histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 60))
         return replace(self, cell=cell, raster=raster, damage=damage, histories=histories)
 
     def for_form(self, form: str | None) -> "Case":
         """The same cell with the paths that a form needs; with None, those of the file."""
-        if form == "overlay":
-            return self.with_histories()
-        return replace(self, histories=None) if form else self
-
-    def with_histories(self) -> "Case":
-        """The same cell with the paths that the overlay form needs."""
+        if form != "overlay":
+            return replace(self, histories=None) if form else self
         if self.damage:
             raise InputError(self.source, _NO_DAMAGE, "[damage]")
         return replace(self, histories=self.histories or Histories())

@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array, diags_array
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True)

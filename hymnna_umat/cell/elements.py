@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.tensors import Array
 
 # In plane strain the volume change is each element's mean, so plastic flow cannot lock.
 _TYPES = {

@@ -15,10 +15,10 @@ import numpy as np
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.tangent import Linearisation, Tangent
-from hymnna_umat.components import Array
 from hymnna_umat.fem.bulk_law import Response
 from hymnna_umat.fem.conjugate_gradients import conjugate_gradients
 from hymnna_umat.fem.line_search import line_search
+from hymnna_umat.tensors import Array
 
 _TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
 _MAX_ITERATIONS = 30

@@ -13,11 +13,11 @@ from hymnna_umat.cell.simulation import IncompleteSimulation, cell_of, find_symm
 from hymnna_umat.cell.symmetry import symmetrised
 from hymnna_umat.cell.workers import Progress, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.components import strain_norm
-from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
+from hymnna_umat.data.table import Loading, LoadPath, Table
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
+from hymnna_umat.tensors import Symmetry, strain_norm
 
 _PRINTED_PRECISION = 1e-4
 _LISTED = 20  # unfinished jobs

@@ -10,10 +10,10 @@ from pathlib import Path
 import numpy as np
 
 from hymnna_umat.cell.orientation import signed_areas
-from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.errors import InputError
 from hymnna_umat.inp.mesh import read_input_mesh
+from hymnna_umat.tensors import Array
 from hymnna_umat.text import read_bytes, read_text
 
 _ABAQUS_SURFACE = re.compile(r"(CPS|CPE|M3D)([34689])[RHIM]*")

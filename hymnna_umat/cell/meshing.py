@@ -8,9 +8,9 @@ import numpy as np
 
 from hymnna_umat.cell.geometry import Shape, Wedge
 from hymnna_umat.cell.orientation import counter_clockwise
-from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.fem.mesh import Mesh, coincident
+from hymnna_umat.tensors import Array
 
 _SIX_NODE_TRIANGLE = 9  # gmsh's type number
 _GROWTH = 0.5  # of the element size with the distance from an arc

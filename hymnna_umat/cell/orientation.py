@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import Array
 
 
 def counter_clockwise(points: Array, elements: Array) -> Array:

@@ -9,10 +9,10 @@ import numpy as np
 from hymnna_umat.cell.elements import by_type
 from hymnna_umat.cell.mesh_formats import RawMesh, read_raw_mesh
 from hymnna_umat.cell.periodicity import periodic_sets, side_nodes
-from hymnna_umat.components import Array
 from hymnna_umat.data.table import Plane
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, groups
+from hymnna_umat.tensors import Array
 
 MAX_ELEMENTS = 200_000
 

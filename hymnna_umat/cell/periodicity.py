@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, groups
+from hymnna_umat.tensors import Array
 
 _SAMPLES = 64  # elements on which a map is tried first
 _MAX_MAPS = 16  # a pixel mesh offers thousands; any subset of them is valid

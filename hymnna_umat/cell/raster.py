@@ -8,8 +8,8 @@ from scipy.spatial import KDTree
 
 from hymnna_umat.cell.case import Raster
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.components import Array, mandel_strain, strain_norm, voigt_strain, voigt_stress
-from hymnna_umat.data.table import Group, Loading, LoadPath, Symmetry
+from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.tensors import Array, Group, Symmetry, mandel_strain, strain_norm, voigt_strain, voigt_stress
 
 _ELASTIC_ROWS = 4  # the last of them is at first yield
 _GOLDEN_RATIO = (1 + np.sqrt(5)) / 2

@@ -17,11 +17,11 @@ from hymnna_umat.cell.raster import mirrored, plan_raster
 from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
 from hymnna_umat.cell.workers import Pool, Progress, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
-from hymnna_umat.components import Array, voigt_strain
-from hymnna_umat.data.table import Loading, LoadPath, Symmetry, Table
+from hymnna_umat.data.table import Loading, LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
+from hymnna_umat.tensors import Array, Symmetry, voigt_strain
 
 
 class IncompleteSimulation(HymnnaError):

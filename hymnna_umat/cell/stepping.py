@@ -7,9 +7,9 @@ import numpy as np
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.equilibrium import Equilibrium, State
 from hymnna_umat.cell.tangent import mixed_increment
-from hymnna_umat.components import Array, mandel_strain, strain_norm
 from hymnna_umat.data.table import FramedLoading, Loading, LoadPath, LongRay
 from hymnna_umat.fem.bulk_law import out_of_plane_stress
+from hymnna_umat.tensors import Array, mandel_strain, strain_norm
 
 _LONGEST_INCREMENT = 0.25  # yield strains; rows further apart are reached in several increments
 _LONGEST_ON_A_RAY = 1.5

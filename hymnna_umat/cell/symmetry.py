@@ -6,13 +6,13 @@ from itertools import takewhile
 
 import numpy as np
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.raster import voigt_mirror
 from hymnna_umat.cell.workers import Progress
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.components import Array, stress_norm, voigt_strain
-from hymnna_umat.data.path_error import path_error
-from hymnna_umat.data.table import Group, Loading, LoadPath, Symmetry
+from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.tensors import Array, Group, Symmetry, stress_norm, voigt_strain
 
 TOLERANCE = 0.01  # the path error that a mirror image may have
 

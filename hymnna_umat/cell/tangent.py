@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
-from hymnna_umat.components import Array
 from hymnna_umat.fem.sparse_system import SparseSystem
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True, eq=False)

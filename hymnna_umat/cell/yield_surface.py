@@ -6,9 +6,9 @@ import numpy as np
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.cell.stepping import Stepper
-from hymnna_umat.components import Array, strain_norm
 from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.tensors import Array, strain_norm
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -50,9 +49,7 @@ def simulate(
 
     if sum(map(bool, (decks, results, strain or scheduler))) > 1:
         raise HymnnaError("--decks and --results go neither together nor with --strain or --scheduler")
-    chosen = read_case(case)
-    if form:
-        chosen = chosen.with_histories() if form == "overlay" else replace(chosen, histories=None)
+    chosen = read_case(case).for_form(form)
     if quick:
         chosen = chosen.quick()
     if decks:

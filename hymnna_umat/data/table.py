@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from hymnna_umat.tensors import PLANE, Array, Group, Space, Symmetry, space_of  # noqa: F401
+from hymnna_umat.tensors import PLANE, Array, Space, Symmetry, space_of
 
 Plane = Literal["stress", "strain"]
 
@@ -78,4 +78,4 @@ class FramedLoading(Loading):
 
 
 class LongRay(Loading):
-    """A proportional path far beyond yield. Its stress turns slowly, so a cell may follow it in long increments."""
+    """A proportional path far beyond yield. Its stress turns slowly, so a cell may take long increments."""

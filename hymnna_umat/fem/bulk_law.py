@@ -14,8 +14,7 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from hymnna_umat.components import Array
-from hymnna_umat.fem.voigt import COMPONENTS, Idealisation
+from hymnna_umat.tensors import ELEMENT_COMPONENTS, Array, Idealisation
 
 _YIELD_TOLERANCE = 1e-9
 _MAX_ITERATIONS = 60
@@ -61,7 +60,7 @@ class BulkLaw:
     def basis(self) -> Array:
         """T, which turns Voigt strains into the law's. Its transpose turns the law's stresses back."""
         normal = [[1, 1], [1, -1]] if self.idealisation == "stress" else [[1, 1, 1], [1, 1, -2], [1, -1, 0]]
-        shears = np.eye(len(COMPONENTS[self.idealisation]) - len(normal))
+        shears = np.eye(len(ELEMENT_COMPONENTS[self.idealisation]) - len(normal))
         return block_diag(normal / np.linalg.norm(normal, axis=1, keepdims=True), shears / np.sqrt(2))
 
     @cached_property

@@ -6,8 +6,7 @@ import numpy as np
 import skfem
 from skfem.quadrature import get_quadrature
 
-from hymnna_umat.components import Array
-from hymnna_umat.fem.voigt import COMPONENTS, Idealisation
+from hymnna_umat.tensors import ELEMENT_COMPONENTS, Array, Idealisation
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class ElementType:
 
     @property
     def components(self) -> tuple[str, ...]:
-        return COMPONENTS[self.idealisation]
+        return ELEMENT_COMPONENTS[self.idealisation]
 
     @property
     def nodes(self) -> int:

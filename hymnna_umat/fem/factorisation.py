@@ -12,7 +12,7 @@ from cvxopt import amd, cholmod
 from scipy.sparse import csc_array
 from scipy.sparse.linalg import splu
 
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import Array
 
 Solver = Callable[[Array], Array]
 

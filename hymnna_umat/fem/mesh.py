@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
 
-from hymnna_umat.components import Array
+from hymnna_umat.tensors import Array
 
 NO_NODE = -1
 

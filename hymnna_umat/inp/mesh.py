@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.files import PathLike
 from hymnna_umat.inp.lexer import Keyword, Line, read_keywords
 from hymnna_umat.inp.parts import Scope, flatten
+from hymnna_umat.tensors import Array
 
 MESH_KEYWORDS = ("NODE", "ELEMENT", "NSET", "ELSET")
 ENTRIES_PER_LINE = 16

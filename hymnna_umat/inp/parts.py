@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.inp.lexer import Keyword
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True, eq=False)

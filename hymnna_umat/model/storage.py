@@ -10,14 +10,14 @@ import numpy as np
 
 from hymnna_umat.accuracy import PathError
 from hymnna_umat.bundled import locate
-from hymnna_umat.data.table import Bulk, Symmetry
+from hymnna_umat.data.table import Bulk
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike, write_atomically
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Model, Provenance
 from hymnna_umat.model.overlay import OverlayModel
 from hymnna_umat.model.surface import SurfaceModel
-from hymnna_umat.tensors import Array, Space, space_of
+from hymnna_umat.tensors import Array, Space, Symmetry, space_of
 from hymnna_umat.text import read_text
 
 FORMAT = "hymnna-model"

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.structure.assembly import Assembly, State
 from hymnna_umat.structure.newton import Controls, Newton
 from hymnna_umat.structure.problem import Step
+from hymnna_umat.tensors import Array
 
 GROWTH = 1.5
 MAX_CUTBACKS = 5

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
 from hymnna_umat.structure.contact import Contact, Touch
 from hymnna_umat.structure.materials import Points
 from hymnna_umat.structure.problem import Problem, Section
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +35,7 @@ def _elements(section: Section, points: Array) -> Elements:
 
 def _virgin(section: Section, count: int) -> Points:
     """The call with a zero increment that Abaqus makes for the first stiffness."""
-    start = Points.virgin(count, len(section.element.components), len(section.material.state_names))
+    start = Points.virgin(count, len(section.element.components), section.material.state_size)
     return replace(start, tangent=section.material.update(start, np.zeros_like(start.stress)).tangent)
 
 

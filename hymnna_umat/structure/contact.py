@@ -11,10 +11,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.assembly import node_dofs
 from hymnna_umat.structure.problem import ContactPair
 from hymnna_umat.structure.rigid import closest, left_of
+from hymnna_umat.tensors import Array
 
 PENALTY = 300.0  # times the shear modulus over the length of an edge
 TOUCHING = 1e-9  # of an edge's length: at first, such a gap counts as closed

@@ -5,10 +5,10 @@ from pathlib import Path
 import meshio
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.files import replacing
 from hymnna_umat.structure.analysis import Increment
 from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.tensors import Array
 
 
 def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
@@ -19,7 +19,14 @@ def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
     ):
         components, material = section.element.components, section.material
         names = [*(f"S{c}" for c in components), *(f"E{c}" for c in components), "SENER", "PENER"]
-        values = np.hstack([points.stress, elements.strain(state.displacement), points.energy, points.state])
+        values = np.hstack(
+            [
+                points.stress,
+                elements.strain(state.displacement),
+                points.energy,
+                points.state[:, : len(material.state_names)],
+            ]
+        )
         fields = dict(zip([*names, *material.state_names], elements.mean(values).T, strict=True))
         fields.pop("E33", None)
         sections.append(fields)

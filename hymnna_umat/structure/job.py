@@ -8,6 +8,7 @@ from pathlib import Path
 
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
+from hymnna_umat.kernel.histories import EVENTS
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
@@ -90,9 +91,6 @@ def solve(
 
 def _warnings(assembly: Assembly, state: State) -> Iterator[str]:
     fields = element_fields(assembly, state)
-    for name, what in (
-        ("OUTSIDE", "left the training domain"),
-        ("REVERSAL", "had their load reversed"),
-    ):
+    for name, (what, advice) in EVENTS.items():
         if count := sum(int((values > 0).sum()) for values in fields.get(name, [])):
-            yield f"points in {count} of the elements {what}; plot {name} to see where"
+            yield f"points in {count} of the elements {what}; plot {name} to see where{advice}"

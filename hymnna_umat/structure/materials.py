@@ -5,10 +5,9 @@ from typing import Protocol
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem import bulk_law
-from hymnna_umat.fem.voigt import Idealisation
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.tensors import Array, Idealisation
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +29,11 @@ class Points:
 
 class Material(Protocol):
     @property
-    def state_names(self) -> tuple[str, ...]: ...
+    def state_size(self) -> int: ...
+
+    @property
+    def state_names(self) -> tuple[str, ...]:
+        """Of the leading state variables, those that are worth a plot."""
 
     def update(self, start: Points, strain_increment: Array) -> Points:
         """The end of an increment, always from its start: iterations leave no trace."""
@@ -39,6 +42,7 @@ class Material(Protocol):
 @dataclass(frozen=True, eq=False)
 class Elastic:
     stiffness: Array
+    state_size: int = 0
     state_names: tuple[str, ...] = ()
 
     @classmethod
@@ -61,8 +65,12 @@ class UserMaterial:
     constants: tuple[float, ...]
 
     @property
+    def state_size(self) -> int:
+        return len(self.umat.state_names)
+
+    @property
     def state_names(self) -> tuple[str, ...]:
-        return self.umat.state_names
+        return tuple(name for name, _ in self.umat.model.state.plotted)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
         end = self.umat.update(

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.line_search import line_search
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.tensors import Array
 
 CUTBACK = 0.25
 CONTACT_ITERATIONS = 50

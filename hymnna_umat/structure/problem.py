@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.structure.materials import Material
 from hymnna_umat.structure.rigid import Segment
 from hymnna_umat.structure.surface import Surface
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.fem.mesh import NO_NODE
 from hymnna_umat.structure.rigid import left_of
+from hymnna_umat.tensors import Array
 
 
 def edges_of(element: ElementType, cells: Array) -> Array:

@@ -3,15 +3,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.damage import Damage
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.simulation import simulate
 from hymnna_umat.cell.stepping import follow
-from hymnna_umat.components import stress_norm
-from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material
+from hymnna_umat.tensors import stress_norm
 from tests.cell.samples import SOLID, kelvin_mesh, pixel_deck, ramp, small_case, uniaxial_stress
 
 DAMAGE = Damage(fracture_energy=1.5 * 0.061**2)

@@ -6,6 +6,7 @@ import gmsh
 import numpy as np
 import pytest
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell import deck, own_mesh
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
@@ -13,7 +14,6 @@ from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.simulation import simulate
 from hymnna_umat.cell.stepping import follow
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.data.path_error import path_error
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.bulk_law import Material
 from tests.cell.samples import MATERIAL, SOLID, kelvin_mesh, own_case, pixel_deck, ramp, uniaxial_stress

@@ -5,12 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.equilibrium import Equilibrium
 from hymnna_umat.cell.raster import even_directions
 from hymnna_umat.cell.simulation import IncompleteSimulation, probe_yield_surface, random_loadings, simulate
-from hymnna_umat.components import mandel_strain, strain_norm
-from hymnna_umat.data.path_error import path_error
-from hymnna_umat.data.table import Loading, Symmetry
+from hymnna_umat.data.table import Loading
+from hymnna_umat.tensors import Symmetry, mandel_strain, strain_norm
 from tests.cell.samples import SMALL_CASE, SOLID, YIELD_STRAIN, ramp, small_case, uniaxial_stress
 
 

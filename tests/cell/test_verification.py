@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.elements import integration
@@ -14,7 +15,6 @@ from hymnna_umat.cell.meshing import cell_mesh
 from hymnna_umat.cell.simulation import cell_of
 from hymnna_umat.cell.stepping import Stepper, follow
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.data.path_error import path_error
 from hymnna_umat.data.reader import read_table
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material

@@ -6,8 +6,8 @@ import numpy as np
 
 from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.records import Records
-from hymnna_umat.data.table import Bulk, Plane, Symmetry
-from hymnna_umat.tensors import Array
+from hymnna_umat.data.table import Bulk, Plane
+from hymnna_umat.tensors import Array, Symmetry
 
 _OUT_OF_PLANE = 0.02  # of the largest in-plane value; less is noise
 

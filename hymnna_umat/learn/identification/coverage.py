@@ -6,10 +6,19 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import KDTree
 
-from hymnna_umat.data.table import LoadPath, Symmetry
+from hymnna_umat.data.table import LoadPath
 from hymnna_umat.errors import InputError
 from hymnna_umat.learn.identification.phrases import listed, sense, some_paths
-from hymnna_umat.tensors import Array, Space, mandel_strain, mandel_stress, space_of, sphere_points, unit
+from hymnna_umat.tensors import (
+    Array,
+    Space,
+    Symmetry,
+    mandel_strain,
+    mandel_stress,
+    space_of,
+    sphere_points,
+    unit,
+)
 
 MAX_GAP = 45.0  # degrees from any direction to the nearest path
 MIN_DIRECTIONS = 5

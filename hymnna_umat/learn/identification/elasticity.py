@@ -6,10 +6,10 @@ from math import fsum
 
 import numpy as np
 
-from hymnna_umat.data.table import LoadPath, Symmetry, Table
+from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.learn.identification.noise import Noise
-from hymnna_umat.tensors import Array, mandel_stiffness, space_of
+from hymnna_umat.tensors import Array, Symmetry, mandel_stiffness, space_of
 
 # Yield sets in before it shows above the noise, so only this part of the linear range is fitted.
 _SAFELY_ELASTIC = 0.8

@@ -27,7 +27,7 @@ _STRETCH = 0.3  # of the stiffness's root, by a unit change of its unknowns
 
 
 def variable_maps(space: Space, group: Group, modes: int) -> Array:
-    """The mirrors on the modes and then the strain. The modes are rounded up until no mirror leads out of them.
+    """The mirrors on the modes and then the strain. The modes are rounded up to whole families.
 
     They transform as two copies of the strain, then as a spin, such as a turning joint has, and so on.
     """

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import groups
 from hymnna_umat.files import PathLike
@@ -16,6 +15,7 @@ from hymnna_umat.structure.deck.steps import StepReader
 from hymnna_umat.structure.deck.surfaces import Surfaces
 from hymnna_umat.structure.problem import Problem, Step
 from hymnna_umat.structure.rigid import closest, left_of
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.inp.lexer import Keyword
@@ -13,6 +12,7 @@ from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.structure.deck.outline import Entry, Outline
 from hymnna_umat.structure.materials import Elastic, Material, Points, UserMaterial
 from hymnna_umat.structure.problem import Section
+from hymnna_umat.tensors import Array
 
 CONSTANTS_PER_LINE = 8
 
@@ -61,7 +61,7 @@ def _material(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
     if umat is None:
         raise user.error("needs a model: name one with --model")
     material = UserMaterial(umat(), _constants(user))
-    needed, depvar = len(material.state_names), entry.member("DEPVAR")
+    needed, depvar = material.state_size, entry.member("DEPVAR")
     if depvar:
         depvar.allow()
     if not depvar or not depvar.data or depvar.data[0].integer(0) < needed:

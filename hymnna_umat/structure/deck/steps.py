@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.inp.lexer import Keyword, Line
 from hymnna_umat.structure.deck.outline import Entry, Outline
 from hymnna_umat.structure.deck.surfaces import Surfaces
 from hymnna_umat.structure.problem import Load, Step, Support, Timing
+from hymnna_umat.tensors import Array
 
 ROTATION = 5  # degree of freedom 6
 

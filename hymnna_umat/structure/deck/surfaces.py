@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from hymnna_umat.components import Array
 from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.mesh import NO_NODE
 from hymnna_umat.inp.lexer import Keyword, Line
@@ -10,6 +9,7 @@ from hymnna_umat.structure.deck.outline import Entry, Outline
 from hymnna_umat.structure.problem import ContactPair
 from hymnna_umat.structure.rigid import Segment, closest, left_of
 from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.tensors import Array
 
 SLIP_TOLERANCE = 0.005  # Abaqus's default, as a share of the length of the faces in contact
 OVERCLOSURE = 0.25  # of that length; more at the start is taken for a mistake

@@ -88,7 +88,7 @@ def test_smoothing_lowers_the_noise_and_keeps_the_corners():
 def test_coarse_rows_of_which_none_is_elastic():
     fine = walks(40, 0, rows=12)
     coarse = Table(tuple(replace(p, strain=p.strain[5::6], stress=p.stress[5::6]) for p in fine.paths))
-    model = train(coarse, quick=True, units=16, modes=0, symmetry="square", tension_compression=True)
+    model = train(coarse, quick=True, units=16, modes=3, symmetry="square", tension_compression=True)
     unseen = errors(model, walks(12, 1))
     assert np.median(unseen) < 0.05 and max(unseen) < 0.1
 

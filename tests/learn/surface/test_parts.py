@@ -6,13 +6,19 @@ import numpy as np
 import pytest
 
 from hymnna_umat import LoadPath, load_model, read_table
-from hymnna_umat.data.table import Symmetry
 from hymnna_umat.kernel.surface_rollout import roll_out
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.surface.path_misfit import PathMisfit
 from hymnna_umat.learn.surface.plastic import plastic_path
 from hymnna_umat.learn.surface.samples import samples_along
-from hymnna_umat.tensors import mandel_stiffness, mandel_strain, mandel_stress, voigt_strain, voigt_stress
+from hymnna_umat.tensors import (
+    Symmetry,
+    mandel_stiffness,
+    mandel_strain,
+    mandel_stress,
+    voigt_strain,
+    voigt_stress,
+)
 
 
 def test_plastic_quantities_of_a_bilinear_curve():
