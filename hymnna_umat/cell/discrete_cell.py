@@ -9,11 +9,10 @@ from hymnna_umat.cell.damage import Damage, damage_operator
 from hymnna_umat.cell.elements import integration
 from hymnna_umat.cell.periodicity import reduce_mesh, self_maps
 from hymnna_umat.data.table import Plane
-from hymnna_umat.fem import voigt
 from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
 from hymnna_umat.fem.bulk_law import BulkLaw, Material, Response
 from hymnna_umat.fem.mesh import NO_NODE, Mesh
-from hymnna_umat.tensors import PLANE, Array
+from hymnna_umat.tensors import ELEMENT_COMPONENTS, PLANE, Array
 
 # x → -x, the swap of the axes and the quarter turn, each with what it does to Voigt components.
 _MIRRORS = (
@@ -111,7 +110,7 @@ def discretise(
         phases=tuple((slice(*bounds[index : index + 2]), law) for index, law in enumerate(laws)),
         dofs=dofs,
         operator=basis @ operator * sign[:, None, None],
-        basis=basis[:, np.isin(voigt.ELEMENT_PLANE.components[plane], PLANE.components)],
+        basis=basis[:, np.isin(ELEMENT_COMPONENTS[plane], PLANE.components)],
         weights=weights * copies[:, None] / mesh.size.prod(),
         moduli=np.array([law.moduli for law in laws])[point_phase],
         yield_strain=min(material.yield_strain for material in materials),

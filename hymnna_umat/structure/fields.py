@@ -19,14 +19,8 @@ def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
     ):
         components, material = section.element.components, section.material
         names = [*(f"S{c}" for c in components), *(f"E{c}" for c in components), "SENER", "PENER"]
-        values = np.hstack(
-            [
-                points.stress,
-                elements.strain(state.displacement),
-                points.energy,
-                points.state[:, : len(material.state_names)],
-            ]
-        )
+        plotted = points.state[:, : len(material.state_names)]
+        values = np.hstack([points.stress, elements.strain(state.displacement), points.energy, plotted])
         fields = dict(zip([*names, *material.state_names], elements.mean(values).T, strict=True))
         fields.pop("E33", None)
         sections.append(fields)
