@@ -101,7 +101,7 @@ def run(
 def _unseen_loadings(case: Case, data: Table, quick: bool) -> list[Loading]:
     if case.histories:
         assert data.stiffness is not None
-        return unseen_histories(case, data.stiffness, 3 if quick else 12, UNSEEN_SEED)
+        return unseen_histories(case, data.stiffness, 5 if quick else 12, UNSEEN_SEED)
     reach = min(15 if case.damage else 5, case.raster.yield_strains)
     count = 12 if quick and case.damage else 24
     return random_loadings(case, count, UNSEEN_SEED, 100 if case.damage else 40, reach)

@@ -94,7 +94,7 @@ class Case:
             increments=min(raster.increments, 50),
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
-        histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 60))
+        histories = self.histories and replace(self.histories, paths=min(self.histories.paths, 100))
         return replace(self, cell=cell, raster=raster, damage=damage, histories=histories)
 
     def for_form(self, form: str | None) -> "Case":

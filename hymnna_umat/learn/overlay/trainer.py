@@ -41,7 +41,7 @@ from hymnna_umat.tensors import (
     voigt_stress,
 )
 
-_FULL, _QUICK, _PILOT = Budget(4, 400, 2400), Budget(1, 150, 300), Budget(1, 400, 0)
+_FULL, _QUICK, _PILOT = Budget(6, 400, 3000), Budget(1, 200, 400), Budget(1, 400, 0)
 _UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
 _MODES = {3: 9, 6: 12}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
