@@ -7,5 +7,6 @@ export PATH="$PWD/.venv/bin:$PATH" OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1
 ruff check .
 ruff format --check .
 mypy
+lint-imports --no-cache
 fortitude check fortran
 pytest -q -n auto --dist loadfile "$@"

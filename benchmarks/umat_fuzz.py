@@ -1,4 +1,4 @@
-"""Random UMAT calls under bounds checks and floating-point traps, a million of them for `kelvin`."""
+"""Random UMAT calls under bounds checks and floating-point traps, a million of them for two models."""
 
 import subprocess
 import tempfile
@@ -12,12 +12,16 @@ from hymnna_umat.export.source import umat_source
 
 HOSTS = Path(__file__).parents[1] / "tests" / "hosts"
 FLAGS = ["-O2", "-fcheck=all", "-finit-real=snan", "-ffpe-trap=invalid,zero,overflow"]
-CALLS = {"kelvin_newton_analytic": 1_000_000, "kelvin-damage_newton_analytic": 100_000}
+CALLS = {
+    "kelvin-cyclic": 1_000_000,
+    "kelvin_newton_analytic": 1_000_000,
+    "kelvin-damage_newton_analytic": 100_000,
+}
 OTHER_CALLS = 5_000
 
 
 def main(folder: Path) -> None:
-    materials = [
+    materials = [Material(load_model("kelvin-cyclic"), "kelvin-cyclic")] + [
         Material(load_model(name), f"{name}_{solver}_{tangent}", solver, tangent)
         for name, solver, tangent in product(
             ("kelvin", "kelvin-damage", "kelvin-paper"),

@@ -13,25 +13,26 @@ from hymnna_umat import export_umat, load_model
 FORTRAN = Path(__file__).parent / "fortran"
 OPTIONS = ("-O2", "-O3 -march=native")
 UMATS = (
+    ("kelvin-cyclic", "newton", "analytic"),
     ("kelvin", "newton", "analytic"),
     ("kelvin", "regula-falsi", "finite-difference"),
     ("kelvin-damage", "newton", "analytic"),
     ("kelvin-paper", "newton", "analytic"),
     ("kelvin-paper", "regula-falsi", "finite-difference"),
 )
-ROUNDS = 3
+ROUNDS = 4
 
 
-def build(folder: Path, source: Path, options: str, program: str) -> Path:
-    """The UMAT is compiled on its own, so that nothing of it is inlined into the loop."""
+def build(folder: Path, source: Path, options: str, program: str, states: int = 4) -> list[str]:
+    """The UMAT is compiled on its own, so that none of it is inlined. Returns the command."""
     executable = folder / f"{program}{OPTIONS.index(options)}"
     subprocess.run(["gfortran", *options.split(), "-c", source, "-o", "umat.o"], cwd=folder, check=True)
     sources = [FORTRAN / f"{program}.f90", FORTRAN / "silent_abaqus.f90"]
     subprocess.run(["gfortran", "-O2", *sources, "umat.o", "-o", executable], cwd=folder, check=True)
-    return executable
+    return [str(executable), str(states)]
 
 
-def best_times(programs: dict[tuple[str, str], Path]) -> dict[tuple[str, str], np.ndarray]:
+def best_times(programs: dict[tuple[str, str], list[str]]) -> dict[tuple[str, str], np.ndarray]:
     """The programs take turns, so that a busy spell does not favour one."""
     rounds = [
         [subprocess.check_output(program).split() for program in programs.values()] for _ in range(ROUNDS)
@@ -58,9 +59,12 @@ def main(scratch: Path) -> None:
         umats["von Mises", options] = build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
         for name, solver, tangent in UMATS:
             folder = scratch / f"{name}-{solver}"
-            source = export_umat(load_model(name), folder, solver=solver, tangent=tangent)[0]
-            umats[f"{name}, {solver}, {tangent}", options] = build(folder, source, options, "time_umat")
-            if solver == "newton" and "damage" not in name:
+            model = load_model(name)
+            source = export_umat(model, folder, solver=solver, tangent=tangent)[0]
+            umats[f"{name}, {solver}, {tangent}", options] = build(
+                folder, source, options, "time_umat", len(model.state.names)
+            )
+            if solver == "newton" and name in ("kelvin", "kelvin-paper"):
                 networks[name, options] = build(folder, source, options, "time_network")
 
     times = best_times(umats)

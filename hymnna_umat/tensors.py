@@ -21,6 +21,7 @@ Group = Literal["none", "orthotropic", "square", "cubic"]
 class Space:
     """The symmetric tensors of one dimension."""
 
+    name: str
     components: tuple[str, ...]  # in Voigt order
     normal_parts: tuple[tuple[int, ...], ...]  # the diagonals of the first Mandel tensors; the shears follow
     groups: tuple[Group, ...]  # from the lowest to the highest
@@ -64,6 +65,16 @@ class Space:
         numbers = "126" if self.dimension == 2 else "123456"
         return {f"C{numbers[i]}{numbers[j]}": (i, j) for i in range(self.size) for j in range(i, self.size)}
 
+    def axis_names(self, letter: str) -> list[tuple[str, float]]:
+        """For each Mandel axis: a sum of stresses "S" or strains "E", and its value on the unit vector."""
+        names = []
+        for part in self.normal_parts:
+            signs = {1: " + ", -1: " − ", -2: " − 2 "}
+            terms = [f"{signs[n]}{letter}{c}" for n, c in zip(part, self.components, strict=False) if n]
+            names.append(("".join(terms)[3:], float(np.linalg.norm(part))))
+        shear = 2 ** (0.5 if letter == "E" else -0.5)
+        return names + [(f"{letter}{c}", shear) for c in self.components[self.dimension :]]
+
     def turn(self, rotation: Array) -> Array:
         """What a rotation or a mirror does to Mandel vectors."""
         return np.einsum("aij,ik,jl,bkl->ab", self.basis, rotation, rotation, self.basis)
@@ -93,8 +104,9 @@ class Space:
         return np.where(np.abs(maps - maps.round()) < 1e-12, maps.round() + 0.0, maps)
 
 
-PLANE = Space(("11", "22", "12"), ((1, 1), (1, -1)), ("none", "orthotropic", "square"))
+PLANE = Space("plane", ("11", "22", "12"), ((1, 1), (1, -1)), ("none", "orthotropic", "square"))
 SOLID = Space(
+    "solid",
     ("11", "22", "33", "12", "13", "23"),
     ((1, 1, 1), (1, -1, 0), (1, 1, -2)),
     ("none", "orthotropic", "cubic"),

@@ -10,7 +10,7 @@ from hymnna_umat import load_model
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.source import umat_source
 from hymnna_umat.kernel.umat import Umat
-from tests.overlays import random_overlay
+from tests.overlays import random_overlay, random_solid
 
 SURFACES = ("kelvin", "kelvin-paper", "kelvin-damage")
 BUNDLED = (*SURFACES, "kelvin-cyclic")
@@ -34,6 +34,8 @@ def all_materials():
     )
     materials["rich"] = Material(random_overlay(modes=4, hardens=True, shifted=True), "rich")
     materials["no-modes"] = Material(random_overlay(modes=0, hardens=False, shifted=False), "no-modes")
+    materials["solid"] = Material(random_solid("orthotropic"), "solid")
+    materials["triclinic"] = Material(random_solid("none"), "triclinic")
     cyclic = materials["kelvin-cyclic"].model
     materials["overlay-strain"] = Material(
         replace(cyclic, plane="strain", out_of_plane=np.array([0.1, 0.3, 0])), "overlay-strain"

@@ -10,20 +10,20 @@ from hymnna_umat.data.table import Bulk
 from hymnna_umat.learn.overlay.domain import safe_radius
 from hymnna_umat.learn.overlay.parameters import Network, variable_maps
 from hymnna_umat.model.overlay import OverlayForm, OverlayModel
-from hymnna_umat.tensors import PLANE, Symmetry, mandel_stiffness, unit, voigt_stiffness
+from hymnna_umat.tensors import PLANE, SOLID, Symmetry, mandel_stiffness, unit, voigt_stiffness
 
 
 def model_of(units, extent, symmetry=None):
-    gain = units.strain_gain.reshape(-1, 3)
-    upper = np.array([*extent, 1, 1, 1, 10])
+    gain = units.strain_gain.reshape(-1, len(extent))
+    upper = np.array([*extent, *np.ones(len(extent)), 10])
     return OverlayModel(
         form=OverlayForm(symmetry or Symmetry("none", False), np.array(extent), -upper, upper),
-        plane="stress",
+        plane="stress" if len(extent) == 3 else "solid",
         stiffness=voigt_stiffness(gain.T @ gain),
         out_of_plane=np.zeros(3),
         bulk=Bulk(1, 0.061, 0.14),
         safe_radius=safe_radius(units, np.array(extent)),
-        uniaxial=np.array([[0.1, 0, 0, 0]]),
+        uniaxial=0.1 * np.eye(len(extent) + 1)[:1],
         units=units,
     )
 
@@ -36,6 +36,15 @@ def random_overlay(modes, hardens, shifted):
     parts = network.unpack(network.random_start(rng))
     parts |= {"centre": 0.3 * rng.normal(size=(10, 3)), "room": np.full(10, -1.0)}
     return model_of(network.build(network.pack(parts))[0], kelvin.form.extent)
+
+
+def random_solid(group):
+    """With three different shear moduli, in Abaqus's order: 12, 13, 23."""
+    stiffness = np.diag([0.1, 0.12, 0.08, 0.02, 0.03, 0.045]) + 0.04 * np.outer(*[[1, 1, 1, 0, 0, 0]] * 2)
+    images = variable_maps(SOLID, group, 6)
+    network = Network(images, 24 // len(images), 3, mandel_stiffness(stiffness), True, 0.02, False, False)
+    units = network.build(network.random_start(np.random.default_rng(0)))[0]
+    return model_of(units, 0.02 * np.sqrt(np.diag(network.stiffness)), Symmetry(group, True))
 
 
 def walk(rng, size=3, legs=4, rows=12, reach=1.0):

@@ -40,7 +40,7 @@ contains
     by_trial = by%stress
     if (t%outcome == plastic) then
       length = sqrt(inner(t%r%arm, t%r%arm) + 1.0e-100_wp)
-      slope = merge(model%slope, 0.0_wp, t%r%across < 1 .and. t%r%new%growth < model%room)
+      if (hardens) slope = merge(model%slope, 0.0_wp, t%r%across < 1 .and. t%r%new%growth < model%room)
       if (nmodes > 0) then
         call through_return(by_trial)
         call force(model, 1, nmodes, by_trial, by_force(:nmodes))

@@ -8,7 +8,6 @@ module khymnna_form
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring, state_size, &
                               kappa_slot, plastic_slot, unit_slot, growth_slot, mode_slot, influence_slot
   use khymnna_step, only: take_step
-  use khymnna_sums, only: dot
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
   implicit none
   private
@@ -50,18 +49,18 @@ contains
     if (hardens) call copy(nunits, old_state(growth_slot), old%growth)
     call copy(nmodes, old_state(mode_slot:influence_slot - 1), modes%amplitude)
     call copy(nmodes*ncomp, old_state(influence_slot:state_size), modes%influence)
-    call take_up_initial_stress(model, stress, old, report%outside)
+    call take_up_initial_stress(model, stress, old, old_energy, report%outside)
     old_stress = stress
-    old_energy = stored_energy(old, modes)
+    old_energy = old_energy + spring_energy(modes)
 
-    call take_step(model, increment, old, modes, stress, r, stiffness, report%outcome)
+    call take_step(model, increment, old, modes, stress, report%stored, r, stiffness, report%outcome)
     if (report%outcome == failed) return
     state(:unit_slot - 1) = old_state(:unit_slot - 1)
     call copy(size(old%stress), r%new%stress, state(unit_slot))
     if (hardens) call copy(nunits, r%new%growth, state(growth_slot))
     call copy(nmodes, modes%amplitude, state(mode_slot:influence_slot - 1))
     call copy(nmodes*ncomp, modes%influence, state(influence_slot:state_size))
-    report%stored = stored_energy(r%new, modes)
+    report%stored = report%stored + spring_energy(modes)  ! with what stays locked in on unloading
     report%dissipated = 0
     report%large = dot_product(increment, times(model%stiffness, increment)) > (model%strength/5)**2
     tangent = model%stiffness
@@ -87,30 +86,30 @@ contains
   end subroutine advance
 
   !> A stress that the units do not account for is an initial one. They share it as they share any elastic stress.
-  pure subroutine take_up_initial_stress(model, stress, old, excess)
+  pure subroutine take_up_initial_stress(model, stress, old, energy, excess)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: stress(ncomp)
     type(unit_state), intent(inout) :: old
+    real(wp), intent(out) :: energy  !< of the units
     real(wp), intent(out) :: excess  !< of the most loaded unit over its radius, if that is more than 1%
     real(wp) :: missing(ncomp), strain(ncomp)
 
     excess = 0
-    call force(model, nmodes + 1, nvariables, old%stress, missing)
+    call force(model, nmodes + 1, nvariables, old%stress, missing, energy)
     missing = stress - missing
     strain = times(model%compliance, missing)
     if (dot_product(strain, missing) < (1.0e-13_wp*model%strength)**2) return
     call add_strain(model, nmodes + 1, nvariables, strain, old%stress)
-    excess = sqrt(maxval(overload(model, old))) - 1
+    call force(model, nmodes + 1, nvariables, old%stress, missing, energy)
+    excess = overload(model, old) - 1
     if (excess < 0.01_wp) excess = 0
   end subroutine take_up_initial_stress
 
-  !> It includes what stays locked in between the units when the stress is taken off.
-  pure real(wp) function stored_energy(units, modes)
-    type(unit_state), intent(in) :: units
+  pure real(wp) function spring_energy(modes)
     type(mode_state), intent(in) :: modes
 
-    stored_energy = (dot(units%stress, units%stress) + spring*dot_product(modes%amplitude, modes%amplitude))/2
-  end function stored_energy
+    spring_energy = spring*dot_product(modes%amplitude, modes%amplitude)/2
+  end function spring_energy
 
   pure function times(matrix, vector)
     real(wp), intent(in) :: matrix(ncomp, ncomp), vector(ncomp)

@@ -4,7 +4,7 @@ module khymnna_step
   use khymnna_modes, only: mode_state, settle
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes
-  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
+  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, is_overloaded, force
   implicit none
   private
   public :: take_step
@@ -14,22 +14,19 @@ module khymnna_step
 
 contains
 
-  pure recursive subroutine take_step(model, increment, old, modes, stress, r, stiffness, outcome)
+  pure recursive subroutine take_step(model, increment, trial, modes, stress, energy, r, stiffness, outcome)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
-    type(unit_state), intent(in) :: old
+    type(unit_state), intent(inout) :: trial  !< in: the units before the step
     type(mode_state), intent(inout) :: modes
-    real(wp), intent(out) :: stress(ncomp)
+    real(wp), intent(out) :: stress(ncomp), energy  !< the energy is that of the units
     type(unit_response), intent(out) :: r  !< after an elastic step, only r%new is set
     real(wp), intent(out) :: stiffness(nvariables, nvariables)  !< of a plastic step; its last block is the tangent
     integer, intent(out) :: outcome
-    type(unit_state) :: trial
     logical :: converged
 
-    trial = old
     call add_strain(model, nmodes + 1, nvariables, increment, trial%stress)
-    if (any(overload(model, trial) > 1 + yield_tolerance)) then
-      r%new%growth = old%growth
+    if (is_overloaded(model, trial, yield_tolerance)) then
       call settle(model, increment, trial, modes, r, stiffness, converged)
       outcome = merge(plastic, failed, converged)
     else
@@ -37,7 +34,7 @@ contains
       modes%influence = 0
       outcome = elastic
     end if
-    call force(model, nmodes + 1, nvariables, r%new%stress, stress)
+    call force(model, nmodes + 1, nvariables, r%new%stress, stress, energy)
   end subroutine take_step
 
 end module khymnna_step

@@ -5,47 +5,37 @@ module khymnna_sums
   use khymnna_settings, only: nunits, ndirections
   implicit none
   private
-  public :: dot, three_dots, nine_dots
+  public :: three_dots, nine_dots
 
   integer, parameter :: lanes = 4, length = nunits*ndirections/lanes
 
 contains
 
-  pure real(wp) function dot(a, b)
-    real(wp), intent(in) :: a(lanes, length), b(lanes, length)
-    real(wp) :: sums(lanes), s
-    integer :: i, j
-
-    do j = 1, lanes
-      s = 0
-      do i = 1, length
-        s = s + a(j, i)*b(j, i)
-      end do
-      sums(j) = s
-    end do
-    dot = sum(sums)
-  end function dot
-
-  pure subroutine three_dots(a, b, dots)
+  !> Of each a with b, and of b with itself, which costs nothing more.
+  pure subroutine three_dots(a, b, dots, square)
     real(wp), intent(in) :: a(lanes, length, 3), b(lanes, length)
-    real(wp), intent(out) :: dots(3)
-    real(wp) :: sums(lanes, 3), s1, s2, s3
+    real(wp), intent(out) :: dots(3), square
+    real(wp) :: sums(lanes, 4), s1, s2, s3, s4
     integer :: i, j
 
     do j = 1, lanes
       s1 = 0
       s2 = 0
       s3 = 0
+      s4 = 0
       do i = 1, length
         s1 = s1 + a(j, i, 1)*b(j, i)
         s2 = s2 + a(j, i, 2)*b(j, i)
         s3 = s3 + a(j, i, 3)*b(j, i)
+        s4 = s4 + b(j, i)**2
       end do
       sums(j, 1) = s1
       sums(j, 2) = s2
       sums(j, 3) = s3
+      sums(j, 4) = s4
     end do
-    dots = (sums(1, :) + sums(3, :)) + (sums(2, :) + sums(4, :))
+    dots = (sums(1, :3) + sums(3, :3)) + (sums(2, :3) + sums(4, :3))
+    square = (sums(1, 4) + sums(3, 4)) + (sums(2, 4) + sums(4, 4))
   end subroutine three_dots
 
   pure subroutine nine_dots(a, b, dots)

@@ -6,10 +6,9 @@
 subroutine roll_out(constants, ends, increments, targets, weights, power, wanted, &
                     stresses, gradient, peaks, nconstants, npaths, nsteps, ncomponents, npeaks)
   use khymnna_adjoint, only: taped_step, sensitivity, no_sensitivity, step_back
-  use khymnna_contract, only: failed
   use khymnna_modes, only: mode_state
   use khymnna_numbers, only: wp
-  use khymnna_settings, only: nunits
+  use khymnna_settings, only: nunits, hardens
   use khymnna_step, only: take_step
   use khymnna_units, only: material_model, unit_state
   implicit none
@@ -43,6 +42,7 @@ contains
     integer, intent(in) :: first, count
     type(unit_state) :: units
     type(mode_state) :: modes
+    real(wp) :: energy
     integer :: i
 
     units = unit_state(0.0_wp, 0.0_wp)
@@ -51,10 +51,11 @@ contains
       associate (t => tape(i))
         t%move = [-modes%amplitude, increments(:, first + i)]
         t%old_growth = units%growth
-        call take_step(model, increments(:, first + i), units, modes, stresses(:, first + i), t%r, t%stiffness, &
-                       t%outcome)
+        call take_step(model, increments(:, first + i), units, modes, stresses(:, first + i), energy, t%r, &
+                       t%stiffness, t%outcome)
         t%move(:size(modes%amplitude)) = t%move(:size(modes%amplitude)) + modes%amplitude
-        if (t%outcome /= failed) units = t%r%new
+        units%stress = t%r%new%stress
+        if (hardens) units%growth = t%r%new%growth
       end associate
     end do
     peaks(:nunits) = max(peaks(:nunits), units%growth)

@@ -13,7 +13,7 @@ module khymnna_units
   implicit none
   private
   public :: material_model, unit_state, unit_response, nvariables
-  public :: add_strain, overload, return_radially, force, linear_response, sum_stiffness
+  public :: add_strain, is_overloaded, overload, return_radially, force, linear_response, sum_stiffness
 
   integer, parameter :: nvariables = nmodes + ncomp
 
@@ -55,18 +55,36 @@ contains
     end do
   end subroutine add_strain
 
-  !> For each unit, the square of its distance from the centre over that of its radius.
-  pure function overload(model, units)
+  !> Whether any unit is beyond its ball, by more than this share of the radius.
+  pure logical function is_overloaded(model, units, margin)
     type(material_model), intent(in) :: model
     type(unit_state), intent(in) :: units
-    real(wp) :: overload(nunits)
-    integer :: k
+    real(wp), intent(in) :: margin
+    real(wp) :: square
+    integer :: i, k
+
+    is_overloaded = .true.
+    do i = 1, nunits
+      square = 0
+      do k = 1, ndirections
+        square = square + (units%stress(i, k) - merge(model%centre(i, k), 0.0_wp, shifted))**2
+      end do
+      if (square > ((1 + margin)*(model%radius(i) + merge(units%growth(i), 0.0_wp, hardens)))**2) return
+    end do
+    is_overloaded = .false.
+  end function is_overloaded
+
+  !> The largest distance of a unit from its centre, over its radius.
+  pure real(wp) function overload(model, units)
+    type(material_model), intent(in) :: model
+    type(unit_state), intent(in) :: units
+    integer :: i
 
     overload = 0
-    do k = 1, ndirections
-      overload = overload + (units%stress(:, k) - model%centre(:, k))**2
+    do i = 1, nunits
+      overload = max(overload, sum((units%stress(i, :) - model%centre(i, :))**2)/(model%radius(i) + units%growth(i))**2)
     end do
-    overload = overload/(model%radius + units%growth)**2
+    overload = sqrt(overload)
   end function overload
 
   !> Steps 2 and 3, without a branch.
@@ -111,15 +129,18 @@ contains
   end function heaviside
 
   !> The force of the units' stresses on the variables first to last.
-  pure subroutine force(model, first, last, stress, total)
+  pure subroutine force(model, first, last, stress, total, energy)
     type(material_model), intent(in) :: model
     integer, intent(in) :: first, last
     real(wp), intent(in) :: stress(nunits, ndirections)
     real(wp), intent(out) :: total(first:last)
+    real(wp), intent(out), optional :: energy  !< that the units store
+    real(wp) :: square
     integer :: j
 
     do j = first, last, 3
-      call three_dots(model%gain(:, :, j:j + 2), stress, total(j:j + 2))
+      call three_dots(model%gain(:, :, j:j + 2), stress, total(j:j + 2), square)
+      if (present(energy)) energy = square/2
     end do
   end subroutine force
 

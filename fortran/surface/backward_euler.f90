@@ -5,13 +5,13 @@
 !>   yield(stress, hardening) = 0
 !> Both solvers and the consistent tangent use this one linearisation.
 module khymnna_backward_euler
-  use khymnna_algebra, only: wp, ncomp, times, inverse
+  use khymnna_algebra, only: wp, ncomp, multiply, invert
   use khymnna_cut, only: surface_cut, cut_detail, cut_load, cut_yield, cut_response
   use khymnna_material, only: material_model, plastic_response
   use khymnna_response, only: respond
   implicit none
   private
-  public :: plastic_problem, iterate, trial_yield, linearise, solve_linearised, plastic_step
+  public :: plastic_problem, iterate, trial_yield, linearise, solve_linearised, find_plastic_step
 
   type :: plastic_problem
     real(wp) :: compliance(ncomp, ncomp), trial_stress(ncomp), old_hardening(2)
@@ -40,13 +40,13 @@ contains
     trial_yield = cut_yield(response%yield, cut_load(model, problem%cut, problem%trial_stress))
   end function trial_yield
 
-  pure function plastic_step(problem, stress)
+  pure subroutine find_plastic_step(problem, stress, step)
     type(plastic_problem), intent(in) :: problem
     real(wp), intent(in) :: stress(ncomp)
-    real(wp) :: plastic_step(ncomp)
+    real(wp), intent(out) :: step(ncomp)
 
-    plastic_step = times(problem%compliance, problem%trial_stress - stress)
-  end function plastic_step
+    call multiply(problem%compliance, problem%trial_stress - stress, step)
+  end subroutine find_plastic_step
 
   !> Fill in the equations and their derivatives at x%stress and x%dkappa.
   pure subroutine linearise(model, problem, x)
@@ -56,7 +56,7 @@ contains
     real(wp) :: step(ncomp), jacobian(ncomp, ncomp), by_dkappa(ncomp), descent
     integer :: j
 
-    step = plastic_step(problem, x%stress)
+    call find_plastic_step(problem, x%stress, step)
     call respond(model, x%stress, problem%old_hardening + [x%dkappa, step(ncomp)], .false., x%response)
     call cut_response(model, problem%cut, x%stress, x%response, x%cut)
     associate (r => x%response, compliance => problem%compliance)
@@ -65,10 +65,10 @@ contains
         jacobian(:, j) = compliance(:, j) &
                          + x%dkappa*(r%flow_by_stress(:, j) - r%flow_by_hardening(:, 2)*compliance(ncomp, j))
       end do
-      x%modulus = inverse(jacobian)
+      call invert(jacobian, x%modulus)
       x%normal = r%yield_by_stress - r%yield_by_hardening(2)*compliance(:, ncomp)
       by_dkappa = r%flow + x%dkappa*r%flow_by_hardening(:, 1)
-      x%relaxation = times(x%modulus, by_dkappa)
+      call multiply(x%modulus, by_dkappa, x%relaxation)
       descent = dot_product(x%normal, x%relaxation) - r%yield_by_hardening(1)
       x%reach = 1/sign(max(abs(descent), 1.0e-30_wp), descent)
     end associate
@@ -80,9 +80,10 @@ contains
     real(wp), intent(in) :: flow_misfit(ncomp), yield_misfit
     real(wp), intent(out) :: dstress(ncomp), ddkappa
 
-    dstress = times(x%modulus, flow_misfit)
+    call multiply(x%modulus, flow_misfit, dstress)
     ddkappa = (yield_misfit - dot_product(x%normal, dstress))*x%reach
-    dstress = -dstress - ddkappa*x%relaxation
+    dstress(:2) = -dstress(:2) - ddkappa*x%relaxation(:2)  ! in the pieces that multiply stores
+    dstress(3) = -dstress(3) - ddkappa*x%relaxation(3)
   end subroutine solve_linearised
 
 end module khymnna_backward_euler

@@ -25,7 +25,7 @@ contains
     real(wp), intent(out) :: y(*)
     real(wp), intent(out), optional :: dy(ninputs, *)  !< dy(i, k) is d y(k) by d x(i)
     integer, intent(in), optional :: partner(3)
-    real(wp) :: hidden(lanes, 2*max_blocks + 1), last(max_outputs), slopes(ninputs, max_outputs)
+    real(wp) :: hidden(lanes, 2*max_blocks + 1), last(max_outputs), sums(lanes, 0:ninputs, max_outputs)
     integer :: other(3), ends(max_outputs), k
 
     other = [1, 0, 0]
@@ -36,20 +36,21 @@ contains
     last = 0
     do k = 1, net(outputs)
       ends(k) = net(first) + 3*(k - 1)
-      call gather(net, weights(net(first) + 3*net(outputs)), k, hidden, present(dy), last(k), slopes(:, k))
-      last(k) = last(k) + weights(ends(k))
+      call gather(net, weights(net(first) + 3*net(outputs)), k, hidden, present(dy), sums(:, :, k))
     end do
     do k = net(outputs) + 1, net(outputs) + other(outputs)
       ends(k) = other(first) + 3*(k - 1 - net(outputs))
       call gather(other, weights(other(first) + 3*other(outputs)), k - net(outputs), hidden(1, net(blocks) + 1), &
-                  present(dy), last(k), slopes(:, k))
-      last(k) = last(k) + weights(ends(k))
+                  present(dy), sums(:, :, k))
+    end do
+    do k = 1, net(outputs) + other(outputs)
+      last(k) = weights(ends(k)) + (sums(1, 0, k) + sums(2, 0, k))
     end do
     call activate((net(outputs) + other(outputs) + lanes - 1)/lanes, last)
     do k = 1, net(outputs) + other(outputs)
       associate (low => weights(ends(k) + 1), span => weights(ends(k) + 2))
         y(k) = low + span*last(k)
-        if (present(dy)) dy(:, k) = (span*last(k)*(1 - last(k)))*slopes(:, k)
+        if (present(dy)) dy(:, k) = (span*last(k)*(1 - last(k)))*(sums(1, 1:, k) + sums(2, 1:, k))
       end associate
     end do
   end subroutine evaluate
@@ -66,13 +67,13 @@ contains
     end do
   end subroutine excite
 
-  !> What output neuron k receives, and its gradient. Every lane keeps its own sums, so the compiler
+  !> What output neuron k receives, in sums(:, 0), and its gradient. Every lane keeps its own sums, so the compiler
   !> can vectorise without reordering any arithmetic.
-  pure subroutine gather(net, w, k, hidden, with_gradient, total, gradient)
+  pure subroutine gather(net, w, k, hidden, with_gradient, sums)
     integer, intent(in) :: net(3), k
     real(wp), intent(in) :: w(lanes, ninputs + 1 + net(outputs), net(blocks)), hidden(lanes, net(blocks))
     logical, intent(in) :: with_gradient
-    real(wp), intent(out) :: total, gradient(ninputs)
+    real(wp), intent(out) :: sums(lanes, 0:ninputs)
     real(wp), dimension(lanes) :: term, slope, s0, s1, s2, s3, s4
     integer :: b
 
@@ -91,13 +92,17 @@ contains
         s3 = s3 + slope*w(:, 3, b)
         s4 = s4 + slope*w(:, 4, b)
       end do
-      gradient = [s1(1) + s1(2), s2(1) + s2(2), s3(1) + s3(2), s4(1) + s4(2)]
+      sums(:, 0) = s0
+      sums(:, 1) = s1
+      sums(:, 2) = s2
+      sums(:, 3) = s3
+      sums(:, 4) = s4
     else
       do b = 1, net(blocks)
         s0 = s0 + w(:, 5 + k, b)*hidden(:, b)
       end do
+      sums(:, 0) = s0
     end if
-    total = s0(1) + s0(2)
   end subroutine gather
 
   !> The sigmoid, in place and without a call to exp, which would stop vectorisation.

@@ -11,8 +11,9 @@ module khymnna_response
   use khymnna_network, only: ninputs, evaluate
   implicit none
   private
-  public :: respond
+  public :: respond, nearly_convex
 
+  logical, parameter :: nearly_convex = .false.
   real(wp), parameter :: root2 = sqrt(2.0_wp), eighth_turn = atan(1.0_wp)
 
 contains

@@ -1,10 +1,11 @@
 !> Elastic predictor and plastic corrector of one small step, and its exact derivative.
 module khymnna_return_mapping
-  use khymnna_algebra, only: wp, ncomp, norm, times
-  use khymnna_backward_euler, only: plastic_problem, iterate, trial_yield, solve_linearised, plastic_step
+  use khymnna_algebra, only: wp, ncomp, norm, multiply
+  use khymnna_backward_euler, only: plastic_problem, iterate, trial_yield, solve_linearised, find_plastic_step
   use khymnna_contract, only: elastic, plastic, failed
   use khymnna_cut, only: cut_load
   use khymnna_material, only: material_model
+  use khymnna_response, only: nearly_convex
   use khymnna_root_finding, only: solve_by_newton, solve_by_regula_falsi
   use khymnna_settings, only: newton_first
   implicit none
@@ -36,7 +37,7 @@ contains
     real(wp), intent(in) :: nearby_stress(ncomp)  !< a guess of the solution
     type(iterate), intent(out) :: x  !< the solution, if the outcome is plastic
     integer, intent(out) :: outcome
-    real(wp) :: excess, strain_step
+    real(wp) :: excess, step(ncomp), strain_step
     integer :: attempt
     logical :: converged
 
@@ -46,23 +47,31 @@ contains
       if (cut_load(model, problem%cut, problem%trial_stress) < 0.1_wp) return
     end if
 
-    ! 2. Inside by the yield function.
-    excess = trial_yield(model, problem)
-    if (excess <= yield_tolerance) return
-
-    ! 3. Return. Each solver is the other's safeguard: regula falsi needs no good guess, and Newton
-    !    needs no unique stress at each dkappa, which a very thin surface lacks.
-    strain_step = max(norm(plastic_step(problem, nearby_stress)), 1.0e-12_wp*model%kappa_offset)
-    do attempt = 1, 2
-      if ((attempt == 1) .eqv. newton_first) then
-        x%stress = nearby_stress
-        x%dkappa = strain_step
-        call solve_by_newton(model, problem, x, converged)
-      else
-        call solve_by_regula_falsi(model, problem, excess, strain_step, x, converged)
+    ! 2. A point that has yielded and is loaded further most likely yields again. On a convex surface,
+    !    Newton's first linearisation can prove that, which spares the test of step 3.
+    call find_plastic_step(problem, nearby_stress, step)
+    strain_step = max(norm(step), 1.0e-12_wp*model%kappa_offset)
+    converged = .false.
+    if (newton_first .and. nearly_convex .and. problem%old_hardening(1) > 0) then
+      if (dot_product(nearby_stress*model%scale**2, problem%trial_stress - nearby_stress) > 0) then
+        call solve_by_newton(model, problem, nearby_stress, strain_step, .true., x, converged)
       end if
-      if (converged) exit
-    end do
+    end if
+
+    ! 3. Return, if the trial is outside. Each solver is the other's safeguard: regula falsi needs no good
+    !    guess, and Newton needs no unique stress at each dkappa, which a very thin surface lacks.
+    if (.not. converged) then
+      excess = trial_yield(model, problem)
+      if (excess <= yield_tolerance) return
+      do attempt = 1, 2
+        if ((attempt == 1) .eqv. newton_first) then
+          call solve_by_newton(model, problem, nearby_stress, strain_step, .false., x, converged)
+        else
+          call solve_by_regula_falsi(model, problem, excess, strain_step, x, converged)
+        end if
+        if (converged) exit
+      end do
+    end if
 
     ! 4. Monitor the dissipation, dkappa*stress.flow, as the paper does.
     outcome = failed
@@ -86,7 +95,8 @@ contains
                     - dtrial_strain
       call solve_linearised(x, flow_misfit, dyield + dot_product(r%yield_by_hardening, shift), dstress, ddkappa)
     end associate
-    dplastic_step = dtrial_strain - times(problem%compliance, dstress)
+    call multiply(problem%compliance, dstress, dplastic_step)
+    dplastic_step = dtrial_strain - dplastic_step
     dhardening = dhardening + [ddkappa, dplastic_step(ncomp)]
   end subroutine vary_return
 

@@ -17,10 +17,12 @@ module khymnna_root_finding
 contains
 
   !> Newton's method on all four equations, with backtracking.
-  pure subroutine solve_by_newton(model, problem, x, converged)
+  pure subroutine solve_by_newton(model, problem, stress, dkappa, tentative, x, converged)
     type(material_model), intent(in) :: model
     type(plastic_problem), intent(in) :: problem
-    type(iterate), intent(inout) :: x  !< in: stress and dkappa of the first guess
+    real(wp), intent(in) :: stress(ncomp), dkappa  !< the first guess
+    logical, intent(in) :: tentative  !< give up unless the trial stress is beyond the first tangent plane
+    type(iterate), intent(out) :: x
     logical, intent(out) :: converged
     integer, parameter :: max_iterations = 24
     real(wp) :: dstress(ncomp), ddkappa, misfit, best, damping
@@ -30,8 +32,16 @@ contains
     best = huge(best)
     dstress = 0
     ddkappa = 0
+    x%stress = stress
+    x%dkappa = dkappa
     do iteration = 1, max_iterations
       call linearise(model, problem, x)
+      if (tentative .and. iteration == 1) then
+        associate (r => x%response)
+          if (r%yield + dot_product(r%yield_by_stress, problem%trial_stress - stress) &
+              - r%yield_by_hardening(1)*dkappa < 1.0e-3_wp) return
+        end associate
+      end if
       misfit = flow_misfit(model, x) + abs(x%response%yield)
       if (misfit > best) then
         dstress = dstress/2
@@ -155,8 +165,8 @@ contains
     type(iterate), intent(inout) :: x
     logical, intent(out) :: converged
 
-    converged = squared_size(model, problem, dstress) < tolerance**2 .and. x%dkappa + ddkappa >= 0 .and. &
-                abs(ddkappa) < tolerance*(problem%old_hardening(1) + x%dkappa + model%kappa_offset)
+    converged = abs(ddkappa) < tolerance*(problem%old_hardening(1) + x%dkappa + model%kappa_offset)
+    if (converged) converged = squared_size(model, problem, dstress) < tolerance**2 .and. x%dkappa + ddkappa >= 0
     if (converged) converged = flow_misfit(model, x) + abs(x%response%yield) < sqrt(tolerance)
     if (.not. converged) return
     x%stress = x%stress + dstress

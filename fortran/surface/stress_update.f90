@@ -2,7 +2,7 @@
 !> A substep moves the trial stress by at most a small share of the yield surface's extent. So the
 !> networks are never asked about a stress far from their training data.
 module khymnna_stress_update
-  use khymnna_algebra, only: wp, ncomp, identity, norm, times
+  use khymnna_algebra, only: wp, ncomp, identity, norm, times, multiply
   use khymnna_contract, only: elastic, plastic, failed
   use khymnna_material, only: material_model
   use khymnna_point, only: material_point, substep, inelastic_work
@@ -87,8 +87,10 @@ contains
   pure real(wp) function substeps_in(model, strain_increment)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: strain_increment(ncomp)
+    real(wp) :: trial(ncomp)
 
-    substeps_in = norm(times(model%stiffness, strain_increment)*model%scale)/substep
+    call multiply(model%stiffness, strain_increment, trial)
+    substeps_in = norm(trial*model%scale)/substep
   end function substeps_in
 
 end module khymnna_stress_update

@@ -37,10 +37,11 @@ def check(
     from hymnna_umat.model.storage import load_model
 
     refuse_overwrite([output] if output else [], [locate(model, ".json"), *(data or [])])
-    table = read_table(data, shear=shear, columns=columns) if data else None
+    loaded = load_model(model)
+    table = read_table(data, shear=shear, columns=columns, dimension=loaded.space.dimension) if data else None
     for note in table.notes if table else ():
         typer.echo(note)
-    umat = compile_umat(load_model(model), solver=solver, tangent=tangent)
+    umat = compile_umat(loaded, solver=solver, tangent=tangent)
     results = checks.check(umat, table)
     if output:
         from hymnna_umat.report.page import write_report

@@ -36,8 +36,9 @@ def drive(
     if props and not all(1e-30 < value < 1e30 for value in props):
         raise HymnnaError("--props: Young's modulus and the yield stress must be positive")
     refuse_overwrite([output], [locate(model, ".json"), paths])
-    loadings = read_loadings(paths, shear=shear, columns=columns)
-    umat = compile_umat(load_model(model), solver=solver, tangent=tangent)
+    loaded = load_model(model)
+    loadings = read_loadings(paths, shear=shear, columns=columns, dimension=loaded.space.dimension)
+    umat = compile_umat(loaded, solver=solver, tangent=tangent)
     try:
         histories = driver.drive(umat, loadings, props=props)
     except HymnnaError as error:

@@ -69,7 +69,7 @@ def simulate(
             with path_progress(_PROBING) as probing:
                 table = external.read_results(chosen, results, probing)
         else:
-            loadings = read_loadings(strain, shear=shear, columns=columns) if strain else None
+            loadings = read_loadings(strain, shear=shear, columns=columns, dimension=2) if strain else None
             with path_progress(_PROBING) as probing, path_progress() as progress:
                 table = simulation.simulate(
                     chosen,

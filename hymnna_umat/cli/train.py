@@ -15,7 +15,8 @@ def train(
     form: options.Form = None,
     damage: Annotated[bool, typer.Option("--damage", help="Also learn the loss of stiffness.")] = False,
     symmetry: Annotated[
-        Literal["none", "orthotropic", "square"] | None, typer.Option(help="Default: what the data support.")
+        Literal["none", "orthotropic", "square", "cubic"] | None,
+        typer.Option(help="Default: what the data support."),
     ] = None,
     tension_compression: Annotated[
         bool | None,
@@ -23,7 +24,10 @@ def train(
     ] = None,
     stiffness: Annotated[
         str | None,
-        typer.Option(metavar="C11,C22,C12,C66[,C16,C26]", help="The elastic stiffness. Default: fitted."),
+        typer.Option(
+            metavar="C11,C22,C12,C66[,C16,C26]",
+            help="The elastic stiffness; in 3D C11,C12,C44 or 9 or 21 numbers. Default: fitted.",
+        ),
     ] = None,
     onset: Annotated[
         float | None,
@@ -34,10 +38,11 @@ def train(
     ] = None,
     neurons: Annotated[int | None, typer.Option(help="In each network. Default: 16; paper form 100.")] = None,
     units: Annotated[
-        int | None, typer.Option(help="Of the overlay form. Default: up to 60, as the paths allow.")
+        int | None, typer.Option(help="Of the overlay form. Default: up to 60, or 120 in 3D.")
     ] = None,
     modes: Annotated[
-        int | None, typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9.")
+        int | None,
+        typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9, or 12 in 3D."),
     ] = None,
     restarts: Annotated[int | None, typer.Option(help="Random starts; the best is kept.")] = None,
     refine: Annotated[bool, typer.Option(help="Fit the path error itself, after FFNET.")] = True,
@@ -76,9 +81,26 @@ def train(
 
 
 def _stiffness_matrix(text: str) -> list[list[float]]:
+    """The number of constants tells the dimension and the symmetry."""
+    from hymnna_umat.tensors import PLANE, SOLID
+
+    orders = {  # each number may stand for several entries
+        4: ["11", "22", "12", "66"],
+        6: ["11", "22", "12", "66", "16", "26"],
+        3: ["11 22 33", "12 13 23", "44 55 66"],
+        9: ["11", "22", "33", "12", "13", "23", "44", "55", "66"],
+        21: [name[1:] for name in SOLID.stiffness_names],
+    }
     try:
         numbers = [float(part) for part in text.split(",")]
-        c11, c22, c12, c66, c16, c26 = [*numbers, 0.0, 0.0] if len(numbers) == 4 else numbers
-    except ValueError as error:
-        raise HymnnaError(f"--stiffness {text}: give C11,C22,C12,C66 or C11,C22,C12,C66,C16,C26") from error
-    return [[c11, c12, c16], [c12, c22, c26], [c16, c26, c66]]
+        order, space = orders[len(numbers)], PLANE if len(numbers) in (4, 6) else SOLID
+    except (ValueError, KeyError) as error:
+        plane, solid = "C11,C22,C12,C66[,C16,C26]", "C11,C12,C44, or C11,C22,C33,C12,C13,C23,C44,C55,C66"
+        raise HymnnaError(
+            f"--stiffness {text}: give {plane}; in 3D {solid}, or the upper triangle"
+        ) from error
+    matrix = [[0.0] * space.size for _ in range(space.size)]
+    for names, number in zip(order, numbers, strict=True):
+        for i, j in (space.stiffness_names[f"C{name}"] for name in names.split()):
+            matrix[i][j] = matrix[j][i] = number
+    return matrix

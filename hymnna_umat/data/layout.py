@@ -1,16 +1,35 @@
 """The columns of our own tables, shared by the writer and the reader."""
 
+from dataclasses import dataclass
+
+from hymnna_umat.tensors import PLANE, SOLID, Space
+
 FORMAT_VERSION = 1
 
-STRAINS = ("E11", "E22", "E12")
-STRESSES = ("S11", "S22", "S12")
-STRAINS_AND_STRESSES = (*STRAINS, *STRESSES)
-STIFFNESS = ("C11", "C12", "C16", "C22", "C26", "C66")  # the upper triangle, row by row
-SYMMETRIC_ENTRIES = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]  # where those six stand in the matrix
-VIRGIN_STIFFNESS = tuple(f"virgin_{name}" for name in STIFFNESS)
+
+@dataclass(frozen=True)
+class Columns:
+    """Those that depend on the dimension."""
+
+    space: Space
+    strains: tuple[str, ...]
+    stresses: tuple[str, ...]
+    stiffness: tuple[str, ...]  # the upper triangle, row by row
+    virgin_stiffness: tuple[str, ...]
+
+    @classmethod
+    def of(cls, space: Space) -> "Columns":
+        strains, stresses = (tuple(letter + c for c in space.components) for letter in "ES")
+        stiffness = tuple(space.stiffness_names)
+        return cls(space, strains, stresses, stiffness, tuple(f"virgin_{name}" for name in stiffness))
+
+
+IN_PLANE, ALL = Columns.of(PLANE), Columns.of(SOLID)
+STRAINS_AND_STRESSES = (*ALL.strains, *ALL.stresses)
+SHEAR_STRAINS = ALL.strains[SOLID.dimension :]
 BULK = ("bulk_youngs_modulus", "bulk_yield_stress", "bulk_poissons_ratio")
 
-NUMBERS = (*STRAINS, *STRESSES, "S33", "dissipation", *STIFFNESS, *VIRGIN_STIFFNESS, *BULK, "table_format")
+NUMBERS = (*STRAINS_AND_STRESSES, "dissipation", *ALL.stiffness, *ALL.virgin_stiffness, *BULK, "table_format")
 WORDS = ("path", "plane", "symmetry", "tension_compression")
 
 # A spreadsheet runs a cell that starts with one of these; an apostrophe before it keeps it text.

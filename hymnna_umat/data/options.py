@@ -10,7 +10,7 @@ Shear = Literal["engineering", "tensor"]
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """Each field is a keyword of the readers and a flag of the commands that read tables."""
+    """Each field is a keyword of the readers, and a flag of the commands that read tables."""
 
     shear: Shear | None = None  # --shear: whether a column such as eps_xy holds γ12 or ε12 = γ12/2
     columns: str | None = None  # --columns "E11=2,S11=5,path=Specimen": by number from 1, or by heading

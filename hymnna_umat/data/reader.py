@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
 from pathlib import Path
 from typing import Any
@@ -12,8 +12,10 @@ import numpy as np
 from hymnna_umat.data import layout
 from hymnna_umat.data.options import ReadOptions, Shear
 from hymnna_umat.data.parsing import material
+from hymnna_umat.data.parsing.dimension import is_solid_loading, is_solid_table
 from hymnna_umat.data.parsing.grouping import rows_by_name, rows_by_restart
 from hymnna_umat.data.parsing.names import STRESS_UNIT
+from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.records import Records, read_records
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
 from hymnna_umat.data.table import Bulk, Loading, LoadPath, Table
@@ -24,21 +26,29 @@ _SAME_MATERIAL = 0.01  # relative difference between the constants that two file
 
 
 def read_table(
-    paths: PathLike | Iterable[PathLike], *, shear: Shear | None = None, columns: str | None = None
+    paths: PathLike | Iterable[PathLike],
+    *,
+    shear: Shear | None = None,
+    columns: str | None = None,
+    dimension: int | None = None,
 ) -> Table:
-    """The load paths of one material, from one file or several. The keywords are those of `ReadOptions`."""
+    """The load paths of one material, from one file or several. See `ReadOptions` for two keywords.
+
+    Without `dimension`, a table is three-dimensional if its values are. Columns that stay zero leave that open.
+    """
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:
         raise HymnnaError("no table was given")
     options = ReadOptions(shear, columns)
     sheets: list[Records] = []
     for file in files:
-        sheets += read_records(file, options, (*layout.NUMBERS, *layout.WORDS, "E33"))
+        sheets += read_records(file, options, (*layout.NUMBERS, *layout.WORDS))
         if sum(len(records.lines) for records in sheets) > MAX_ROWS:
             raise too_many_rows(file)
     _check_stress_units(sheets)
     labels = _labels(sheets)
-    parts = [_table(records, label) for records, label in zip(sheets, labels, strict=True)]
+    own = _columns(sheets, is_solid_table, dimension)
+    parts = [_table(records, label, own) for records, label in zip(sheets, labels, strict=True)]
 
     names = _distinct([[path.name for path in part.paths] for part in parts], labels)
     joined = [path for part in parts for path in part.paths]
@@ -51,33 +61,49 @@ def read_table(
 
 
 def read_loadings(
-    path: PathLike, *, shear: Shear | None = None, columns: str | None = None
+    path: PathLike, *, shear: Shear | None = None, columns: str | None = None, dimension: int | None = None
 ) -> tuple[Loading, ...]:
     """Paths to follow, row for row. Each component takes the strain if the row gives it, else the stress."""
-    wanted = ("path", *layout.STRAINS, *layout.STRESSES)
+    wanted = ("path", "table_format", *layout.STRAINS_AND_STRESSES)
     sheets = read_records(path, ReadOptions(shear, columns), wanted)
     _check_stress_units(sheets)
     labels = _labels(sheets)
-    parts = [_loadings(records, label) for records, label in zip(sheets, labels, strict=True)]
+    own = _columns(sheets, is_solid_loading, dimension)
+    parts = [_loadings(records, label, own) for records, label in zip(sheets, labels, strict=True)]
     names = _distinct([[loading.name for loading in part] for part in parts], labels)
     joined = [loading for part in parts for loading in part]
     return tuple(replace(loading, name=name) for loading, name in zip(joined, names, strict=True))
 
 
-def _table(records: Records, label: str) -> Table:
+def _columns(
+    sheets: list[Records], is_solid: Callable[[Records], bool], dimension: int | None
+) -> layout.Columns:
+    if dimension not in (None, 2, 3):
+        raise HymnnaError(f"the dimension is 2 or 3, not {dimension!r}")
+    if dimension == 2:
+        for records in filter(is_solid_table, sheets):
+            raise records.sheet.error(
+                "is three-dimensional, and a plane table is needed", records.header.line
+            )
+    solid = dimension == 3 if dimension else any(map(is_solid, sheets))
+    return layout.ALL if solid else layout.IN_PLANE
+
+
+def _table(records: Records, label: str, own: layout.Columns) -> Table:
     material.check_version(records)
-    if missing := [name for name in layout.STRAINS_AND_STRESSES if name not in records.values]:
+    if missing := [name for name in own.strains + own.stresses if name not in records.values]:
+        refuse_numbered_shears(records.sheet, records.header)
         raise records.sheet.error(
             f"has no column for {', '.join(missing)}. Its columns are {records.header.listing()}. "
             f"Add or rename them, or choose by number, as in --columns {missing[0]}=2",
             records.header.line,
         )
-    strain, stress = material.complete(records, layout.STRAINS), material.complete(records, layout.STRESSES)
-    virgin, current = material.stiffnesses(records)
+    strain, stress = material.complete(records, own.strains), material.complete(records, own.stresses)
+    virgin, current = material.stiffnesses(records, own)
     per_row = [
         material.optional_column(records, "dissipation"),
         current,
-        material.optional_column(records, "S33"),
+        material.optional_column(records, "S33") if own is layout.IN_PLANE else None,
     ]
 
     notes = list(records.notes)
@@ -105,26 +131,29 @@ def _table(records: Records, label: str) -> Table:
     if not paths:
         raise records.sheet.error("all strains and stresses are zero")
     file = str(records.sheet.file)
-    known = material.bulk(records), material.symmetry(records), material.plane(records)
+    known = (
+        material.bulk(records),
+        material.symmetry(records, own.space),
+        material.plane(records) if own is layout.IN_PLANE else None,
+    )
     return Table(tuple(paths), virgin, *known, file, tuple(f"{Path(file).name}: {note}." for note in notes))
 
 
-def _loadings(records: Records, label: str) -> list[Loading]:
-    for strain_name, stress_name in zip(layout.STRAINS, layout.STRESSES, strict=True):
+def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading]:
+    for strain_name, stress_name in zip(own.strains, own.stresses, strict=True):
         if strain_name not in records.values and stress_name not in records.values:
+            refuse_numbered_shears(records.sheet, records.header)
             raise records.sheet.error(
                 f"has neither {strain_name} nor {stress_name}. Add a column {stress_name} of zeros to leave "
                 f"that component free, or {strain_name} to hold it. "
                 f"Its columns are {records.header.listing()}",
                 records.header.line,
             )
-    strain = records.block(layout.STRAINS)
+    strain = records.block(own.strains)
     stress_controlled = np.isnan(strain)
-    target = np.where(stress_controlled, records.block(layout.STRESSES), strain)
+    target = np.where(stress_controlled, records.block(own.stresses), strain)
     for row, component in np.argwhere(np.isnan(target))[:1]:
-        raise records.error(
-            f"needs a value for {layout.STRAINS[component]} or {layout.STRESSES[component]}", row
-        )
+        raise records.error(f"needs a value for {own.strains[component]} or {own.stresses[component]}", row)
     if "path" not in records.values:
         return [Loading(label, target, stress_controlled)]
     groups = rows_by_name(records, np.linalg.norm(target, axis=1))
@@ -159,7 +188,7 @@ def _check_stress_units(sheets: list[Records]) -> None:
     first = None
     for records in sheets:
         for quantity, column in records.header.columns.items():
-            if quantity in (*layout.STRESSES, "S33") and STRESS_UNIT.fullmatch(column.unit):
+            if quantity in layout.ALL.stresses and STRESS_UNIT.fullmatch(column.unit):
                 unit = "mpa" if column.unit in ("n/mm2", "n/mm^2") else column.unit
                 first = first or (unit, column.label, records.sheet.file)
                 if unit != first[0]:

@@ -69,6 +69,12 @@ class Loading:
         target = np.asarray(strain, dtype=float)
         return cls(name, target, np.zeros(target.shape, dtype=bool))
 
+    def in_space(self, space: Space) -> "Loading":
+        """A plane loading may have been read with columns to spare: 33, and 13 and 23 that stay zero."""
+        if space is PLANE and np.shape(self.target)[1:] == (6,) and not self.target[:, 4:].any():
+            return Loading(self.name, self.target[:, [0, 1, 3]], self.stress_controlled[:, [0, 1, 3]])
+        return self
+
 
 @dataclass(frozen=True, eq=False)
 class FramedLoading(Loading):

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.data import layout
-from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.data.table import Table
 from hymnna_umat.files import PathLike, replacing
 from hymnna_umat.tensors import Array
-
-_UPPER = np.triu_indices(3)
 
 
 def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None = None) -> Path:
@@ -23,7 +21,7 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
     """
     rows = sum(len(load_path.strain) for load_path in table.paths)
     columns = {
-        name: values.tolist() for name, values in _measured_columns(table.paths).items()
+        name: values.tolist() for name, values in _measured_columns(table).items()
     }  # Python's floats print with the fewest digits that read back exactly
     columns |= {name: [value] * rows for name, value in _constant_columns(table, "C11" in columns).items()}
     for name, values in (extra or {}).items():
@@ -39,21 +37,22 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
     return Path(path)
 
 
-def _measured_columns(paths: tuple[LoadPath, ...]) -> dict[str, Array]:
+def _measured_columns(table: Table) -> dict[str, Array]:
     def joined(field: str) -> Array | None:
-        parts = [getattr(path, field) for path in paths]
+        parts = [getattr(path, field) for path in table.paths]
         return None if any(part is None for part in parts) else np.concatenate(parts, dtype=float)
 
     columns: dict[str, Array] = {}
+    own, upper = layout.Columns.of(table.space), np.triu_indices(table.space.size)
     for names, field in [
-        (layout.STRAINS, "strain"),
-        (layout.STRESSES, "stress"),
+        (own.strains, "strain"),
+        (own.stresses, "stress"),
         (("S33",), "out_of_plane_stress"),
         (("dissipation",), "dissipation"),
-        (layout.STIFFNESS, "stiffness"),
+        (own.stiffness, "stiffness"),
     ]:
         if (values := joined(field)) is not None:
-            flat = values[:, *_UPPER] if field == "stiffness" else values.reshape(-1, len(names))
+            flat = values[:, *upper] if field == "stiffness" else values.reshape(-1, len(names))
             columns.update(zip(names, flat.T, strict=True))
     return columns
 
@@ -61,8 +60,9 @@ def _measured_columns(paths: tuple[LoadPath, ...]) -> dict[str, Array]:
 def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
     columns: dict[str, Any] = {}
     if table.stiffness is not None:
-        names = layout.VIRGIN_STIFFNESS if damaged else layout.STIFFNESS
-        columns.update(zip(names, map(str, table.stiffness[_UPPER].tolist()), strict=True))
+        own, upper = layout.Columns.of(table.space), np.triu_indices(table.space.size)
+        names = own.virgin_stiffness if damaged else own.stiffness
+        columns.update(zip(names, map(str, table.stiffness[upper].tolist()), strict=True))
     if table.bulk is not None:
         columns.update(zip(layout.BULK, map(float, astuple(table.bulk)), strict=True))
     if table.plane is not None:

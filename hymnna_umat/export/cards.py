@@ -22,10 +22,15 @@ def one_element_deck(material: Material) -> str:
 
 
 def one_element_expected(model: Model) -> str:
-    """A table of what the deck should give. The element is a unit square, so RF1 equals S11."""
-    lines = ["path,E11,E22,E12,S11,S22,S12,S33,time"]
-    for number, row in enumerate(model.uniaxial, 1):
-        values = np.array([*row, 0, 0, model.out_of_plane[0] * row[3], number / len(model.uniaxial)])
-        values[2] *= abs(row[2]) > 1e-9 * abs(row[0])
-        lines.append(",".join(["one_element", *(f"{value + 0.0:.7g}" for value in values)]))
-    return "\n".join(lines) + "\n"
+    """A table of what the deck should give. The element has sides of one, so RF1 equals S11."""
+    space, rows = model.space, model.uniaxial
+    strain = rows[:, :-1] * (np.abs(rows[:, :-1]) > 1e-9 * np.abs(rows[:, :1]))
+    columns = {f"E{c}": values for c, values in zip(space.components, strain.T, strict=True)}
+    columns |= {f"S{c}": rows[:, -1] * (c == "11") for c in space.components}
+    columns.setdefault("S33", model.out_of_plane[0] * rows[:, -1])
+    columns["time"] = np.arange(1, len(rows) + 1) / len(rows)
+    lines = [
+        ",".join(["one_element", *(f"{value + 0.0:.7g}" for value in row)])
+        for row in zip(*columns.values(), strict=True)
+    ]
+    return "\n".join([",".join(["path", *columns]), *lines]) + "\n"

@@ -19,7 +19,6 @@ FORM_CODE: dict[str, Callable[[Material], FormCode]] = {
     "scaled": surface_code,
     "overlay": overlay_code,
 }
-_HOST = ("hosts/messages", "hosts/job", "hosts/plane_elements", "hosts/standard")
 _VALUES_A_STATEMENT = 32  # 16 continuation lines; the oldest standard allows 19
 
 
@@ -33,7 +32,9 @@ def umat_source(materials: Sequence[Material]) -> str:
         code = FORM_CODE[material.model.form.name](material)
         settings = {**code.settings, **material.model.state.slots}
         data = render("model.f90.j2", number=number, material=material, statements=_statements(code))
-        names.append(linker.add([*modules(settings, ("plane_mandel", *code.files, *_HOST)), data], number))
+        space = material.model.space.name
+        host = ("hosts/messages", "hosts/job", f"hosts/{space}_elements", "hosts/standard")
+        names.append(linker.add([*modules(settings, (f"{space}_mandel", *code.files, *host)), data], number))
     header = render("header.f90.j2", materials=materials)
     entry = render("umat.f90.j2", materials=materials, hosts=[name["khymnna_host"] for name in names])
     return to_fixed_form("\n".join([header, *linker.parts, entry]))

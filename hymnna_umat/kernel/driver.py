@@ -47,7 +47,7 @@ def drive(
     umat: Umat, loadings: Sequence[Loading], *, props: Sequence[float] | None = None
 ) -> tuple[History, ...]:
     """Follow each path from the virgin state. All paths advance together, a batch a row."""
-    size = umat.model.space.size
+    size, loadings = umat.model.space.size, [loading.in_space(umat.model.space) for loading in loadings]
     for loading in loadings:
         shape = np.shape(loading.target)
         if (

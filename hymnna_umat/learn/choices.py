@@ -5,12 +5,12 @@ from typing import get_args
 
 from hymnna_umat.accuracy import course_of
 from hymnna_umat.data.table import Plane, Table
-from hymnna_umat.errors import HymnnaError
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.learn.identification.phrases import some_paths
 from hymnna_umat.model.model import FormName
 from hymnna_umat.model.network import MAX_NEURONS
 from hymnna_umat.model.overlay import MAX_MODES, MAX_UNITS
-from hymnna_umat.tensors import Array, Group
+from hymnna_umat.tensors import PLANE, Array, Group
 
 _LIMITS = {
     "neurons": (1, MAX_NEURONS),
@@ -69,6 +69,8 @@ class Choices:
 
     def with_form_for(self, table: Table) -> tuple["Choices", list[str]]:
         """The form is settled. The sentences say why, or what the form that was asked for cannot do."""
+        if table.space is not PLANE:
+            return self._for_solid(table)
         turning = sum(course_of(path) != "proportional" for path in table.paths)
         evidence = f"the load turns or reverses in {turning} of {some_paths(len(table.paths))}"
         if self.form == "overlay" or self.overlay_flags:
@@ -80,3 +82,10 @@ class Choices:
             f"The {form} form learns from proportional paths, but {evidence}; --form overlay follows them."
         )
         return replace(self, form=form), [advice] * bool(turning)
+
+    def _for_solid(self, table: Table) -> tuple["Choices", list[str]]:
+        asked = [f"--form {self.form}"] * (self.form not in (None, "overlay")) + self.surface_flags
+        if flags := asked + ["--plane"] * bool(self.plane):
+            cause = "is three-dimensional, so it needs the overlay form, which has no damage"
+            raise InputError(table.source, f"{cause}; {flags[0]} is for two dimensions only")
+        return replace(self, form="overlay"), ["Form: overlay, because the data are three-dimensional."]

@@ -19,7 +19,7 @@ from hymnna_umat.learn.surface.trainer import SurfaceTrainer
 from hymnna_umat.learn.trainer import Progress, Trainer
 from hymnna_umat.learn.validation import path_errors, uniaxial_response
 from hymnna_umat.model.model import FormName, Model, Provenance
-from hymnna_umat.tensors import Group
+from hymnna_umat.tensors import PLANE, Group
 
 TRAINERS: dict[FormName | None, Callable[[Choices, Progress], Trainer]] = {
     "paper": SurfaceTrainer,
@@ -66,8 +66,8 @@ def _train(table: Table, choices: Choices, progress: Progress) -> Model:
     trainer = TRAINERS[choices.form](choices, progress)
 
     identified = trainer.identify(table)
-    data, plane_finding = _with_plane(identified.table, choices.plane)
-    findings = (*identified.findings, plane_finding)
+    data, plane_findings = _with_plane(identified.table, choices.plane)
+    findings = (*identified.findings, *plane_findings)
     for finding in findings:
         progress(finding)
 
@@ -85,12 +85,14 @@ def _train(table: Table, choices: Choices, progress: Progress) -> Model:
     return replace(model, errors=errors, uniaxial=uniaxial_response(trainer, model), provenance=provenance)
 
 
-def _with_plane(data: Table, given: Plane | None) -> tuple[Table, str]:
+def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:
+    if data.space is not PLANE:
+        return data, []
     origin = (
         "given" if given else "from the table" if data.plane else "ASSUMED; --plane strain says otherwise"
     )
     plane = given or data.plane or "stress"
-    return replace(data, plane=plane), f"Plane {plane} ({origin})."
+    return replace(data, plane=plane), [f"Plane {plane} ({origin})."]
 
 
 def _provenance(table: Table, choices: Choices, findings: tuple[str, ...]) -> Provenance:

@@ -7,10 +7,18 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from hymnna_umat.accuracy import PathError
-from hymnna_umat.data.table import Bulk, Plane
+from hymnna_umat.data.table import Bulk
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.state import StateLayout
-from hymnna_umat.tensors import Array, Space, Symmetry, mandel_stiffness, mandel_stress, space_of
+from hymnna_umat.tensors import (
+    Array,
+    Idealisation,
+    Space,
+    Symmetry,
+    mandel_stiffness,
+    mandel_stress,
+    space_of,
+)
 
 FormName = Literal["paper", "scaled", "overlay"]
 
@@ -47,7 +55,7 @@ class Model(ABC):
     has_potential: ClassVar[bool]
 
     form: Form
-    plane: Plane
+    plane: Idealisation
     stiffness: Array  # Voigt, of the virgin material
     out_of_plane: Array  # (3,): in plane strain, S33 follows these multiples of S11, S22 and S12
     bulk: Bulk | None
@@ -86,6 +94,11 @@ class Model(ABC):
     @property
     def space(self) -> Space:
         return space_of(self.stiffness)
+
+    @property
+    def served(self) -> str:
+        """The elements that it is for, in a few words."""
+        return "three-dimensional" if self.plane == "solid" else f"plane {self.plane}"
 
     @property
     def props(self) -> tuple[float, float]:

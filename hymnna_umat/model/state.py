@@ -48,7 +48,12 @@ class StateLayout:
 def leading_blocks(space: Space) -> tuple[Block, ...]:
     """Every form starts with these."""
     plastic = [
-        (f"EP{c}", f"plastic_strain_{c}" if c[0] == c[1] else "plastic_engineering_shear_strain")
+        (
+            f"EP{c}",
+            f"plastic_strain_{c}"
+            if c[0] == c[1]
+            else "plastic_engineering_shear_strain" + f"_{c}" * (space.size > 3),
+        )
         for c in space.components
     ]
     return (
@@ -59,4 +64,9 @@ def leading_blocks(space: Space) -> tuple[Block, ...]:
 
 
 def axes_block(space: Space) -> Block:
-    return Block.one("axes", "ANGLE", "rotation_of_the_cell_axes_in_radians")
+    """What the host keeps; see fortran/hosts/."""
+    if space.dimension == 2:
+        return Block.one("axes", "ANGLE", "rotation_of_the_cell_axes_in_radians")
+    quaternion = [(f"Q{i}", f"quaternion_of_the_cell_axes_{i}") for i in range(4)]
+    shears = [(f"SHEAR{c}", f"stress_{c}_in_plane_strain_and_axisymmetry") for c in ("13", "23")]
+    return Block("axes", (*quaternion, *shears))

@@ -17,7 +17,7 @@ from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Model, Provenance
 from hymnna_umat.model.overlay import OverlayModel
 from hymnna_umat.model.surface import SurfaceModel
-from hymnna_umat.tensors import Array, Space, Symmetry, space_of
+from hymnna_umat.tensors import PLANE, SOLID, Array, Space, Symmetry, space_of
 from hymnna_umat.text import read_text
 
 FORMAT = "hymnna-model"
@@ -74,11 +74,11 @@ def load_model(name: PathLike) -> Model:
     if root["version"].of(int) != VERSION:
         raise root["version"].error(f"this release reads version {VERSION}; upgrade hymnna-umat")
     kind, stiffness = MODELS[root["form"].among(*MODELS)], _stiffness(root["stiffness"])
-    bulk, provenance = root["bulk"], root["provenance"]
+    space, bulk, provenance = space_of(stiffness), root["bulk"], root["provenance"]
     return kind.read(
         root,
-        _scales(root, space_of(stiffness)),
-        plane=root["plane"].among("stress", "strain"),
+        _scales(root, space),
+        plane=root["plane"].among(*(("stress", "strain") if space is PLANE else ("solid",))),
         stiffness=stiffness,
         out_of_plane=root["out_of_plane"].array(3),
         bulk=None if bulk.value is None else _bulk(bulk),
@@ -114,7 +114,8 @@ def _path_error(entry: Entry) -> PathError:
 
 
 def _stiffness(entry: Entry) -> Array:
-    stiffness = entry.array(3, 3)
+    size = SOLID.size if entry.lengths(1) == [SOLID.size] else PLANE.size
+    stiffness = entry.array(size, size)
     asymmetry = np.abs(stiffness - stiffness.T).max()
     if asymmetry > 1e-9 * np.abs(stiffness).max() or np.linalg.eigvalsh(stiffness)[0] <= 0:
         raise entry.error("must be symmetric and positive definite")

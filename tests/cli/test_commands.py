@@ -11,6 +11,8 @@ import pytest
 
 import hymnna_umat
 from hymnna_umat.bundled import TRAINING
+from hymnna_umat.model.storage import save_model
+from tests.overlays import random_solid, walk
 
 
 @pytest.fixture
@@ -84,3 +86,23 @@ def test_bad_input_gets_one_message_and_loses_nothing(hymnna, tmp_path, data, ar
 
 def test_every_public_name_exists():
     assert all(callable(getattr(hymnna_umat, name)) for name in hymnna_umat.__all__)
+
+
+def test_three_dimensions_from_a_table_to_a_checked_umat(hymnna, tmp_path):
+    """The teacher is an orthotropic overlay, through `drive`."""
+    save_model(random_solid("orthotropic"), tmp_path / "teacher.json")
+    rng = np.random.default_rng(0)
+    strains = [walk(rng, size=6, rows=8, reach=0.3) for _ in range(40)]
+    paths = [hymnna_umat.LoadPath(f"p{i}", strain, 0 * strain) for i, strain in enumerate(strains)]
+    hymnna_umat.write_table(hymnna_umat.Table(tuple(paths)), tmp_path / "in.csv")
+    hymnna("drive", "teacher.json", "in.csv", "-o", "data.csv")
+    said = hymnna("train", "data.csv", "-o", "model.json", "--quick", "--units", 24, "--modes", 6)
+    assert "three-dimensional" in said and "Symmetry: orthotropic" in said
+    checked = hymnna("check", "model.json", "data.csv", "-o", "report.html")
+    assert re.search(r"PASS +path error", checked) and "FAIL" not in checked
+    assert "S11 + S22 + S33" in (tmp_path / "report.html").read_text()
+
+    hymnna("export", "model.json", "-o", "out")
+    assert "TYPE=C3D8" in (tmp_path / "out" / "one_element.inp").read_text()
+    hymnna("check", "model.json", "out/one_element_expected.csv")
+    assert "is three-dimensional" in hymnna("check", "kelvin", "data.csv", fails=True)

@@ -69,6 +69,8 @@ def test_other_element_families(call, bundled, ndi, nshr):
         ("kelvin", {"nstatv": 6}, "Set *DEPVAR to 7"),
         ("kelvin-damage", {"nstatv": 7}, "Set *DEPVAR to 20"),
         ("kelvin-cyclic", {"nstatv": 7}, "Set *DEPVAR to 162"),
+        ("solid", {}, "Use C3D, CPE or CAX"),
+        ("solid", {"ndi": 3, "nshr": 2}, "Use C3D, CPE or CAX"),
         ("overlay-strain", {}, "Use CPE"),
         ("kelvin", {"props": ()}, "CONSTANTS=2"),
         ("kelvin", {"props": (1, 2, 3)}, "CONSTANTS=2"),

@@ -5,7 +5,7 @@
 !> The cracks are fixed in each return, so the point has a solution even where the cell would snap back.
 module khymnna_step
   use khymnna_algebra, only: wp, ncomp, times, inverse
-  use khymnna_backward_euler, only: plastic_problem, iterate, plastic_step
+  use khymnna_backward_euler, only: plastic_problem, iterate, find_plastic_step
   use khymnna_contract, only: elastic, plastic, failed
   use khymnna_cracks, only: cracked_compliance, crack_strain, weakening, weaken, vary_weakening, &
                             growth, grow, vary_growth
@@ -99,7 +99,7 @@ contains
       r%x%stress = r%problem%trial_stress
       r%x%dkappa = 0
     end if
-    r%plastic_step = plastic_step(r%problem, r%x%stress)
+    call find_plastic_step(r%problem, r%x%stress, r%plastic_step)
   end subroutine return_at_frozen_damage
 
   !> In: the changes of the cracks and of the old hardening, in d.

@@ -1,7 +1,7 @@
 !> One small strain step at constant stiffness.
 module khymnna_step
-  use khymnna_algebra, only: wp, ncomp, times
-  use khymnna_backward_euler, only: plastic_problem, iterate, plastic_step
+  use khymnna_algebra, only: wp, ncomp, multiply
+  use khymnna_backward_euler, only: plastic_problem, iterate, find_plastic_step
   use khymnna_contract, only: elastic, failed
   use khymnna_cut, only: no_cut
   use khymnna_material, only: material_model
@@ -23,11 +23,12 @@ contains
     type(material_point), intent(inout), optional :: dpoint(ncomp)  !< the point's derivative, likewise
     type(plastic_problem) :: problem
     type(iterate) :: x
-    real(wp) :: guess(ncomp), step(ncomp), dtrial_strain(ncomp), dstep(ncomp)
+    real(wp) :: guess(ncomp), step(ncomp), change(ncomp), dstep(ncomp)
     integer :: j
 
     problem%compliance = model%compliance
-    problem%trial_stress = point%stress + times(model%stiffness, strain_step)
+    call multiply(model%stiffness, strain_step, change)
+    problem%trial_stress = point%stress + change
     problem%old_hardening = point%hardening
     problem%cut = no_cut
     call likely_stress(model, problem, point%stress, guess)
@@ -37,7 +38,7 @@ contains
     if (outcome == elastic) then
       point%stress = problem%trial_stress
     else
-      step = plastic_step(problem, x%stress)
+      call find_plastic_step(problem, x%stress, step)
       point%stress = x%stress
       point%plastic_strain = point%plastic_strain + step
       point%hardening = point%hardening + [x%dkappa, step(ncomp)]
@@ -46,10 +47,11 @@ contains
 
     do j = 1, ncomp
       if (outcome == elastic) then
-        dpoint(j)%stress = dpoint(j)%stress + times(model%stiffness, dstrain_step(:, j))
+        call multiply(model%stiffness, dstrain_step(:, j), change)
+        dpoint(j)%stress = dpoint(j)%stress + change
       else
-        dtrial_strain = times(model%compliance, dpoint(j)%stress) + dstrain_step(:, j)
-        call vary_return(problem, x, dtrial_strain, 0.0_wp, [0.0_wp, 0.0_wp, 0.0_wp], &
+        call multiply(model%compliance, dpoint(j)%stress, change)
+        call vary_return(problem, x, change + dstrain_step(:, j), 0.0_wp, [0.0_wp, 0.0_wp, 0.0_wp], &
                          dpoint(j)%hardening, dpoint(j)%stress, dstep)
       end if
     end do

@@ -70,7 +70,7 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
 
     columns = {}
     for quantity, (index, heading) in headings.items():
-        unit = heading.unit or units[index] or ("%" if percent and quantity in layout.STRAINS else "")
+        unit = heading.unit or units[index] or ("%" if percent and quantity in layout.ALL.strains else "")
         # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
         shear = options.shear if heading.own and "table_format" not in headings else None
         label = cells[index].strip()[:40] or str(index + 1)
@@ -127,7 +127,7 @@ def _chosen(sheet: Sheet, header: Header, choice: str) -> dict[str, tuple[int, H
             raise HymnnaError(f"--columns uses {name} or column {column} twice")
         # "E12=4" says where the shear strain is, not which kind it is.
         written = interpret(cells[index]) or Heading("", unit_in(cells[index]))
-        shear = written.shear if written.quantity == "E12" else None
+        shear = written.shear if written.quantity in layout.SHEAR_STRAINS else None
         unit = heading.unit or written.unit
         named = (
             replace(heading, unit=unit, shear=shear, own=written.own)

@@ -5,11 +5,10 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.data import layout
+from hymnna_umat.data.parsing.dimension import matters
 from hymnna_umat.data.parsing.records import Records
 from hymnna_umat.data.table import Bulk, Plane
-from hymnna_umat.tensors import Array, Symmetry
-
-_OUT_OF_PLANE = 0.02  # of the largest in-plane value; less is noise
+from hymnna_umat.tensors import Array, Space, Symmetry
 
 
 def check_version(records: Records) -> None:
@@ -31,19 +30,37 @@ def optional_column(records: Records, quantity: str) -> Array | None:
     return complete(records, (quantity,))[:, 0] if _has(records, quantity) else None
 
 
-def stiffnesses(records: Records) -> tuple[Array | None, Array | None]:
+def stiffnesses(records: Records, own: layout.Columns) -> tuple[Array | None, Array | None]:
     """The virgin stiffness, and that of each row if there is damage."""
-    virgin = None
-    if _has_stiffness(records, layout.VIRGIN_STIFFNESS):
-        virgin = _matrices(np.array([_constant(records, name) or 0.0 for name in layout.VIRGIN_STIFFNESS]))
-    if not _has_stiffness(records, layout.STIFFNESS):
+
+    def constant(names: tuple[str, ...]) -> Array:
+        return _matrices(np.array([_constant(records, name) or 0.0 for name in names]), own.space)
+
+    virgin = (
+        constant(own.virgin_stiffness) if _has_stiffness(records, own.virgin_stiffness, own.space) else None
+    )
+    if not _has_stiffness(records, own.stiffness, own.space):
         return virgin, None
-    present = tuple(name for name in layout.STIFFNESS if _has(records, name))
+    present = tuple(name for name in own.stiffness if _has(records, name))
     block = records.block(present)
     if virgin is None and np.array_equal(np.nanmin(block, axis=0), np.nanmax(block, axis=0)):
-        return _matrices(np.array([_constant(records, name) or 0.0 for name in layout.STIFFNESS])), None
+        return _with_known_shears(records, constant(own.stiffness)), None
     complete(records, present)
-    return virgin, _matrices(np.nan_to_num(records.block(layout.STIFFNESS)))
+    return virgin, _matrices(np.nan_to_num(records.block(own.stiffness)), own.space)
+
+
+def _with_known_shears(records: Records, stiffness: Array) -> Array:
+    """C44 is the shear 12 in Abaqus and 23 in textbooks. Only our own tables are known to mean the first."""
+    other_order = [0, 1, 2, 5, 4, 3]
+    if len(stiffness) == len(other_order) and "table_format" not in records.values:
+        gap = abs(stiffness[other_order][:, other_order] - stiffness).max()
+        if gap > 1e-6 * abs(stiffness).max():
+            raise records.sheet.error(
+                "the numbers in C44 to C66 do not say which shear is which; if 4, 5, 6 mean 12, 13, 23, "
+                "add a column table_format with the value 1",
+                records.header.line,
+            )
+    return stiffness
 
 
 def bulk(records: Records) -> Bulk | None:
@@ -58,8 +75,8 @@ def bulk(records: Records) -> Bulk | None:
     return Bulk(*map(float, values))
 
 
-def symmetry(records: Records) -> Symmetry | None:
-    group = _word(records, "symmetry", ("none", "orthotropic", "square"))
+def symmetry(records: Records, space: Space) -> Symmetry | None:
+    group = _word(records, "symmetry", space.groups)
     sense = _word(records, "tension_compression", ("symmetric", "asymmetric"))
     return None if group is None else Symmetry(group, sense == "symmetric")
 
@@ -71,16 +88,11 @@ def plane(records: Records) -> Plane | None:
     if not _has(records, "S33"):
         return None
 
-    def matters(quantity: str, slots: tuple[str, ...]) -> bool:
-        return (
-            abs(np.nan_to_num(records.block((quantity,)))).max()
-            > _OUT_OF_PLANE * abs(records.block(slots)).max()
-        )
-
-    if not matters("S33", layout.STRESSES):
+    if not matters(records, "S33"):
         return "stress"
-    if matters("E33", layout.STRAINS):
-        raise records.sheet.error("has both E33 and S33, so it is neither plane stress nor plane strain")
+    if matters(records, "E33"):
+        cause = "has both E33 and S33, so it is neither plane stress nor plane strain"
+        raise records.sheet.error(f"{cause}; in three dimensions, add E13, E23, S13 and S23")
     return "strain"
 
 
@@ -88,16 +100,21 @@ def _has(records: Records, quantity: str) -> bool:
     return quantity in records.values and not np.isnan(records.values[quantity]).all()
 
 
-def _has_stiffness(records: Records, names: tuple[str, ...]) -> bool:
-    """C16 and C26 may be left out."""
-    missing = [name for name in names if not name.endswith(("16", "26")) and not _has(records, name)]
-    if 0 < len(missing) < 4:
+def _has_stiffness(records: Records, names: tuple[str, ...], space: Space) -> bool:
+    """What an orthotropic material lacks may be left out."""
+    entries = zip(names, space.stiffness_names.values(), strict=True)
+    needed = [name for name, (i, j) in entries if i == j or j < space.dimension]
+    missing = [name for name in needed if not _has(records, name)]
+    if 0 < len(missing) < len(needed):
         raise records.sheet.error(f"has part of a stiffness; add {', '.join(missing)}", records.header.line)
     return not missing
 
 
-def _matrices(upper: Array) -> Array:
-    return upper[..., layout.SYMMETRIC_ENTRIES]
+def _matrices(upper: Array, space: Space) -> Array:
+    matrices = np.zeros((*upper.shape[:-1], space.size, space.size))
+    rows, columns = np.triu_indices(space.size)
+    matrices[..., rows, columns] = matrices[..., columns, rows] = upper
+    return matrices
 
 
 def _constant(records: Records, quantity: str) -> Any:

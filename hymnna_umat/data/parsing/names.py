@@ -34,12 +34,13 @@ _AXES = {
     "z": "33",
 }
 _AXES |= dict.fromkeys(["12", "21", "xy", "yx"], "12")
+_AXES |= dict.fromkeys(["13", "31", "xz", "zx"], "13") | dict.fromkeys(["23", "32", "yz", "zy"], "23")
 _COMPONENT = re.compile(
     r"(?:(?P<strain>[ln]?e|eps(?:ilon)?|strain|(?:strain)?(?:gam(?:ma)?))|s|sig(?:ma)?|stress|tau)"
     rf"(?P<axes>{'|'.join(_AXES)})"
 )
 # Abaqus/CAE: "LE:LE11 PI: PART-1 E: 1 IP: 1", "S:S12 (Avg: 75%) PI: ...", and "S-S11" or "S.S11" in exports.
-_ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12)(?!\d)")
+_ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12|13|23)(?!\d)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _TRAILING_UNIT = re.compile(r"(?:[ _,/]+in[ _]+|[ _,/]+|(?=[%‰]))([^ _,]+)$")
 
@@ -78,11 +79,13 @@ def interpret(text: str) -> Heading | None:
     if symbol is None:
         return Heading(f"S{axes}", unit)
     if "gam" in symbol:
-        return Heading("E12", unit, "engineering") if axes == "12" else None
+        return Heading(f"E{axes}", unit, "engineering") if axes[0] != axes[1] else None
     if convention and convention[0].startswith("tensor"):
         return Heading(f"E{axes}", unit, "tensor")
     # "Engineering strain" alone may just mean nominal strain.
-    settled = (convention and "shear" in word) or (symbol in ("e", "le", "ne") and match["axes"] == "12")
+    settled = (convention and "shear" in word) or (
+        symbol in ("e", "le", "ne") and match["axes"] in ("12", "13", "23")
+    )
     return Heading(f"E{axes}", unit, "engineering" if settled else None)
 
 

@@ -13,6 +13,7 @@ from hymnna_umat.data.options import ReadOptions
 from hymnna_umat.data.parsing.delimited import delimited_sheet
 from hymnna_umat.data.parsing.header import Header, count_components, split_header
 from hymnna_umat.data.parsing.names import STRAIN_UNITS, plain_unit
+from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.numbers import NO_VALUE, BadCell, decimal_marks, is_number, parse_column
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, Row, Sheet, too_many_rows
 from hymnna_umat.data.parsing.workbook import workbook_sheets
@@ -99,13 +100,14 @@ def _records(
         raise sheet.error("has no rows with values below its header", header.line)
 
     values = {quantity: np.concatenate(part) for quantity, part in parts.items()}
-    if "E12" in values and columns["E12"].shear is None and np.nansum(abs(values["E12"])):
-        raise sheet.error(
-            "the name does not say which shear strain this is; give --shear engineering (γ12, as in Abaqus) "
-            "or --shear tensor (ε12 = γ12/2)",
-            header.line,
-            columns["E12"].label,
-        )
+    for quantity in layout.SHEAR_STRAINS:
+        if quantity in values and columns[quantity].shear is None and np.nansum(abs(values[quantity])):
+            raise sheet.error(
+                "the name does not say which shear strain this is; "
+                "give --shear engineering (γ12, as in Abaqus) or --shear tensor (ε12 = γ12/2)",
+                header.line,
+                columns[quantity].label,
+            )
     return Records(sheet, header, np.array(lines), values, tuple(notes))
 
 
@@ -116,20 +118,23 @@ def _words(cells: list[str]) -> Array:
 
 def _scale(sheet: Sheet, header: Header, quantity: str) -> float:
     column = header.columns[quantity]
-    if quantity not in (*layout.STRAINS, "E33"):
+    if quantity not in layout.ALL.strains:
         return 1.0
     if column.unit not in STRAIN_UNITS:
         cause = f"{column.unit!r} is not a unit of strain; use none, %, mm/m or microstrain"
         raise sheet.error(cause, header.line, column.label)
-    return STRAIN_UNITS[column.unit] * (2 if quantity == "E12" and column.shear == "tensor" else 1)
+    return STRAIN_UNITS[column.unit] * (
+        2 if quantity in layout.SHEAR_STRAINS and column.shear == "tensor" else 1
+    )
 
 
 def _data_rows(sheet: Sheet, header: Header, rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
     """The rows with values. Empty rows, remarks and repeated headers are passed over."""
-    measured = [
-        column.index for quantity, column in header.columns.items() if quantity in layout.STRAINS_AND_STRESSES
-    ]
+    # A plane table may have other components that are empty throughout.
+    in_plane = (*layout.IN_PLANE.strains, *layout.IN_PLANE.stresses)
+    measured = [column.index for quantity, column in header.columns.items() if quantity in in_plane]
     if not measured:
+        refuse_numbered_shears(sheet, header)
         advice = "name them E11, E22, E12, S11, S22, S12, or choose them by number with --columns E11=2,..."
         raise sheet.error(f"no column is a strain or a stress: {header.listing()}; {advice}", header.line)
     width = len(header.cells)

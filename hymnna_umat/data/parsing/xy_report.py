@@ -7,6 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.names import interpret
 from hymnna_umat.data.parsing.numbers import is_number
 from hymnna_umat.data.parsing.sheet import Row, Sheet
@@ -31,6 +32,13 @@ class _Curves:
     def quantities(self) -> list[str]:
         return [meaning.quantity if (meaning := interpret(name)) else name for name in self.headings[1:]]
 
+    @property
+    def is_whole(self) -> bool:
+        """Six strains alone, or six stresses, are half of a path in three dimensions."""
+        quantities = set(self.quantities)
+        is_half = quantities in (set(layout.ALL.strains), set(layout.ALL.stresses))
+        return len(self.quantities) >= _CURVES_OF_A_PATH and not is_half
+
     def x(self, row: int) -> float:
         return float(self.rows[row][1][0].replace(",", "."))
 
@@ -53,7 +61,7 @@ def xy_sheets(file: PathLike, text: str) -> list[Sheet]:
     side_by_side = [tables[0]]
     for table in tables[1:]:
         before = side_by_side[-1]
-        both_whole = min(len(before.quantities), len(table.quantities)) >= _CURVES_OF_A_PATH
+        both_whole = before.is_whole and table.is_whole
         if both_whole or set(before.quantities) & set(table.quantities):
             side_by_side.append(table)
         else:

@@ -36,10 +36,9 @@ MEDIAN_ERROR, WORST_ERROR = 0.06, 0.15  # beyond these, the fit to data earns a 
 
 def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Check, ...]:
     """Run every check. With `data`, the path error on it is measured too."""
-    if data and data.plane not in (None, umat.model.plane):
-        raise InputError(
-            data.source, f"is for plane {data.plane}, and the model for plane {umat.model.plane}"
-        )
+    if data and (data.space is not umat.model.space or data.plane not in (None, umat.model.plane)):
+        kind = f"plane {data.plane}" if data.plane else f"{data.space.dimension} dimensions"
+        raise InputError(data.source, f"is for {kind}, but the model is {umat.model.served}")
     bench = Bench(umat, seed)
     results = []
     for name, run in _CHECKS:

@@ -33,7 +33,20 @@ _NORMAL_LOADS: dict[int, dict[str, tuple[int, ...]]] = {
         "compression along 2": (0, -1),
         "tension along 1 with compression along 2": (1, -1),
         "compression along 1 with tension along 2": (-1, 1),
-    }
+    },
+    3: {
+        f"{sense}{where}": tuple(sign * entry for entry in load)
+        for where, load in {
+            " from all sides": (1, 1, 1),
+            " along 1": (1, 0, 0),
+            " along 2": (0, 1, 0),
+            " along 3": (0, 0, 1),
+            " along 1 with the opposite along 2": (1, -1, 0),
+            " along 1 with the opposite along 3": (1, 0, -1),
+            " along 2 with the opposite along 3": (0, 1, -1),
+        }.items()
+        for sense, sign in (("tension", 1), ("compression", -1))
+    },
 }
 
 

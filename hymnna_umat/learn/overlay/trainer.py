@@ -93,7 +93,7 @@ class OverlayTrainer:
         return training, held_out
 
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
-        assert data.symmetry and data.stiffness is not None and data.plane
+        assert data.symmetry and data.stiffness is not None
         choices = self.choices
         budget = _QUICK if choices.quick else _FULL
         budget = replace(budget, starts=choices.restarts or budget.starts)
@@ -108,7 +108,7 @@ class OverlayTrainer:
         form = form_of(data.paths, stiffness, data.symmetry)
         model = OverlayModel(
             form=form,
-            plane=data.plane,
+            plane=data.plane or "solid",
             stiffness=stiffness,
             out_of_plane=out_of_plane_multiples(data),
             bulk=data.bulk,
@@ -145,7 +145,9 @@ class OverlayTrainer:
         modes = mirrors.shape[1] - size
         if units is None:
             supported = max(len(paths) / _PATHS_A_UNIT * len(mirrors), 4 * size)
-            units = 4 * round(min(supported, _UNITS[size] * (0.8 if self.choices.quick else 1)) / 4)
+            # Without modes, the error soon stops falling with more units.
+            share = 0.8 if self.choices.quick else 1
+            units = 4 * round(min(supported, _UNITS[size] * (share if modes else 0.55)) / 4)
         learned = min(-(-units // len(mirrors)), MAX_UNITS // len(mirrors))
         count = learned * len(mirrors)
         # Few units, or units without modes, need a third direction to follow a curved yield surface.

@@ -9,7 +9,6 @@ import numpy as np
 
 from hymnna_umat.accuracy import Spread
 from hymnna_umat.data.table import LoadPath, Table
-from hymnna_umat.errors import InputError
 from hymnna_umat.kernel.surface_rollout import roll_out, surface_kernel
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.split import split_paths
@@ -21,7 +20,7 @@ from hymnna_umat.learn.trainer import Identified, Progress
 from hymnna_umat.learn.validation import path_errors
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.surface import SurfaceModel
-from hymnna_umat.tensors import PLANE, Array, mandel_strain, voigt_stress
+from hymnna_umat.tensors import Array, mandel_strain, voigt_stress
 
 
 class SurfaceTrainer:
@@ -36,10 +35,6 @@ class SurfaceTrainer:
         )
 
     def identify(self, table: Table) -> Identified:
-        if table.space is not PLANE:
-            raise InputError(
-                table.source, f"is three-dimensional, and the {self.form} form is for the plane only"
-            )
         choices = self.choices
         return identify(
             table,

@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 from hymnna_umat.data.reader import read_table
-from tests.data_tables.tables import (
+from tests.data.tables import (
     FIRST,
     HEADER,
     ROWS,

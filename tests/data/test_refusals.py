@@ -6,7 +6,7 @@ import pytest
 from hymnna_umat.data.parsing.sheet import MAX_PATHS, MAX_ROWS
 from hymnna_umat.data.reader import read_loadings, read_table
 from hymnna_umat.errors import HymnnaError
-from tests.data_tables.tables import HEADER, ROWS, refusal, saved, text_of
+from tests.data.tables import HEADER, ROWS, refusal, saved, text_of
 
 CLEAN = text_of()
 BOTH_MARKS = text_of(delimiter=";").replace("1234.5", "1,234").replace("-0.5", "-0,5")

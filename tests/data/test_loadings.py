@@ -3,7 +3,7 @@ import pytest
 
 from hymnna_umat.data.reader import read_loadings
 from hymnna_umat.errors import InputError
-from tests.data_tables.tables import FIRST, saved, text_of
+from tests.data.tables import FIRST, saved, text_of
 
 
 def test_uniaxial_stress_keeps_its_zero_row_and_its_unloading(tmp_path):

@@ -5,7 +5,7 @@ import textwrap
 import pytest
 
 from hymnna_umat.data.reader import read_table
-from tests.data_tables.tables import FIRST, SECOND, assert_is_the_table, refusal, saved
+from tests.data.tables import FIRST, SECOND, assert_is_the_table, refusal, saved
 
 NAMES = [
     f"{name} PI: FOAM-1 E: 12 IP: 1" for name in ("LE:LE11", "LE:LE22", "LE:LE12", "S:S11", "S:S22", "S:S12")
