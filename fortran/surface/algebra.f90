@@ -3,7 +3,7 @@ module khymnna_algebra
   use khymnna_numbers, only: wp
   implicit none
   private
-  public :: wp, ncomp, identity, norm, times, multiply, inverse, invert, determinant
+  public :: wp, ncomp, identity, norm, times, multiply, inverse, determinant
 
   integer, parameter :: ncomp = 3  !< stress components
   real(wp), parameter :: identity(ncomp, ncomp) = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [ncomp, ncomp])
@@ -69,28 +69,23 @@ contains
                   + a(1, 3)*(a(2, 1)*a(3, 2) - a(2, 2)*a(3, 1))
   end function determinant
 
+  !> By cofactors. A singular matrix gives zero, so that no floating-point trap is ever raised.
   pure function inverse(a) result(b)
     real(wp), intent(in) :: a(ncomp, ncomp)
-    real(wp) :: b(ncomp, ncomp)
-
-    call invert(a, b)
-  end function inverse
-
-  !> By cofactors. A singular matrix gives zero, so that no floating-point trap is ever raised.
-  pure subroutine invert(a, b)
-    real(wp), intent(in) :: a(ncomp, ncomp)
-    real(wp), intent(out) :: b(ncomp, ncomp)
-    real(wp) :: det, factor
+    real(wp) :: b(ncomp, ncomp), det, factor
 
     det = determinant(a)
     factor = 0
     if (abs(det) > 1.0e-100_wp) factor = 1/det
-    b(:2, 1) = factor*[a(2, 2)*a(3, 3) - a(2, 3)*a(3, 2), a(2, 3)*a(3, 1) - a(2, 1)*a(3, 3)]
-    b(:2, 2) = factor*[a(1, 3)*a(3, 2) - a(1, 2)*a(3, 3), a(1, 1)*a(3, 3) - a(1, 3)*a(3, 1)]
-    b(:2, 3) = factor*[a(1, 2)*a(2, 3) - a(1, 3)*a(2, 2), a(1, 3)*a(2, 1) - a(1, 1)*a(2, 3)]
+    b(1, 1) = factor*(a(2, 2)*a(3, 3) - a(2, 3)*a(3, 2))
+    b(2, 1) = factor*(a(2, 3)*a(3, 1) - a(2, 1)*a(3, 3))
     b(3, 1) = factor*(a(2, 1)*a(3, 2) - a(2, 2)*a(3, 1))
+    b(1, 2) = factor*(a(1, 3)*a(3, 2) - a(1, 2)*a(3, 3))
+    b(2, 2) = factor*(a(1, 1)*a(3, 3) - a(1, 3)*a(3, 1))
     b(3, 2) = factor*(a(1, 2)*a(3, 1) - a(1, 1)*a(3, 2))
+    b(1, 3) = factor*(a(1, 2)*a(2, 3) - a(1, 3)*a(2, 2))
+    b(2, 3) = factor*(a(1, 3)*a(2, 1) - a(1, 1)*a(2, 3))
     b(3, 3) = factor*(a(1, 1)*a(2, 2) - a(1, 2)*a(2, 1))
-  end subroutine invert
+  end function inverse
 
 end module khymnna_algebra

@@ -5,7 +5,7 @@
 !>   yield(stress, hardening) = 0
 !> Both solvers and the consistent tangent use this one linearisation.
 module khymnna_backward_euler
-  use khymnna_algebra, only: wp, ncomp, multiply, invert
+  use khymnna_algebra, only: wp, ncomp, multiply, inverse
   use khymnna_cut, only: surface_cut, cut_detail, cut_load, cut_yield, cut_response
   use khymnna_material, only: material_model, plastic_response
   use khymnna_response, only: respond
@@ -65,7 +65,7 @@ contains
         jacobian(:, j) = compliance(:, j) &
                          + x%dkappa*(r%flow_by_stress(:, j) - r%flow_by_hardening(:, 2)*compliance(ncomp, j))
       end do
-      call invert(jacobian, x%modulus)
+      x%modulus = inverse(jacobian)
       x%normal = r%yield_by_stress - r%yield_by_hardening(2)*compliance(:, ncomp)
       by_dkappa = r%flow + x%dkappa*r%flow_by_hardening(:, 1)
       call multiply(x%modulus, by_dkappa, x%relaxation)
@@ -82,8 +82,7 @@ contains
 
     call multiply(x%modulus, flow_misfit, dstress)
     ddkappa = (yield_misfit - dot_product(x%normal, dstress))*x%reach
-    dstress(:2) = -dstress(:2) - ddkappa*x%relaxation(:2)  ! in the pieces that multiply stores
-    dstress(3) = -dstress(3) - ddkappa*x%relaxation(3)
+    dstress = -dstress - ddkappa*x%relaxation
   end subroutine solve_linearised
 
 end module khymnna_backward_euler

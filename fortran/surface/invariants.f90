@@ -19,7 +19,7 @@ module khymnna_invariants
     reshape([1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1], [nvariables, nvariables])
 
   type :: invariants
-    real(wp) :: length, u(nvariables), odd(ncomp), x(ninputs)
+    real(wp) :: length, u(ncomp), odd(ncomp), x(ninputs)
     real(wp) :: dlength(nvariables), du(nvariables, ncomp), dodd(nvariables, ncomp), dx(nvariables, ninputs)
   end type invariants
 
@@ -31,27 +31,26 @@ contains
     real(wp), intent(in) :: vector(ncomp), scale(ncomp), age
     logical, intent(in) :: with_gradients
     type(invariants), intent(out) :: z
-    real(wp) :: sgn(0:nvariables), dsgn(nvariables, 0:ncomp), square, reciprocal
-    real(wp), dimension(nvariables) :: factor, scaled, slope  ! a zero as the fourth entry lets them vectorise
+    real(wp) :: sgn(0:ncomp), slope(ncomp), dsgn(nvariables, 0:ncomp), square, reciprocal
     integer :: i
 
     z%x(ninputs) = log(age)
-    factor = [scale(1), scale(2), scale(3), 0.0_wp]
-    scaled = [vector(1), vector(2), vector(3), 0.0_wp]*factor
-    square = scaled(1)**2 + scaled(2)**2 + scaled(3)**2 + 1.0e-60_wp
+    square = (vector(1)*scale(1))**2 + (vector(2)*scale(2))**2 + (vector(3)*scale(3))**2 + 1.0e-60_wp
     z%length = sqrt(square)
     reciprocal = 1/z%length
-    slope = 1/sqrt(scaled**2 + model%rounding**2*square)  ! does not wait for the length
-    z%u = scaled*reciprocal
     sgn(0) = 1
-    sgn(1:) = scaled*slope
+    do i = 1, ncomp
+      slope(i) = 1/sqrt((vector(i)*scale(i))**2 + model%rounding**2*square)  ! does not wait for the length
+      z%u(i) = vector(i)*scale(i)*reciprocal
+      sgn(i) = vector(i)*scale(i)*slope(i)
+    end do
     do i = 1, ncomp
       z%x(i) = z%u(i)*sgn(model%even_partner(i))
       z%odd(i) = sgn(model%odd_partner(i))
     end do
     if (.not. with_gradients) return
 
-    z%dlength = z%u*factor
+    z%dlength = [z%u(1)*scale(1), z%u(2)*scale(2), z%u(3)*scale(3), 0.0_wp]
     dsgn(:, 0) = 0
     do i = 1, ncomp
       z%du(:, i) = reciprocal*(scale(i)*unit_gradient(:, i) - z%u(i)*z%dlength)

@@ -12,7 +12,7 @@ module khymnna_root_finding
 
   real(wp), parameter :: max_move = 0.5_wp  !< of the stress in one iteration, relative to its size
   !> A difference quotient magnifies what is left of the error, so it needs the tight tolerance.
-  real(wp), parameter :: tolerance = merge(1.0e-8_wp, 4.0e-6_wp, tight_tolerance)
+  real(wp), parameter :: tolerance = merge(1.0e-8_wp, 1.0e-5_wp, tight_tolerance)
 
 contains
 

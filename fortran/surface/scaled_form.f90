@@ -65,14 +65,11 @@ contains
     end do
     reciprocal = 1/sqrt(v(1)**2 + v(2)**2 + v(3)**2 + 1.0e-100_wp)
     do i = 1, ncomp
+      response%flow(i) = reciprocal*v(i)
       dv(:, i) = reciprocal*(dv(:, i) - (v(i)*reciprocal**2)*gradient)
+      response%flow_by_stress(i, :) = [dv(1, i), dv(2, i), dv(3, i)]
+      response%flow_by_hardening(i, :) = [dv(nvariables, i), 0.0_wp]
     end do
-    response%flow = reciprocal*[v(1), v(2), v(3)]
-    do i = 1, ncomp
-      response%flow_by_stress(:, i) = [dv(i, 1), dv(i, 2), dv(i, 3)]
-    end do
-    response%flow_by_hardening(:, 1) = [dv(nvariables, 1), dv(nvariables, 2), dv(nvariables, 3)]
-    response%flow_by_hardening(:, 2) = 0
   end subroutine respond
 
 end module khymnna_response

@@ -44,7 +44,7 @@ class Raster:
 class Histories:
     """The paths that turn, reverse and run far. They take the place of the raster."""
 
-    paths: int = 300
+    paths: int = 500
     yield_strains: float = 5.0  # the largest strain norm of walks and cycles
     far_yield_strains: float = 40.0  # and of the long rays
 

@@ -17,7 +17,7 @@ _ROW = 0.25  # yield strains from one row to the next
 _RAY_ROWS = 40
 _CANDIDATES = 6000  # from which evenly spread directions are picked
 # A cycle repeats much of what a ray has shown. Far out, the stress is most sensitive to the direction.
-_TRAINING_SHARES = {"return": 0.08, "walk": 0.3, "cycle": 0.04, "uniaxial": 0.05, "far": 0.53}
+_TRAINING_SHARES = {"return": 0.06, "walk": 0.38, "cycle": 0.03, "uniaxial": 0.05, "far": 0.48}
 _TEST_KINDS = ("proportional", "walk", "cycle", "uniaxial", "far")
 
 

@@ -34,7 +34,7 @@ def read_table(
 ) -> Table:
     """The load paths of one material, from one file or several. See `ReadOptions` for two keywords.
 
-    Without `dimension`, a table is three-dimensional if its values are. Columns that stay zero leave that open.
+    Without `dimension`, a table is three-dimensional if its values are. Columns of zeros leave that open.
     """
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:

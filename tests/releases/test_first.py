@@ -16,7 +16,7 @@ from tests.releases import observations as now
 FIRST = Path(__file__).parent / "first"
 INTERFACE = json.loads((FIRST / "interface.json").read_text())
 
-# Shares of the largest value. The return mapping stops at a step of 4e-6, and the cell at a residual of 1e-6.
+# Shares of the largest value. The return mapping stops at a step of 1e-5, and the cell at a residual of 1e-6.
 POINT, TANGENT, CELL, STRUCTURE = 1e-6, 1e-4, 1e-5, 1e-4
 
 

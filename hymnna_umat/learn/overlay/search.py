@@ -14,6 +14,7 @@ from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.learn.trainer import Progress
 from hymnna_umat.model.overlay import Units
 
+_START_PATHS = 120  # enough to tell a good start from a poor one
 _HARDENING_PAYS = 0.1  # it is kept if the misfit is this much larger without it
 _MARGIN = 1.1  # on the growth of the radii that the data have shown
 
@@ -36,11 +37,10 @@ def search(
     pool: Executor,
     progress: Progress,
 ) -> Units:
-    misfit, descents = Misfit(paths, network, pool), []
+    misfit, descents = Misfit(sample(paths, _START_PATHS), network, pool), []
     objective, plain = misfit.objective(network, power), replace(network, hardens=False)
-    list(
-        pool.map(lambda variant: overlay_kernel(variant.shape), (network, plain)[: 1 + bool(budget.last)])
-    )  # compiled side by side
+    variants = (network, plain) if budget.last else (network,)
+    list(pool.map(lambda variant: overlay_kernel(variant.shape), variants))  # compiled side by side
     for start in range(budget.starts):
         x = network.random_start(np.random.default_rng([seed, start]))
         descents.append(Descent(x).run(objective, budget.first))
@@ -55,6 +55,7 @@ def search(
     progress("The units harden." if network.hardens else "The units need no hardening.")
 
     # The last third weighs the worst rows more, since a model is judged by them.
+    misfit = Misfit(paths, network, pool)
     for exponent in (power, power, power + 1):
         best.run(misfit.objective(network, exponent), budget.last // 3)
     units = network.build(best.x)[0]
@@ -64,6 +65,10 @@ def search(
     return replace(
         units, room=np.minimum(units.room, _MARGIN * misfit.largest_growth(units) + 1e-9 * units.radius)
     )
+
+
+def sample(paths: Sequence[LoadPath], count: int) -> list[LoadPath]:
+    return [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:count]]
 
 
 def _mean_error(descent: Descent) -> str:

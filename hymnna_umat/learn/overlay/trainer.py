@@ -26,7 +26,7 @@ from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
 from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
 from hymnna_umat.learn.overlay.parameters import Network, variable_maps
-from hymnna_umat.learn.overlay.search import Budget, search
+from hymnna_umat.learn.overlay.search import Budget, sample, search
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.trainer import Identified, Progress
 from hymnna_umat.model.model import Model
@@ -41,7 +41,7 @@ from hymnna_umat.tensors import (
     voigt_stress,
 )
 
-_FULL, _QUICK, _PILOT = Budget(6, 400, 3000), Budget(1, 200, 400), Budget(1, 400, 0)
+_FULL, _QUICK, _PILOT = Budget(8, 400, 2700), Budget(1, 200, 400), Budget(1, 400, 0)
 _UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
 _MODES = {3: 9, 6: 12}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
@@ -63,11 +63,10 @@ class OverlayTrainer:
         elasticity, origin = first_stiffness(table, paths, choices.stiffness)
         self.stiffness_known = origin is not None
         pilot = partial(self._pilot, elasticity.stiffness)
-        smooth = without_noise(
-            paths, lambda rows: typical_error(pilot(_sample(rows)), _sample(rows)), findings
-        )
+        few = partial(sample, count=_PILOT_PATHS)
+        smooth = without_noise(paths, lambda rows: typical_error(pilot(few(rows)), few(rows)), findings)
         paths, self.noisy = smooth or paths, bool(smooth)
-        test = MirrorTest(_sample(paths), elasticity if origin else None, pilot)
+        test = MirrorTest(few(paths), elasticity if origin else None, pilot)
         symmetry = decide_symmetry(table, test.judge, choices.symmetry, choices.tension_compression, findings)
         stiffness = symmetrised(elasticity.stiffness, symmetry)
         findings.append(
@@ -170,7 +169,3 @@ class OverlayTrainer:
     ) -> Units:
         with ThreadPoolExecutor(os.cpu_count()) as pool:
             return search(network, paths, budget, 2 if self.noisy else 3, self.choices.seed, pool, progress)
-
-
-def _sample(paths: Sequence[LoadPath]) -> list[LoadPath]:
-    return [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
