@@ -21,7 +21,7 @@ def model_of(units, extent, symmetry=None):
         plane="stress" if len(extent) == 3 else "solid",
         stiffness=voigt_stiffness(gain.T @ gain),
         out_of_plane=np.zeros(3),
-        bulk=Bulk(1, 0.061, 0.14),
+        bulk=Bulk(1.0, 0.061, 0.14),
         safe_radius=safe_radius(units, np.array(extent)),
         uniaxial=0.1 * np.eye(len(extent) + 1)[:1],
         units=units,
@@ -81,10 +81,13 @@ class Oracle:
             forces = sum(self.respond(i, strain, modes)[0] @ units.mode_gain[i] for i in everyone)
             return (forces + units.spring * modes) / units.strength
 
-        if len(self.modes):
-            found = root(imbalance, self.modes, method="lm", options={"xtol": 1e-14, "ftol": 1e-14})
-            assert np.abs(found.fun).max() < 1e-11
-            self.modes = found.x
+        for _ in range(20):
+            if np.abs(imbalance(self.modes)).max(initial=0) < 1e-11:
+                break
+            for _ in range(30):  # steps with the elastic stiffness never fail, and get past the kinks
+                self.modes = self.modes - units.strength * imbalance(self.modes)
+            self.modes = root(imbalance, self.modes, options={"xtol": 1e-14}).x
+        assert np.abs(imbalance(self.modes)).max(initial=0) < 1e-11
         stress, flow, slip = map(
             np.array, zip(*(self.respond(i, strain, self.modes) for i in everyone), strict=True)
         )

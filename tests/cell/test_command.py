@@ -63,7 +63,7 @@ def test_the_overlay_form_gets_histories_before_they_are_made_quick(run, monkeyp
         raise HymnnaError(f"{case.histories.paths} histories")
 
     monkeypatch.setattr(simulation, "simulate", refuse)
-    assert str(run("-o data.csv --form overlay --quick").exception) == "50 histories"
+    assert str(run("-o data.csv --form overlay --quick").exception) == "100 histories"
 
 
 @pytest.mark.parametrize("arguments", ["-o jobs --decks", "-o data.csv --results jobs"])

@@ -110,8 +110,8 @@ def test_strict_bounds_of_the_overlay_form(call):
     out = outputs()
     assert not call("overlay-strict", dstran=np.array([9.0, 0, 0]), outputs=out)[0]
     assert out[-1] < 1 and not out[1].any()
-    messages = [call("overlay-strict", dstran=np.array([0.008, 0, 0]), outputs=out)[0] for _ in range(400)]
-    assert not any(messages[:250]) and "left the training domain" in messages[-1]
+    messages = [call("overlay-strict", dstran=np.array([0.008, 0, 0]), outputs=out)[0] for _ in range(500)]
+    assert not any(messages[:300]) and "left the training domain" in messages[-1]
 
 
 def test_strict_bounds_cut_back_a_wild_iterate_and_then_stop(call):

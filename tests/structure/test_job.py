@@ -85,6 +85,19 @@ def test_the_exported_element_agrees_with_the_material_point(tmp_path, kelvin, p
     assert ("S33" in fields) == (plane == "strain")
 
 
+def test_an_overlay_follows_a_cycle_as_the_material_point_does(tmp_path):
+    model = load_model("kelvin-cyclic")
+    deck = foam_square(tmp_path, model, "*BOUNDARY\nLID, 2, 2, 0.2\n")
+    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -0.2\n", 0.05))
+    solution = solve(deck, model, tmp_path)
+    target = np.outer(solution.history["LID.U2"][1:], [0, 1, 0])
+    (path,) = drive(
+        compile_umat(model), [Loading("", target, np.tile([True, False, True], (len(target), 1)))]
+    )
+    np.testing.assert_allclose(solution.history["LID.RF2"][1:] / 2, path.stress[:, 1], atol=1e-6)
+    assert path.stress[-1, 1] < -0.004 and solution.warnings == () and solution.cutbacks == 0
+
+
 def test_the_constants_of_the_deck_reach_the_umat(tmp_path, kelvin):
     """Twice the yield strain and 1000 times the yield stress scale the curve by the same."""
     own = solve(foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.1\n"), kelvin, tmp_path).history

@@ -19,7 +19,7 @@ class Fussy:
 
     limit: float
     stiffness: np.ndarray = field(default_factory=lambda: Elastic.isotropic(100, 0.25, "stress").stiffness)
-    state_names = ("INCREMENTS",)
+    state_size, state_names = 1, ("INCREMENTS",)
 
     def update(self, start, strain_increment):
         end = Elastic(self.stiffness).update(start, strain_increment)
