@@ -9,7 +9,8 @@ from dataclasses import replace
 import numpy as np
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.case import BuiltInCell, Case, Raster, read_case
+from hymnna_umat.cell.case import Case, Raster, read_case
+from hymnna_umat.cell.geometry import BuiltInCell
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading, LoadPath
 from hymnna_umat.tensors import Array, strain_norm

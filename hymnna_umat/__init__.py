@@ -10,6 +10,7 @@ from typing import Any
 _HOMES = {
     "HymnnaError": "errors",
     "read_case": "cell.case",
+    "elasticity": "cell.elasticity",
     "simulate": "cell.simulation",
     "Loading": "data.table",
     "LoadPath": "data.table",

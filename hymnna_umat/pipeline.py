@@ -68,6 +68,7 @@ def run(
                     scheduler=scheduler,
                     progress=bar,
                     symmetry_progress=probes,
+                    announce=None if loadings else progress,
                 )
             except IncompleteSimulation as error:
                 if not error.table.paths:
@@ -89,7 +90,7 @@ def run(
     with ThreadPoolExecutor(1) as background:
         compiled = background.submit(compile_umat, model)
         unseen, study = solved("Solving unseen paths", _unseen_loadings(chosen, data, quick)), None
-        if not chosen.histories:  # compiles while the cell is solved
+        if not chosen.histories:
             study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
     write_table(unseen, unseen_file)
     checks = check(compiled.result(), unseen)

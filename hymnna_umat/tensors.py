@@ -98,6 +98,15 @@ class Space:
         signs = list(product((1, -1), repeat=self.dimension - 1))[: 1 if group == "none" else None]
         return np.array([np.diag((1, *sign))[list(order)] for order in orders for sign in signs])
 
+    def generators(self, group: Group) -> list[Array]:
+        """The mirrors that a group has beyond the one below it. With their products they give all of it."""
+        identity = np.eye(self.dimension)
+        if group == "orthotropic":
+            normals = list(identity[:-1])
+        else:
+            normals = [] if group == "none" else list(np.diff(identity, axis=0))
+        return [identity - 2 * np.outer(n, n) / (n @ n) for n in normals]
+
     def mirrors(self, group: Group) -> Array:
         """The same, as maps of Mandel vectors."""
         maps = np.array([self.turn(rotation) for rotation in self.rotations(group)])
@@ -120,6 +129,10 @@ ELEMENT_COMPONENTS: dict[Idealisation, tuple[str, ...]] = {
     "strain": SOLID.components[:4],
     "solid": SOLID.components,
 }
+
+
+def space_for(idealisation: Idealisation) -> Space:
+    return SOLID if idealisation == "solid" else PLANE
 
 
 def space_of(values: Array) -> Space:

@@ -19,7 +19,8 @@ from benchmarks.structures.applications import FIRST_YIELD
 from benchmarks.structures.comparison import Run, errors, plastic_share, run
 from benchmarks.structures.pictures import draw
 from benchmarks.structures.resolved import resolve
-from hymnna_umat.cell.case import BuiltInCell, Case, read_case
+from hymnna_umat.cell.case import Case, read_case
+from hymnna_umat.cell.geometry import BuiltInCell
 from hymnna_umat.cell.simulation import mesh_of, probe_yield_surface, simulate
 from hymnna_umat.fem.bulk_law import BulkLaw, Material
 from hymnna_umat.files import write_atomically

@@ -1,32 +1,41 @@
-"""The elements of a cell: six-node triangles (3 points) and eight-node quadrilaterals (2 × 2 points)."""
+"""The elements of a cell. They are quadratic, but for the brick of eight nodes, which is a voxel."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
-from hymnna_umat.data.table import Plane
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import Mesh
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import Array, Idealisation
 
-# In plane strain the volume change is each element's mean, so plastic flow cannot lock.
+# Unless the stress is plane, the volume change is smoothed over each element, so plastic flow cannot lock.
 _TYPES = {
     "stress": [ELEMENT_TYPES[name] for name in ("CPS6", "CPS8R")],
     "strain": [replace(ELEMENT_TYPES[name], averaged=3) for name in ("CPE6", "CPE8R")],
+    "solid": [
+        ELEMENT_TYPES["C3D8"],
+        replace(ELEMENT_TYPES["C3D10"], averaged=3),
+        replace(ELEMENT_TYPES["C3D20"], averaged=3, linear=True),
+    ],
 }
 
 
-def by_type(mesh: Mesh, plane: Plane) -> Iterator[tuple[ElementType, Array, Array]]:
+def by_type(mesh: Mesh, plane: Idealisation) -> Iterator[tuple[ElementType, Array, Array]]:
     """Each type in the mesh, the smallest first, with its elements and their coordinates."""
     for kind in _TYPES[plane]:
         if len(chosen := np.flatnonzero(mesh.node_counts == kind.nodes)):
             yield kind, chosen, mesh.points[mesh.elements[chosen, : kind.nodes]]
 
 
-def integration(mesh: Mesh, plane: Plane) -> tuple[Array, Array]:
+def integration(mesh: Mesh, plane: Idealisation, smoothed: bool = True) -> tuple[Array, Array]:
     """B and the weights. Among quadrilaterals, a triangle is padded with zeros."""
-    parts = [(rows, kind.strain_operator(x), kind.weights(x)) for kind, rows, x in by_type(mesh, plane)]
+    parts = [
+        (rows, (kind if smoothed else replace(kind, averaged=0)).strain_operator(x), kind.weights(x))
+        for kind, rows, x in by_type(mesh, plane)
+    ]
+    if len(parts) == 1:
+        return parts[0][1:]
     operator = np.zeros((len(mesh.elements), *parts[-1][1].shape[1:]))
     weights = np.zeros(operator.shape[:2])
     for rows, own, own_weights in parts:

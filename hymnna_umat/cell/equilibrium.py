@@ -33,11 +33,11 @@ _REUSE = 6  # their most iterations in a step; after half as many, a new factori
 class State:
     """The cell under a mean strain."""
 
-    strain: Array  # (3,)
+    strain: Array
     fluctuation: Array  # (unknowns,)
     integrity: Array  # (elements,), 1 - D
     points: Response  # before damage
-    stress: Array  # (3,), the mean
+    stress: Array  # the mean
     residual: Array  # (unknowns,)
 
 

@@ -9,7 +9,13 @@ from hymnna_umat.cell import deck
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.printed_results import read_printed_path
 from hymnna_umat.cell.raster import Image, mirrored, plan_raster
-from hymnna_umat.cell.simulation import IncompleteSimulation, cell_of, find_symmetry, mesh_of
+from hymnna_umat.cell.simulation import (
+    IncompleteSimulation,
+    cell_of,
+    find_symmetry,
+    mesh_of,
+    require_stiffness,
+)
 from hymnna_umat.cell.symmetry import symmetrised
 from hymnna_umat.cell.workers import Progress, open_pool
 from hymnna_umat.cell.yield_surface import ElasticRange
@@ -55,7 +61,7 @@ def read_results(case: Case, folder: PathLike, symmetry_progress: Progress | Non
             )
         paths.append(path)
     rows = tuple(mirrored(paths[image.source], image) for image in images if len(paths[image.source].strain))
-    table = Table(rows, symmetry=symmetry, plane=case.plane, source=str(folder))
+    table = Table(rows, symmetry=symmetry, plane=case.table_plane, source=str(folder))
     if problems:
         listed = problems[:_LISTED] + ["  ..."] * (len(problems) > _LISTED)
         heading = f"{folder}: {len(problems)} of {len(loadings)} jobs have not finished:"
@@ -76,6 +82,8 @@ def _fraction_reached(file: Path, path: LoadPath, loading: Loading) -> float:
 
 
 def _refuse_unwritable(case: Case) -> None:
+    if case.plane == "solid":
+        raise InputError(case.source, "is three-dimensional; --decks and --results handle only plane cells")
     if case.damage:
         cause = f"is not written to decks; remove it, and give Abaqus's damage cards in {deck.MATERIALS_FILE}"
         raise InputError(case.source, cause, "[damage]")
@@ -91,6 +99,7 @@ def _plan(case: Case, progress: Progress | None) -> tuple[Mesh, Symmetry, list[L
     mesh = mesh_of(case)
     cell = cell_of(case, mesh)
     virgin = ElasticRange(cell)
+    require_stiffness(case, virgin.stiffness)
     with open_pool(workers=1, scheduler=None) as pool:
         symmetry = replace(find_symmetry(case, cell, virgin, pool, None, progress), tension_compression=False)
     stiffness = symmetrised(virgin.stiffness, symmetry)

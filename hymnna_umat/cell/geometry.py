@@ -1,119 +1,147 @@
-"""The built-in cells. Each is one unit wide, centred on the origin, and made of mirror images of a wedge."""
+"""The section [cell] of a case: a built-in shape, a mesh or voxels. And the mesh that each of them gives."""
 
-from dataclasses import dataclass
-from math import pi, sqrt, tan
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
 
-from scipy.optimize import brentq
+from hymnna_umat.cell.meshes.formats import read_raw_mesh
+from hymnna_umat.cell.meshes.own_mesh import read_mesh
+from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
+from hymnna_umat.cell.meshes.plane_shapes import Holes, Honeycomb, Kelvin, Shape
+from hymnna_umat.cell.meshes.solid_meshing import coarsest_element, default_element, solid_mesh
+from hymnna_umat.cell.meshes.solid_shapes import SOLID_SHAPES, Lattice, Sheet, SolidShape, Void
+from hymnna_umat.cell.meshes.voxels import Voxels, voxel_mesh
+from hymnna_umat.cell.toml_section import Section, keys_of
+from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.tensors import Idealisation
 
-Point = tuple[float, float]
+PLANE_SHAPES: dict[str, type[Shape]] = {"kelvin": Kelvin, "holes": Holes, "honeycomb": Honeycomb}
+SHAPE_NAMES = (*PLANE_SHAPES, *SOLID_SHAPES, "lattice")
 
-_SQUARE_CORNER = 1 - pi / 4  # area that rounding a right angle adds, over the radius squared
-_SHORTEST_EDGE = 1e-3
-
-
-@dataclass(frozen=True)
-class Corner:
-    """A point of an outline. The edge that arrives at it is an arc if it has a centre."""
-
-    point: Point
-    centre: Point | None = None
-
-
-@dataclass(frozen=True)
-class Wedge:
-    """The solid inside a triangle of mirror lines, and the height of the cell that its images fill."""
-
-    mirrors: tuple[Point, Point, Point]
-    outline: tuple[Corner, ...]
-    height: float = 1.0
+_PLANE_KEYS = ("shape", "element_size", "corner_element_size")
+_SOLID_KEYS = ("shape", "relative_density", "element_size")
+_DENSITIES = {Lattice: (0.005, 0.9), Sheet: (0.01, 0.55), Void: (0.045, 0.99)}
+_MAX_STRUTS = 2000
 
 
 @dataclass(frozen=True)
-class Kelvin:
-    """A Kelvin cell seen along a four-fold axis: struts of one thickness, every pore corner rounded."""
-
-    relative_density: float = 0.365
-    corner_radius: float = 0.025
-
-    @property
-    def thickness(self) -> float:
-        def excess(thickness: float) -> float:
-            diamond = 2 * (1 / 4 - thickness / sqrt(2)) ** 2
-            hexagon = (1 / 2 - thickness) ** 2 - (1 / 4 + thickness / sqrt(2) - thickness) ** 2
-            rounding = 16 * (_SQUARE_CORNER + tan(pi / 8) - pi / 8) * self.corner_radius**2
-            return 1 - 2 * diamond - 4 * hexagon + rounding - self.relative_density
-
-        thickest = sqrt(2) / 4  # closes the diamond
-        if not excess(0) < 0 < excess(thickest):
-            raise ValueError("no strut thickness gives this relative_density with this corner_radius")
-        return float(brentq(excess, 0, thickest))
-
-    def wedge(self) -> Wedge:
-        half, radius = self.thickness / 2, self.corner_radius
-        slant = radius / sqrt(2)
-        inner, outer = 1 / 4 - half * sqrt(2), 1 / 4 + half * sqrt(2)  # x + y on the diagonal strut's faces
-        tip = inner - 2 * slant  # the centres of the three roundings
-        fork = (outer - half + radius * tan(pi / 8), half + radius)
-        cross = (1 / 2 - half - radius, half + radius)
-        if min(tip, cross[0] - fork[0]) < _SHORTEST_EDGE:
-            raise ValueError("corner_radius is too large for the pores at this relative_density")
-        outline = (
-            Corner((tip + radius, 0), centre=(tip, 0)),
-            Corner((1 / 2, 0)),
-            Corner((cross[0] + slant, cross[1] - slant)),
-            Corner((cross[0], half), centre=cross),
-            Corner((fork[0], half)),
-            Corner((fork[0] - slant, fork[1] - slant), centre=fork),
-            Corner((outer / 2, outer / 2)),
-            Corner((inner / 2, inner / 2)),
-            Corner((tip + slant, slant)),
-        )
-        return Wedge(((0, 0), (1 / 2, 0), (1 / 4, 1 / 4)), outline)
+class BuiltInCell:
+    shape: Shape
+    element_size: float
+    corner_element_size: float
 
 
 @dataclass(frozen=True)
-class Holes:
-    """A square array of circular holes."""
-
-    diameter: float = 0.8
-
-    def wedge(self) -> Wedge:
-        radius = self.diameter / 2
-        outline = (
-            Corner((radius, 0), centre=(0, 0)),
-            Corner((1 / 2, 0)),
-            Corner((1 / 2, 1 / 2)),
-            Corner((radius / sqrt(2), radius / sqrt(2))),
-        )
-        return Wedge(((0, 0), (1 / 2, 0), (1 / 2, 1 / 2)), outline)
+class SolidCell:
+    shape: SolidShape
+    relative_density: float
+    element_size: float
 
 
-@dataclass(frozen=True)
-class Honeycomb:
-    """Regular hexagons, one unit across the flats, with a third of the walls along direction 2."""
-
-    relative_density: float = 0.2
-    corner_radius: float = 0.025
-
-    @property
-    def thickness(self) -> float:
-        rounding = (4 - 2 * pi / sqrt(3)) * self.corner_radius**2
-        return 1 - sqrt(1 - self.relative_density + rounding)
-
-    def wedge(self) -> Wedge:
-        radius, face = self.corner_radius, (1 - self.thickness) / 2
-        if self.thickness <= 0 or face - radius < _SHORTEST_EDGE:
-            raise ValueError("corner_radius is too large for this relative_density")
-        centre = (face - radius, (face - radius) / sqrt(3))
-        junction = (1 / 2, 1 / sqrt(12))
-        outline = (
-            Corner((face, 0)),
-            Corner((1 / 2, 0)),
-            Corner(junction),
-            Corner((centre[0] + radius * sqrt(3) / 2, centre[1] + radius / 2)),
-            Corner((face, centre[1]), centre=centre),
-        )
-        return Wedge(((0, 0), (1 / 2, 0), junction), outline, height=sqrt(3))
+Geometry = BuiltInCell | SolidCell | Voxels | Path  # a path names the user's mesh
 
 
-Shape = Kelvin | Holes | Honeycomb
+def read_geometry(section: Section) -> Geometry:
+    if "mesh" in section.values:
+        section.allow(["mesh"])
+        return section.path("mesh")
+    if "voxels" in section.values:
+        return _read_voxels(section)
+    if "shape" not in section.values:
+        shape_keys = (key for kind in PLANE_SHAPES.values() for key in keys_of(kind))
+        section.allow(dict.fromkeys(["mesh", "voxels", *_PLANE_KEYS, *shape_keys]))
+        section.refuse("", f"needs a shape ({', '.join(SHAPE_NAMES)}), a mesh or voxels")
+    name = section.choice("shape", SHAPE_NAMES)
+    return _read_plane(section, PLANE_SHAPES[name]) if name in PLANE_SHAPES else _read_solid(section, name)
+
+
+def dimension_of(geometry: Geometry) -> int | None:
+    """None for a mesh that cannot be read. Why not is said when it is needed."""
+    if not isinstance(geometry, Path):
+        return 2 if isinstance(geometry, BuiltInCell) else 3
+    with suppress(InputError):
+        return read_raw_mesh(geometry, "strain").mesh.dimension
+    return None
+
+
+def coarser(geometry: Geometry) -> Geometry:
+    """A built-in cell with elements up to twice as large."""
+    if isinstance(geometry, BuiltInCell):
+        return BuiltInCell(geometry.shape, 2 * geometry.element_size, 2 * geometry.corner_element_size)
+    if isinstance(geometry, SolidCell):
+        coarsest = coarsest_element(geometry.shape, geometry.relative_density)
+        return replace(geometry, element_size=min(2 * geometry.element_size, coarsest))
+    return geometry
+
+
+def build_mesh(
+    geometry: Geometry, phase_names: tuple[str, ...], plane: Idealisation, case_file: Path
+) -> Mesh:
+    if isinstance(geometry, BuiltInCell):
+        return cell_mesh(geometry.shape, geometry.element_size, geometry.corner_element_size)
+    if isinstance(geometry, Voxels):
+        return voxel_mesh(geometry, phase_names)
+    if isinstance(geometry, Path):
+        return read_mesh(geometry, phase_names, plane)
+    try:
+        return solid_mesh(geometry.shape, geometry.relative_density, geometry.element_size)
+    except ValueError as error:
+        raise InputError(case_file, str(error), "[cell]") from error
+
+
+def _read_plane(section: Section, kind: type[Shape]) -> BuiltInCell:
+    section.allow([*_PLANE_KEYS, *keys_of(kind)])
+    shape = kind(*(section.number(key, 0.001, 0.999, getattr(kind, key)) for key in keys_of(kind)))
+    try:
+        shape.wedge()
+    except ValueError as error:
+        section.refuse("", str(error))
+    size = section.number("element_size", 0.003, 0.5, 0.02)
+    return BuiltInCell(shape, size, section.number("corner_element_size", size / 10, size, size))
+
+
+def _read_solid(section: Section, name: str) -> SolidCell:
+    section.allow([*_SOLID_KEYS, *(("nodes", "struts", "size") if name == "lattice" else ())])
+    shape = SOLID_SHAPES.get(name) or _read_lattice(section)
+    density = section.number("relative_density", *_DENSITIES[type(shape)], 0.2)
+    coarsest = float(f"{coarsest_element(shape, density):.3g}")
+    size = section.number("element_size", coarsest / 20, coarsest, default_element(shape, density))
+    return SolidCell(shape, density, size)
+
+
+def _read_lattice(section: Section) -> Lattice:
+    size, nodes, struts = section.lengths("size"), section.rows("nodes", 3, "[x, y, z]"), []
+    for number, node in enumerate(nodes, start=1):
+        if any(not -side <= value <= 2 * side for value, side in zip(node, size, strict=True)):
+            section.refuse(
+                "nodes", f"node {number} is far outside the cell, which runs from 0 to size = {list(size)}"
+            )
+    for number, ends in enumerate(section.rows("struts", 2, "[first node, second node]"), start=1):
+        if any(end not in range(1, len(nodes) + 1) for end in ends):
+            section.refuse(
+                "struts", f"strut {number} is {list(ends)}, but the nodes count from 1 to {len(nodes)}"
+            )
+        first, second = (nodes[int(end) - 1] for end in ends)
+        if max(abs(a - b) for a, b in zip(first, second, strict=True)) < 1e-6 * max(size):
+            section.refuse("struts", f"strut {number} has no length")
+        struts.append((first, second))
+    if not 1 <= len(struts) <= _MAX_STRUTS:
+        section.refuse("struts", f"a lattice takes 1 to {_MAX_STRUTS} struts")
+    return Lattice.in_box(struts, size)
+
+
+def _read_voxels(section: Section) -> Voxels:
+    section.allow(["voxels", *keys_of(Voxels)[1:]])
+    threshold = section.number("threshold", -1e30, 1e30) if "threshold" in section.values else None
+    if threshold is None and section.flag("invert"):
+        section.refuse("invert", "needs a threshold")
+    return Voxels(
+        section.path("voxels"),
+        threshold,
+        section.flag("invert"),
+        section.integer("binning", 1, 100, 1),
+        section.lengths("voxel_size"),
+        section.flag("mirror"),
+        section.flag("periodic"),
+    )

@@ -1,8 +1,9 @@
 """Which nodes of a periodic mesh move together, and which maps carry the mesh onto itself.
 
-The displacement is ε·x plus a periodic fluctuation. A shift within the period, or a half turn, leaves every ε
-as it is. If it also leaves the mesh as it is, the fluctuation repeats (after a half turn with the opposite
-sign), and only one element of each set of images need be solved: a quarter of the Kelvin cell.
+The displacement is ε·x plus a periodic fluctuation. A shift within the period leaves every ε as it is, and
+so does the inversion x → -x, which in the plane is a half turn. If it also leaves the mesh as it is, the
+fluctuation repeats (after an inversion with the opposite sign), and only one element of each set of images
+need be solved: a quarter of a Kelvin cell, or an eighth of an octet.
 """
 
 from dataclasses import dataclass
@@ -11,6 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, groups
+from hymnna_umat.fem.topology import facets, same_nodes
 from hymnna_umat.tensors import Array
 
 _SAMPLES = 64  # elements on which a map is tried first
@@ -31,21 +33,23 @@ class Reduction:
 
     image_set: Array  # (elements,), equal for elements that are images of each other
     node_set: Array  # (nodes,), and likewise for nodes
-    unknown: Array  # (nodes,), which pair of unknowns a node follows; negative if it has no fluctuation
+    unknown: Array  # (nodes,), which unknowns a node follows; negative if it has no fluctuation
     sign: Array  # (nodes,), and with which sign
 
 
-def side_nodes(mesh: Mesh, axis: int) -> tuple[Array, Array]:
-    """The nodes on the lower and on the upper side across an axis, each in order along the side."""
-    position = mesh.points[:, axis] - mesh.origin[axis]
-    low, high = (np.flatnonzero(np.abs(position - end) < mesh.tolerance) for end in (0, mesh.size[axis]))
-    along = mesh.points[:, 1 - axis]
-    return low[np.argsort(along[low])], high[np.argsort(along[high])]
-
-
 def periodic_sets(mesh: Mesh) -> Array:
-    """Label the nodes so that those a whole period apart share a label."""
-    return groups(len(mesh.points), *np.hstack([side_nodes(mesh, axis) for axis in (0, 1)]))
+    """Label the nodes so that those whole periods apart share a label."""
+    tree = KDTree((mesh.points - mesh.origin) % mesh.size, boxsize=mesh.size)
+    first, second = tree.query_pairs(mesh.tolerance, np.inf, output_type="ndarray").T
+    apart = (np.abs(mesh.points[first] - mesh.points[second]) > mesh.size / 2).any(axis=1)
+    return groups(len(mesh.points), first[apart], second[apart])
+
+
+def bodies(mesh: Mesh) -> Array:
+    """Label the elements so that those that hold together share a label. A common corner is a mere hinge."""
+    element, nodes = facets(mesh)
+    count = len(mesh.elements)
+    return groups(count + len(nodes), element, count + same_nodes(periodic_sets(mesh)[nodes]))[:count]
 
 
 def self_maps(mesh: Mesh, matrix: Array) -> list[SelfMap]:
@@ -67,14 +71,15 @@ def self_maps(mesh: Mesh, matrix: Array) -> list[SelfMap]:
         distance, image = tree.query(moved + shift)
         if distance.max() > mesh.tolerance or (mesh.phase[image] != mesh.phase).any():
             continue
-        gaps = np.linalg.norm((spokes @ matrix.T)[:, :, None] - spokes[image][:, None], axis=-1)
-        if gaps.min(axis=2).max() < mesh.tolerance:
-            found.append(SelfMap(image, mesh.elements[image[:, None], gaps.argmin(axis=2)]))
+        turned, targets = spokes @ matrix.T, spokes[image]
+        nearest = (np.sum(targets**2, axis=2)[:, None] - 2 * turned @ targets.mT).argmin(axis=2)
+        if np.abs(np.take_along_axis(targets, nearest[..., None], axis=1) - turned).max() < mesh.tolerance:
+            found.append(SelfMap(image, mesh.elements[image[:, None], nearest]))
     return found
 
 
 def reduce_mesh(mesh: Mesh, use_symmetry: bool = True) -> Reduction:
-    """Tie opposite sides together and, unless told otherwise, the images under shifts and half turns."""
+    """Tie opposite sides together and, unless told otherwise, the images under shifts and inversions."""
     periodic = periodic_sets(mesh)
     count, real = periodic.max() + 1, mesh.elements != NO_NODE
     elements, sources = np.arange(len(mesh.elements)), periodic[mesh.elements[real]]
@@ -82,14 +87,14 @@ def reduce_mesh(mesh: Mesh, use_symmetry: bool = True) -> Reduction:
     # Node n stands for its fluctuation, and node n + count for minus that.
     element_links, node_links = [np.array([elements, elements])], [np.zeros((2, 0), dtype=int)]
     for turned in (0, 1) if use_symmetry else ():
-        for symmetry in self_maps(mesh, (-1) ** turned * np.eye(2)):
+        for symmetry in self_maps(mesh, (-1) ** turned * np.eye(mesh.dimension)):
             links = np.array([sources, periodic[symmetry.nodes[real]] + turned * count])
             node_links += [links, (links + count) % (2 * count)]
             element_links.append(np.array([elements, symmetry.elements]))
     plus, minus = groups(2 * count, *np.hstack(node_links)).reshape(2, count)
 
     label, sign = np.minimum(plus, minus), np.sign(minus - plus)
-    if not np.isin(plus, minus).any():  # no half turn rules out a rigid shift, so hold one node
+    if not np.isin(plus, minus).any():  # no inversion rules out a rigid shift, so hold one node
         sign[label == label[0]] = 0
     unknown = np.full(count, -1)
     unknown[sign != 0] = np.unique(label[sign != 0], return_inverse=True)[1]

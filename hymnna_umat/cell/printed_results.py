@@ -17,7 +17,7 @@ _BARE_EXPONENT = re.compile(r"(?<=\d)(?=[+-]\d{3}$)")  # Fortran writes 1.0E-100
 
 def read_printed_path(file: Path, mesh: Mesh) -> LoadPath:
     """One row an increment. Abaqus leaves out a row of zeros, so what is not printed is zero."""
-    labels = [str(node) for node in control_nodes(mesh)]
+    labels = [str(node) for half in control_nodes(mesh) for node in half]
     series: dict[str, list[list[float]]] = {"U1": [], "RF1": []}
     columns: list[str] = []
     for number, line in enumerate(
@@ -41,4 +41,4 @@ def read_printed_path(file: Path, mesh: Mesh) -> LoadPath:
             columns = []
     rows = min(map(len, series.values()))
     strain, force = (np.array(series[name][:rows]).reshape(-1, len(labels)) for name in ("U1", "RF1"))
-    return LoadPath(file.stem, strain[:, :3], force[:, 3:] / volume(mesh))
+    return LoadPath(file.stem, strain[:, : len(labels) // 2], force[:, len(labels) // 2 :] / volume(mesh))

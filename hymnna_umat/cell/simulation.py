@@ -1,27 +1,27 @@
 """From a case to a table of load paths."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat.cell.case import BuiltInCell, Case
+from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.checkpoint import Checkpoint
 from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
-from hymnna_umat.cell.equilibrium import Equilibrium
+from hymnna_umat.cell.estimate import expected_time, size_and_memory
+from hymnna_umat.cell.geometry import build_mesh
 from hymnna_umat.cell.histories import training_histories
-from hymnna_umat.cell.meshing import cell_mesh
-from hymnna_umat.cell.own_mesh import read_mesh
 from hymnna_umat.cell.raster import mirrored, plan_raster
 from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
-from hymnna_umat.cell.workers import Pool, Progress, open_pool
+from hymnna_umat.cell.workers import Pool, Progress, open_pool, worker_count
 from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.data.table import Loading, LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
-from hymnna_umat.tensors import Array, Symmetry, voigt_strain
+from hymnna_umat.moduli import is_mechanism
+from hymnna_umat.tensors import PLANE, Array, Symmetry, voigt_strain
 
 
 class IncompleteSimulation(HymnnaError):
@@ -33,18 +33,20 @@ class IncompleteSimulation(HymnnaError):
 
 
 def mesh_of(case: Case) -> Mesh:
-    if isinstance(case.cell, BuiltInCell):
-        return cell_mesh(case.cell.shape, case.cell.element_size, case.cell.corner_element_size)
-    return read_mesh(case.cell, case.phase_names, case.plane)
+    mesh = build_mesh(case.cell, case.phase_names, case.plane, case.source)
+    if mesh.dimension != case.space.dimension:
+        raise InputError(case.files[-1], "has changed since the case was read; read the case again")
+    return mesh
 
 
 def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
-    cell = discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
-    softest, *_, stiffest = np.linalg.eigvalsh(np.nan_to_num(Equilibrium(cell).undamaged.stiffness))
-    if not softest > 1e-9 * stiffest:
-        cause = "the cell has no stiffness in some direction; its solid must join its neighbours' both ways"
+    return discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
+
+
+def require_stiffness(case: Case, stiffness: Array) -> None:
+    if is_mechanism(stiffness):
+        cause = "the cell has no stiffness in some direction; its solid must join its neighbours' every way"
         raise InputError(case.files[-1], cause)
-    return cell
 
 
 def simulate(
@@ -56,15 +58,24 @@ def simulate(
     scheduler: str | None = None,
     progress: Progress | None = None,
     symmetry_progress: Progress | None = None,
+    announce: Callable[[str], None] | None = None,
 ) -> Table:
     """Solve the case's histories, or its raster with all mirror images, or the given loadings row by row.
 
     Finished paths are kept in the folder `checkpoint`, and taken from there by a later call. Paths run in
     `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
     Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
+    `announce` is told what was done to the input, the size of the problem, and what it will cost.
     """
-    cell = cell_of(case)
+    if loadings is not None:
+        loadings = [loading.checked(case.space) for loading in loadings]
+    mesh = mesh_of(case)
+    cell, processes = cell_of(case, mesh), 0 if scheduler else worker_count(workers)
+    if announce:
+        announce("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
     virgin, symmetry, images = ElasticRange(cell), None, None
+    if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain
+        require_stiffness(case, virgin.stiffness)
     with open_pool(workers, scheduler) as pool:
         if loadings is None:
             symmetry = find_symmetry(case, cell, virgin, pool, checkpoint, symmetry_progress)
@@ -73,8 +84,10 @@ def simulate(
                 loadings = training_histories(case, stiffness, symmetry)
             else:
                 loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
-        elif group := case.raster.symmetry or detect_group(cell, virgin, solve=None):
+        elif group := case.symmetry or detect_group(cell, virgin, solve=None):
             symmetry = Symmetry(group, tension_compression=True)
+        if announce:
+            announce(expected_time(cell, loadings, processes))
         paths = _solve_all(pool, checkpoint, cell, loadings, progress)
     failures = _failures(loadings, paths)
     if images is None:
@@ -83,7 +96,7 @@ def simulate(
         paths = [with_stiffness(path, virgin.stiffness, stiffness) for path in paths]
         paths = [mirrored(paths[image.source], image) for image in images]
     finished = tuple(path for path in paths if len(path.strain))
-    table = Table(finished, stiffness, case.bulk, symmetry, case.plane, source=f"the cell {case.name}")
+    table = Table(finished, stiffness, case.bulk, symmetry, case.table_plane, source=f"the cell {case.name}")
     if failures:
         raise IncompleteSimulation(failures, table)
     return table
@@ -98,9 +111,7 @@ def find_symmetry(
     progress: Progress | None = None,
 ) -> Symmetry:
     """The bulk law cannot tell compression from tension; the mirrors are the case's, or are detected."""
-    group = case.raster.symmetry or detect_group(
-        cell, virgin, partial(_solve_all, pool, checkpoint), progress
-    )
+    group = case.symmetry or detect_group(cell, virgin, partial(_solve_all, pool, checkpoint), progress)
     return Symmetry(group or "none", tension_compression=True)
 
 
@@ -140,7 +151,7 @@ def random_loadings(
     case: Case, count: int, seed: int, increments: int = 40, yield_strains: float = 5
 ) -> list[Loading]:
     """Proportional strain paths in equal steps, their directions uniform on the sphere of strain tensors."""
-    directions = np.random.default_rng(seed).normal(size=(count, 3))
+    directions = np.random.default_rng(seed).normal(size=(count, case.space.size))
     directions = voigt_strain(directions / np.linalg.norm(directions, axis=1, keepdims=True))
     factors = np.linspace(0, yield_strains * case.yield_strain, increments + 1)[1:]
     return [

@@ -28,7 +28,7 @@ class Stepper:
         self.state = self._previous = self.equilibrium.virgin_state()
         self.elastic = self.equilibrium.undamaged
         self.dissipation = 0.0
-        self._stride = _LONGEST_ON_A_RAY if isinstance(loading, LongRay) else _LONGEST_INCREMENT
+        self._stride = stride_of(loading)
         self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
         self._damage = self._previous_damage = np.zeros(len(cell.dofs))
 
@@ -134,6 +134,10 @@ class Stepper:
         return float(total)
 
 
+def stride_of(loading: Loading) -> float:
+    return _LONGEST_ON_A_RAY if isinstance(loading, LongRay) else _LONGEST_INCREMENT
+
+
 def _is_invariant(loading: Loading, voigt: Array) -> bool:
     """Whether a mirror leaves the loading as it is, or only reverses it, which does the same damage."""
     target, control = loading.target, loading.stress_controlled
@@ -148,7 +152,10 @@ def follow(cell: DiscreteCell, loading: Loading) -> LoadPath:
         path = follow(replace(cell, basis=cell.basis @ frame), plain)
         return replace(path, strain=path.strain @ frame.T, stress=path.stress @ np.linalg.inv(frame))
     stepper, count = Stepper(cell, loading), len(loading.target)
-    strain, stress, stiffness = np.empty((count, 3)), np.empty((count, 3)), np.empty((count, 3, 3))
+    (strain, stress), stiffness = (
+        np.empty((2, count, cell.space.size)),
+        np.empty((count, *[cell.space.size] * 2)),
+    )
     dissipation, lateral = np.empty(count), np.empty(count)
     done = 0
     while done < count and stepper.advance(loading.target[done], loading.stress_controlled[done]):

@@ -8,22 +8,20 @@ import numpy as np
 
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.discrete_cell import DiscreteCell
-from hymnna_umat.cell.raster import voigt_mirror
 from hymnna_umat.cell.workers import Progress
 from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.data.table import Loading, LoadPath
-from hymnna_umat.tensors import Array, Group, Symmetry, stress_norm, voigt_strain
+from hymnna_umat.tensors import PLANE, SOLID, Array, Group, Symmetry, space_of, stress_norm, voigt_strain
 
 TOLERANCE = 0.01  # the path error that a mirror image may have
 
-# Each group has the mirrors of the one before, and one more.
-_MIRRORS: dict[Group, Array] = {
-    "orthotropic": voigt_mirror(np.array([1, 1, -1])),
-    "square": voigt_mirror(np.array([1, -1, 1])),
+# Mandel strains on no mirror plane. The first has no mean part to hide the soft deviatoric response.
+_PROBES = {
+    PLANE: voigt_strain(np.array([[0.0, 0.5, 0.85], [0.5, 0.7, 0.5]])),
+    SOLID: voigt_strain(np.array([[0.0, 0.5, 0.2, 0.65, 0.45, 0.3], [0.5, -0.25, 0.55, 0.2, 0.35, -0.5]])),
 }
-# Strains on no mirror plane. The first has no mean part to hide the soft deviatoric response.
-_PROBES = voigt_strain(np.array([[0.0, 0.5, 0.85], [0.5, 0.7, 0.5]]))
 _ROWS = 4
+_LONGEST_ONSET = 100  # times the shortest
 
 Solve = Callable[[DiscreteCell, list[Loading], Progress], list[LoadPath]]
 
@@ -36,56 +34,72 @@ def detect_group(
     The elastic stiffness rules a mirror out, and a mesh that has it exactly proves it. Only what is left
     in doubt is probed, by comparing a path with its image.
     """
-    groups = list(takewhile(lambda group: _suits(virgin.stiffness, _MIRRORS[group]), _MIRRORS))
-    exact = [group for group in groups if any((m.voigt == _MIRRORS[group]).all() for m in cell.mirrors)]
-    if groups != exact:
-        if solve is None:
-            return None
-        groups = _probe(cell, virgin, groups, exact, solve, progress or (lambda finished, total: None))
-    return groups[-1] if groups else "none"
+    space = cell.space
+    mirrors = {
+        group: [space.turn_strain(m).round() for m in space.generators(group)] for group in space.groups
+    }
+    groups = list(takewhile(lambda group: all(_suits(virgin.stiffness, m) for m in mirrors[group]), mirrors))
+    doubted = [
+        (rank, mirror)
+        for rank, group in enumerate(groups)
+        for mirror in mirrors[group]
+        if not any((exact.voigt == mirror).all() for exact in cell.mirrors)
+    ]
+    if not doubted:
+        return groups[-1]
+    if solve is None:
+        return None
+    return groups[
+        _probe(cell, virgin, doubted, len(groups), solve, progress or (lambda finished, total: None)) - 1
+    ]
 
 
 def _suits(stiffness: Array, mirror: Array) -> bool:
     """A near miss is left to the probes, whose error is relative to their larger, plastic stresses."""
-    stress, image = _PROBES @ stiffness, _PROBES @ mirror @ stiffness @ mirror
+    probes = _PROBES[space_of(stiffness)]
+    stress, image = probes @ stiffness, probes @ mirror @ stiffness @ mirror
     return bool((stress_norm(image - stress) < 3 * TOLERANCE * stress_norm(stress)).all())
 
 
 def _probe(
     cell: DiscreteCell,
     virgin: ElasticRange,
-    groups: list[Group],
-    exact: list[Group],
+    doubted: list[tuple[int, Array]],
+    count: int,
     solve: Solve,
     progress: Progress,
-) -> list[Group]:
-    """The groups that pass both probes. A mirror that fails the first is spared the second."""
-    onset = max(virgin.first_yield(virgin.stiffness @ axis) for axis in voigt_strain(np.eye(3)))
-    length = 2 * max(onset, cell.yield_strain)
+) -> int:
+    """How many of the first `count` groups pass both probes. A mirror comes with the rank of its group."""
+    axes, probes = voigt_strain(np.eye(cell.space.size)), _PROBES[cell.space]
+    # A solid without pores never yields under pressure.
+    onsets = [virgin.first_yield(virgin.stiffness @ axis) for axis in axes]
+    length = 2 * min(max(*onsets, cell.yield_strain), _LONGEST_ONSET * min(onsets))
     # One increment a row: its error is the same in a path and in its image.
     coarse = replace(cell, damage=None, yield_strain=length)
-    done, total = 0, len(_PROBES) * (1 + len(groups) - len(exact))
+    done, total = 0, len(probes) * (1 + len(doubted))
 
     def report(finished: int, _: int) -> None:
         progress(done + finished, total)
 
-    for direction in _PROBES:
-        if not (doubted := [group for group in groups if group not in exact]):
+    for direction in probes:
+        if not (doubted := [(rank, mirror) for rank, mirror in doubted if rank < count]):
             break
         strain = np.outer(np.linspace(0, length, _ROWS + 1)[1:], direction)
-        strains = [strain, *(strain @ _MIRRORS[group] for group in doubted)]
+        strains = [strain, *(strain @ mirror for _, mirror in doubted)]
         path, *images = solve(coarse, [Loading.of_strain("probe", rows) for rows in strains], report)
         done += len(strains)
-        for group, image in zip(doubted, images, strict=True):
+        for (rank, mirror), image in zip(doubted, images, strict=True):
             complete = len(path.stress) == len(image.stress) == _ROWS
-            if not (complete and path_error(image.stress @ _MIRRORS[group], path.stress) < TOLERANCE):
-                groups = groups[: list(_MIRRORS).index(group)]
+            if not (complete and path_error(image.stress @ mirror, path.stress) < TOLERANCE):
+                count = min(count, rank)
     progress(total, total)
-    return groups
+    return count
 
 
 def symmetrised(stiffness: Array, symmetry: Symmetry) -> Array:
-    return np.mean([mirror @ stiffness @ mirror for mirror in map(voigt_mirror, symmetry.signs)], axis=0)
+    space = space_of(stiffness)
+    mirrors = np.array([space.turn_strain(rotation) for rotation in space.rotations(symmetry.group)]).round()
+    return np.mean(mirrors.mT @ stiffness @ mirrors, axis=0)
 
 
 def with_stiffness(path: LoadPath, meshed: Array, symmetric: Array) -> LoadPath:

@@ -7,23 +7,33 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import pinvh
 
 from hymnna_umat.cell.discrete_cell import DiscreteCell
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.tensors import Array
+
+_NEGLIGIBLE = 1e-11  # of the largest stiffness; well below that of a cell at its limit load
+_ANCHOR = 1e-13  # holds a part that is free to slide or turn, such as a lone prism, and changes nothing else
 
 
 @dataclass(frozen=True, eq=False)
 class Linearisation:
     """How the cell answers a small change of its mean strain."""
 
-    stiffness: Array  # (3, 3)
-    influence: Array  # (unknowns, 3), the change of the fluctuation
+    stiffness: Array
+    influence: Array  # (unknowns, components), the change of the fluctuation
 
 
 def mixed_increment(stiffness: Array, change: Array, stress_controlled: Array) -> Array:
     """The strain increment that changes each component's strain, or its stress, as given."""
-    return np.linalg.solve(np.where(stress_controlled[:, None], stiffness, np.eye(len(change))), change)
+    strain, free = np.where(stress_controlled, 0.0, change), stress_controlled
+    if free.any():  # a direction without stiffness is not strained
+        block, scale = stiffness[free][:, free], np.abs(stiffness).max()
+        if not 0 < scale < np.inf:
+            return np.full_like(strain, np.nan)
+        strain[free] = pinvh(block, atol=_NEGLIGIBLE * scale) @ (change - stiffness @ strain)[free]
+    return strain
 
 
 class Tangent:
@@ -37,7 +47,9 @@ class Tangent:
 
     def factorise(self, moduli: Array) -> None:
         elements, points = self._changed(moduli)
-        self._matrices[elements] = self._cell.subset(elements).matrices(moduli[points])
+        matrices = self._cell.subset(elements).matrices(moduli[points])
+        np.einsum("eii->ei", matrices)[:] *= 1 + _ANCHOR
+        self._matrices[elements] = matrices
         self._system.factorise([self._matrices])
         self._moduli, self._condensed = moduli, None
 

@@ -4,7 +4,7 @@ import difflib
 import re
 import tomllib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any, NoReturn
 
@@ -60,6 +60,40 @@ class Section:
         if not isinstance(value, str) or value.lower() not in options:
             self.refuse(key, f"must be one of {', '.join(options)}, not {value!r:.40}")
         return value.lower()
+
+    def flag(self, key: str) -> bool:
+        if not isinstance(value := self.get(key, False), bool):
+            self.refuse(key, f"must be true or false, not {value!r:.40}")
+        return value
+
+    def path(self, key: str) -> Path:
+        """Relative to the file."""
+        if not isinstance(name := self.get(key), str) or "\0" in name:
+            self.refuse(key, "must be a file name in quotes")
+        return self.file.parent / name
+
+    def rows(
+        self, key: str, width: int, form: str, default: list[Any] | None = None
+    ) -> list[tuple[float, ...]]:
+        rows = self.get(key, default)
+        if not isinstance(rows, list) or not all(_are_numbers(row, width) for row in rows):
+            self.refuse(key, f"must be a list of {form}")
+        return list(map(tuple, rows))
+
+    def lengths(self, key: str) -> tuple[float, ...]:
+        """Along x, y and z. They are 1 by default."""
+        lengths = self.get(key, [1, 1, 1])
+        if not _are_numbers(lengths, 3) or not 1e-20 < max(lengths) <= 100 * min(lengths) < 1e20:
+            self.refuse(key, "must be three positive lengths, [x, y, z], within a factor of 100")
+        return tuple(map(float, lengths))
+
+
+def keys_of(kind: type) -> list[str]:
+    return [field.name for field in fields(kind)]
+
+
+def _are_numbers(row: Any, count: int) -> bool:
+    return isinstance(row, list) and len(row) == count and all(map(is_number, row))
 
 
 def is_number(value: Any) -> bool:

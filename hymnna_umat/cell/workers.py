@@ -26,12 +26,16 @@ Progress = Callable[[int, int], None]  # paths finished, paths in all
 _CONNECT_SECONDS = 10
 
 
+def worker_count(workers: int | None) -> int:
+    return workers or loky.cpu_count()
+
+
 @contextmanager
 def open_pool(workers: int | None, scheduler: str | None) -> Iterator[Pool]:
     if scheduler is not None:
         with _connect(scheduler) as client:
             yield partial(_on_cluster, client)
-    elif (count := workers or loky.cpu_count()) == 1:
+    elif (count := worker_count(workers)) == 1:
         yield _in_process
     else:
         executor = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),))

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from hymnna_umat.cli import check, drive, export, run, simulate, solve, train
+from hymnna_umat.cli import check, drive, export, init, run, simulate, solve, stiffness, train
 from hymnna_umat.errors import HymnnaError
 
 app = typer.Typer(
@@ -14,6 +14,8 @@ app = typer.Typer(
 )
 for command in (
     run.run,
+    init.init,
+    stiffness.stiffness,
     simulate.simulate,
     train.train,
     export.export,

@@ -4,6 +4,9 @@ from typing import Annotated, Literal
 
 import typer
 
+CaseName = Annotated[
+    str, typer.Argument(metavar="CASE", help="A TOML case file, or the name of a bundled case.")
+]
 ModelName = Annotated[
     str, typer.Argument(metavar="MODEL", help="A model file, or the name of a bundled model.")
 ]

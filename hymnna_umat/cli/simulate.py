@@ -15,12 +15,12 @@ _PROBING = "Probing the cell's symmetry"
 
 
 def simulate(
-    case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")],
+    case: options.CaseName,
     output: Annotated[
         Path, typer.Option("--output", "-o", help="The table to write; with --decks, a folder.")
     ],
     strain: Annotated[
-        Path | None, typer.Option(help="Follow the paths in this table instead of the case's raster.")
+        Path | None, typer.Option(help="Follow the paths in this table instead of those of the case.")
     ] = None,
     form: Annotated[
         Literal["paper", "scaled", "overlay"] | None,
@@ -69,7 +69,10 @@ def simulate(
             with path_progress(_PROBING) as probing:
                 table = external.read_results(chosen, results, probing)
         else:
-            loadings = read_loadings(strain, shear=shear, columns=columns, dimension=2) if strain else None
+            dimension = chosen.space.dimension
+            loadings = (
+                read_loadings(strain, shear=shear, columns=columns, dimension=dimension) if strain else None
+            )
             with path_progress(_PROBING) as probing, path_progress() as progress:
                 table = simulation.simulate(
                     chosen,
@@ -79,6 +82,7 @@ def simulate(
                     scheduler=scheduler,
                     progress=progress,
                     symmetry_progress=probing,
+                    announce=typer.echo,
                 )
     except simulation.IncompleteSimulation as error:
         if error.table.paths:

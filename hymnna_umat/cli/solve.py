@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
 
 def solve(
-    deck: Annotated[Path, typer.Argument(help="A 2D Abaqus/Standard input file.")],
+    deck: Annotated[Path, typer.Argument(help="An Abaqus/Standard input file.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the fields, curves and plots.")],
     model: Annotated[
         str | None, typer.Option(help="Model file or bundled name, for the deck's *USER MATERIAL.")

@@ -8,6 +8,7 @@ from typing import Literal
 
 import numpy as np
 
+from hymnna_umat.errors import HymnnaError
 from hymnna_umat.tensors import PLANE, Array, Space, Symmetry, space_of
 
 Plane = Literal["stress", "strain"]
@@ -69,11 +70,15 @@ class Loading:
         target = np.asarray(strain, dtype=float)
         return cls(name, target, np.zeros(target.shape, dtype=bool))
 
-    def in_space(self, space: Space) -> "Loading":
+    def checked(self, space: Space) -> "Loading":
         """A plane loading may have been read with columns to spare: 33, and 13 and 23 that stay zero."""
-        if space is PLANE and np.shape(self.target)[1:] == (6,) and not self.target[:, 4:].any():
-            return Loading(self.name, self.target[:, [0, 1, 3]], self.stress_controlled[:, [0, 1, 3]])
-        return self
+        shape = np.shape(self.target)
+        if np.shape(self.stress_controlled) == shape and np.isfinite(self.target).all():
+            if shape[1:] == (space.size,):
+                return self
+            if space is PLANE and shape[1:] == (6,) and not self.target[:, 4:].any():
+                return Loading(self.name, self.target[:, [0, 1, 3]], self.stress_controlled[:, [0, 1, 3]])
+        raise HymnnaError(f"path {self.name!r}: every increment needs {space.size} finite components")
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,6 +6,7 @@ import numpy as np
 import skfem
 from skfem.quadrature import get_quadrature
 
+from hymnna_umat.fem.topology import BRICK_CORNERS, EDGES
 from hymnna_umat.tensors import ELEMENT_COMPONENTS, Array, Idealisation
 
 
@@ -19,6 +20,8 @@ class ElementType:
     degree: int  # of the quadrature
     meshio_name: str
     averaged: int = 0  # against locking, the sum of so many normal strains is the element's mean (B-bar)
+    linear: bool = False  # or its best linear fit, which keeps a quadratic brick exact in bending
+    order: tuple[int, ...] = ()  # scikit-fem's number for each node, where that is another
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -35,7 +38,8 @@ class ElementType:
     def reference(self) -> tuple[Array, Array, Array]:
         """Shape functions (points, nodes), their gradients (points, dimension, nodes), and the weights."""
         points, weights = get_quadrature(self.shape, self.degree)
-        values, slopes = zip(*(self.shape.lbasis(points, node) for node in range(self.nodes)), strict=True)
+        nodes = self.order or range(self.nodes)
+        values, slopes = zip(*(self.shape.lbasis(points, node) for node in nodes), strict=True)
         return np.transpose(values), np.transpose(slopes), weights
 
     def weights(self, coordinates: Array) -> Array:
@@ -60,11 +64,23 @@ class ElementType:
                 operator[:, :, row, i::dimension] = gradients[:, :, j]
                 operator[:, :, row, j::dimension] = gradients[:, :, i]
         if self.averaged:
-            normal, weights = operator[:, :, : self.averaged], self.weights(coordinates)
+            normal = operator[:, :, : self.averaged]
             dilatation = normal.sum(axis=2)
-            mean = (weights / weights.sum(axis=1, keepdims=True))[:, None] @ dilatation
-            normal += (mean - dilatation)[:, :, None] / self.averaged
+            normal += (self._smoothed(dilatation, coordinates) - dilatation)[:, :, None] / self.averaged
         return operator
+
+    def _smoothed(self, values: Array, coordinates: Array) -> Array:
+        """The least-squares fit to values at the integration points, as (elements, points, columns)."""
+        points = get_quadrature(self.shape, self.degree)[0]
+        terms = np.vstack([np.ones(points.shape[1]), *(points if self.linear else ())])
+        weighted = terms * self.weights(coordinates)[:, None]
+        return terms.T @ np.linalg.solve(weighted @ terms.T, weighted @ values)
+
+
+def _brick(name: str, shape: skfem.Element, degree: int, meshio_name: str, averaged: int = 0) -> ElementType:
+    places = np.vstack([BRICK_CORNERS, BRICK_CORNERS[EDGES[3, 8]].mean(axis=1)])[: len(shape.doflocs)]
+    order = np.linalg.norm(places[:, None] - shape.doflocs, axis=2).argmin(axis=1)
+    return ElementType(name, "solid", shape, degree, meshio_name, averaged, order=tuple(order.tolist()))
 
 
 _PLANES: dict[str, Idealisation] = {"CPS": "stress", "CPE": "strain"}
@@ -80,4 +96,10 @@ ELEMENT_TYPES = {
     family + suffix: ElementType(family + suffix, plane, *shape, 2 if family + suffix == "CPE4" else 0)
     for family, plane in _PLANES.items()
     for suffix, shape in _PLANE_SHAPES.items()
+} | {
+    "C3D4": ElementType("C3D4", "solid", skfem.ElementTetP1(), 1, "tetra"),
+    "C3D10": ElementType("C3D10", "solid", skfem.ElementTetP2(), 2, "tetra10"),
+    "C3D8": _brick("C3D8", skfem.ElementHex1(), 3, "hexahedron", averaged=3),
+    "C3D20": _brick("C3D20", skfem.ElementHexS2(), 5, "hexahedron20"),
+    "C3D20R": _brick("C3D20R", skfem.ElementHexS2(), 3, "hexahedron20"),
 }

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from hymnna_umat.tensors import Array
 
 NO_NODE = -1
+MAX_ELEMENTS = 200_000  # of a mesh that a user brings
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,6 +21,12 @@ class Mesh:
     points: Array  # (nodes, dimension)
     elements: Array  # (elements, nodes); among larger elements, a smaller one's row ends with NO_NODE
     phase: Array  # (elements,), which material
+    period: Array | None = None  # of a cell whose elements reach across its sides
+    notes: tuple[str, ...] = ()  # what was done to the user's input, for them to check
+
+    @property
+    def dimension(self) -> int:
+        return self.points.shape[1]
 
     @cached_property
     def origin(self) -> Array:
@@ -27,7 +34,7 @@ class Mesh:
 
     @cached_property
     def size(self) -> Array:
-        return np.ptp(self.points, axis=0)
+        return np.ptp(self.points, axis=0) if self.period is None else self.period
 
     @property
     def tolerance(self) -> float:

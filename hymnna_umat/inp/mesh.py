@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from hymnna_umat.tensors import Array
 MESH_KEYWORDS = ("NODE", "ELEMENT", "NSET", "ELSET")
 ENTRIES_PER_LINE = 16
 
-_PLANE_ELEMENT = re.compile(r"CP[SE]([3468])[RHIM]*")
+_CONTINUUM = re.compile(r"(?:CP[SE]|C3D)(\d+)[RHIMS]*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,14 +55,23 @@ class Numbering:
 class InputMesh:
     """Collects the mesh keywords one by one."""
 
-    coordinates: list[tuple[float, float]] = field(default_factory=list)
+    coordinates: list[list[float]] = field(default_factory=list)
+    node_lines: list[Line] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
     node_names: Numbering = field(default_factory=lambda: Numbering("node"))
     element_names: Numbering = field(default_factory=lambda: Numbering("element"))
 
-    @property
+    @cached_property
     def points(self) -> Array:
-        return np.array(self.coordinates).reshape(-1, 2)
+        """Once all is read. They have two coordinates, unless there are solid elements."""
+        points = np.array(self.coordinates).reshape(-1, 3)
+        if any(element.type.startswith("C3D") for element in self.elements):
+            return points
+        for node in np.flatnonzero(
+            np.abs(points[:, 2] - points[:1, 2]) > 1e-9 * np.abs(points).max(initial=0)
+        ):
+            raise self.node_lines[node].error("the node lies outside the plane of the others, z = constant")
+        return points[:, :2]
 
     def read(self, keyword: Keyword, scope: Scope) -> None:
         of_nodes = keyword.name in ("NODE", "NSET")
@@ -80,29 +90,27 @@ class InputMesh:
 
     def _nodes(self, keyword: Keyword, scope: Scope) -> list[int]:
         keyword.allow("NSET", "SYSTEM=R")
-        points = np.array([(line.real(1, 0.0), line.real(2, 0.0)) for line in keyword.data]).reshape(-1, 2)
-        for line in keyword.data:
-            if line.real(3, 0.0) != 0 and abs(line.real(3)) > 1e-9 * np.abs(points).max():
-                raise line.error("the node lies outside the plane z = 0; only 2D models are supported")
-        self.coordinates += map(tuple, scope.place(points).tolist())
+        points = np.array([[line.real(axis, 0.0) for axis in (1, 2, 3)] for line in keyword.data])
+        self.coordinates += scope.place(points.reshape(-1, 3)).tolist()
+        self.node_lines += keyword.data
         return [self.node_names.add(scope.prefix, line) for line in keyword.data]
 
     def _elements(self, keyword: Keyword, scope: Scope) -> list[int]:
         keyword.allow("TYPE", "ELSET")
         kind = keyword.get("TYPE")
-        plane = _PLANE_ELEMENT.fullmatch(kind)
-        if not plane and keyword.line.strict:
-            raise keyword.error(f"with TYPE={kind} is not supported: only CPS and CPE elements are")
+        known = _CONTINUUM.fullmatch(kind)
+        if not known and keyword.line.strict:
+            raise keyword.error(f"with TYPE={kind} is not supported: only CPS, CPE and C3D elements are")
         members, lines = [], iter(keyword.data)
         for first in lines:
             line, labels = first, [first.integer(index) for index in range(1, len(first.entries))]
-            while line.continued and (not plane or len(labels) < int(plane[1])):
+            while line.continued and (not known or len(labels) < int(known[1])):
                 if (following := next(lines, None)) is None:
                     break
                 line = following
                 labels += [line.integer(index) for index in range(len(line.entries))]
-            if plane and len(labels) != int(plane[1]):
-                raise first.error(f"a {kind} element has {plane[1]} nodes, not {len(labels)}")
+            if known and len(labels) != int(known[1]):
+                raise first.error(f"a {kind} element has {known[1]} nodes, not {len(labels)}")
             nodes = tuple(self.node_names.find(f"{scope.prefix}{label}", first)[0] for label in labels)
             members.append(self.element_names.add(scope.prefix, first))
             self.elements.append(Element(kind, nodes, first))

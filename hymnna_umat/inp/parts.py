@@ -3,21 +3,23 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from hymnna_umat.inp.lexer import Keyword
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import Array, unit
 
 
 @dataclass(frozen=True, eq=False)
 class Scope:
-    """The instance that a keyword belongs to: a prefix for its names, and its place in the plane."""
+    """The instance that a keyword belongs to: a prefix for its names, and its place."""
 
     prefix: str = ""
-    rotation: Array = field(default_factory=lambda: np.eye(2))
-    shift: Array = field(default_factory=lambda: np.zeros(2))
+    rotation: Array = field(default_factory=lambda: np.eye(3))
+    shift: Array = field(default_factory=lambda: np.zeros(3))
 
     def place(self, points: Array) -> Array:
-        return points @ self.rotation.T + self.shift
+        size = points.shape[-1]
+        return points @ self.rotation[:size, :size].T + self.shift[:size]
 
 
 def flatten(keywords: list[Keyword]) -> list[tuple[Keyword, Scope]]:
@@ -54,14 +56,13 @@ def _closing(opening: Keyword, keywords: list[Keyword], start: int) -> int:
 
 def _scope(instance: Keyword) -> Scope:
     """The first data line translates; the second then rotates about an axis from a to b."""
-    shift, rotation = np.zeros(2), np.eye(2)
+    shift, rotation = np.zeros(3), np.eye(3)
     if instance.data:
-        shift = np.array([instance.data[0].real(axis, 0.0) for axis in range(2)])
+        shift = np.array([instance.data[0].real(axis, 0.0) for axis in range(3)])
     for line in instance.data[1:]:
         a, b = np.array([line.real(index, 0.0) for index in range(6)]).reshape(2, 3)
-        if not np.allclose(a[:2], b[:2]) or a[2] == b[2]:
-            raise line.error("an instance of a 2D model can only turn about the z axis")
-        angle = np.radians(line.real(6)) * np.sign(b[2] - a[2])
-        rotation = np.array([[np.cos(angle), -np.sin(angle)], [np.sin(angle), np.cos(angle)]])
-        shift = rotation @ (shift - a[:2]) + a[:2]
+        if np.array_equal(a, b):
+            raise line.error("the axis of rotation needs two different points")
+        rotation = Rotation.from_rotvec(unit(b - a) * line.real(6), degrees=True).as_matrix()
+        shift = rotation @ (shift - a) + a
     return Scope(instance.label("NAME") + ".", rotation, shift)

@@ -47,15 +47,7 @@ def drive(
     umat: Umat, loadings: Sequence[Loading], *, props: Sequence[float] | None = None
 ) -> tuple[History, ...]:
     """Follow each path from the virgin state. All paths advance together, a batch a row."""
-    size, loadings = umat.model.space.size, [loading.in_space(umat.model.space) for loading in loadings]
-    for loading in loadings:
-        shape = np.shape(loading.target)
-        if (
-            shape[1:] != (size,)
-            or np.shape(loading.stress_controlled) != shape
-            or not np.isfinite(loading.target).all()
-        ):
-            raise HymnnaError(f"path {loading.name!r}: every increment needs {size} finite components")
+    size, loadings = umat.model.space.size, [loading.checked(umat.model.space) for loading in loadings]
     if not loadings:
         return ()
     lengths = np.array([len(loading.target) for loading in loadings])

@@ -13,7 +13,7 @@ from hymnna_umat.tensors import Array
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """The structure at some displacement. Vectors hold x and y of each node in turn."""
+    """The structure at some displacement. Vectors hold the components of each node in turn."""
 
     displacement: Array
     points: tuple[Points, ...]  # of each section

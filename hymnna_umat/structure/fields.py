@@ -22,7 +22,8 @@ def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
         plotted = points.state[:, : len(material.state_names)]
         values = np.hstack([points.stress, elements.strain(state.displacement), points.energy, plotted])
         fields = dict(zip([*names, *material.state_names], elements.mean(values).T, strict=True))
-        fields.pop("E33", None)
+        if section.element.idealisation == "strain":
+            del fields["E33"]
         sections.append(fields)
     return {
         name: [fields.get(name, np.zeros_like(fields["S11"])) for fields in sections]
@@ -31,7 +32,10 @@ def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
 
 
 def node_fields(assembly: Assembly, increment: Increment) -> dict[str, Array]:
-    fields = {"U": _spatial(increment.state.displacement), "RF": _spatial(increment.reaction)}
+    vectors = {"U": increment.state.displacement, "RF": increment.reaction}
+    fields = {
+        name: _spatial(values.reshape(assembly.problem.points.shape)) for name, values in vectors.items()
+    }
     if assembly.contacts:
         fields["CPRESS"], fields["CSHEAR"] = pressure, shear = np.zeros((2, len(assembly.problem.points)))
         for contact, touch in zip(assembly.contacts, increment.state.touches, strict=True):
@@ -56,4 +60,4 @@ def write_vtu(assembly: Assembly, increment: Increment, path: Path) -> Path:
 
 def _spatial(vectors: Array) -> Array:
     """ParaView warps a mesh only by vectors of three components."""
-    return np.pad(vectors.reshape(-1, 2), ((0, 0), (0, 1)))
+    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))

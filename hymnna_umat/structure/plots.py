@@ -3,16 +3,18 @@
 from pathlib import Path
 
 import numpy as np
-from matplotlib.collections import PolyCollection
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from hymnna_umat.files import replacing
+from hymnna_umat.fem.mesh import NO_NODE, Mesh
+from hymnna_umat.pictures import draw_mesh, save
 from hymnna_umat.structure.assembly import Assembly, State
 from hymnna_umat.structure.fields import element_fields
 from hymnna_umat.structure.history import History
 
 MAX_CURVES = 6
-_SHOWN = ("S11", "S22", "S12", "KAPPA", "OUTSIDE")
+_SHOWN = {2: ("S11", "S22", "S12", "KAPPA", "OUTSIDE"), 3: ("S11", "S22", "S33", "KAPPA", "OUTSIDE")}
 
 
 def plot_history(history: History, path: Path) -> Path:
@@ -26,34 +28,32 @@ def plot_history(history: History, path: Path) -> Path:
     axes.set(xlabel="mean displacement", ylabel="force")
     axes.grid(alpha=0.3)
     axes.legend()
-    return _save(figure, path)
+    return save(figure, path)
 
 
 def plot_fields(assembly: Assembly, state: State, path: Path) -> Path:
     """Displacement, stress, plastic strain and the distance outside the training domain, undeformed."""
     problem = assembly.problem
-    # A triangle repeats a corner.
-    corners = np.vstack([s.cells[:, np.arange(4) % s.element.corners] for s in problem.sections])
-    fields = element_fields(assembly, state)
-    shown = {"|U|": np.linalg.norm(state.displacement.reshape(-1, 2), axis=1)[corners].mean(axis=1)}
-    shown |= {name: np.concatenate(fields[name]) for name in _SHOWN if name in fields}
+    fields, moved = element_fields(assembly, state), state.displacement.reshape(problem.points.shape)
+    shown = {
+        "|U|": [np.linalg.norm(moved, axis=1)[section.cells].mean(axis=1) for section in problem.sections]
+    }
+    shown |= {name: fields[name] for name in _SHOWN[problem.points.shape[1]] if name in fields}
+    width = max(section.element.nodes for section in problem.sections)
+    cells = np.vstack(
+        [
+            np.pad(s.cells, ((0, 0), (0, width - s.element.nodes)), constant_values=NO_NODE)
+            for s in problem.sections
+        ]
+    )
+    mesh = Mesh(problem.points, cells, np.zeros(len(cells), int))
     figure = Figure(figsize=(2 * len(shown), 6.4))
     figure.subplots_adjust(0.05, 0.05, 0.95, 0.95, wspace=0.3)
-    for axes, (name, values) in zip(figure.subplots(2, len(shown) // 2).flat, shown.items(), strict=True):
-        top = np.abs(values).max() or 1.0
-        colours, limits = ("RdBu_r", (-top, top)) if name.startswith("S") else ("viridis", (0, top))
-        patches = PolyCollection(
-            problem.points[corners], array=values, cmap=colours, clim=limits, antialiased=False
-        )
-        axes.add_collection(patches)
-        axes.set(aspect="equal", xmargin=0, ymargin=0, xticks=[], yticks=[])
+    for axes, (name, parts) in zip(figure.subplots(2, len(shown) // 2).flat, shown.items(), strict=True):
+        values = np.concatenate(parts)
+        top, signed = np.abs(values).max() or 1.0, name.startswith("S")
+        scale = ScalarMappable(Normalize(-top * signed, top), "RdBu_r" if signed else "viridis")
+        draw_mesh(axes, mesh, scale.to_rgba(values))
         axes.set_title(name, y=1)
-        axes.autoscale_view()
-        figure.colorbar(patches, shrink=0.8).ax.locator_params(nbins=4)
-    return _save(figure, path)
-
-
-def _save(figure: Figure, path: Path) -> Path:
-    with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=100)
-    return path
+        figure.colorbar(scale, ax=axes, shrink=0.8).ax.locator_params(nbins=4)
+    return save(figure, path)

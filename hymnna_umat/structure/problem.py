@@ -7,7 +7,7 @@ import numpy as np
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.structure.materials import Material
 from hymnna_umat.structure.rigid import Segment
-from hymnna_umat.structure.surface import Surface
+from hymnna_umat.structure.surface import Faces, Surface
 from hymnna_umat.tensors import Array
 
 
@@ -38,12 +38,13 @@ class Support:
 
     name: str
     nodes: Array
-    direction: int  # 0 or 1
+    direction: int  # counted from zero
     value: float
+    dimension: int = 2
 
     @property
     def dofs(self) -> Array:
-        return 2 * self.nodes + self.direction
+        return self.dimension * self.nodes + self.direction
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,19 +52,21 @@ class Load:
     """Nodal forces `value * pattern` on some degrees of freedom."""
 
     name: str
-    kind: str  # "1" or "2" for point loads, "N" for a pressure
+    kind: str  # the direction for point loads, "N" for a pressure
     dofs: Array
     pattern: Array
     extent: float  # number of nodes or area: value * extent is the whole force
     value: float
-    surface: Surface | None = None
+    surface: Surface | Faces | None = None
 
     @classmethod
-    def on_nodes(cls, name: str, nodes: Array, direction: int, value: float) -> "Load":
-        return cls(name, str(direction + 1), 2 * nodes + direction, np.ones(len(nodes)), len(nodes), value)
+    def on_nodes(cls, name: str, nodes: Array, direction: int, value: float, dimension: int) -> "Load":
+        return cls(
+            name, str(direction + 1), dimension * nodes + direction, np.ones(len(nodes)), len(nodes), value
+        )
 
     @classmethod
-    def pressure(cls, name: str, surface: Surface, points: Array, value: float) -> "Load":
+    def pressure(cls, name: str, surface: Surface | Faces, points: Array, value: float) -> "Load":
         forces = surface.unit_pressure(points).ravel()
         dofs = np.flatnonzero(forces)
         return cls(name, "N", dofs, forces[dofs], surface.area(points), value, surface)
@@ -92,7 +95,7 @@ class Step:
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    points: Array  # (nodes, 2)
+    points: Array  # (nodes, dimension)
     sections: tuple[Section, ...]
     steps: tuple[Step, ...]
     contacts: tuple[ContactPair, ...] = ()

@@ -1,10 +1,11 @@
-"""The edges of plane elements, and the surfaces that they form."""
+"""Surfaces: the edges of plane elements, and the faces of solid ones."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.fem.elements import ElementType
+from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE
 from hymnna_umat.structure.rigid import left_of
 from hymnna_umat.tensors import Array
@@ -23,6 +24,10 @@ class Surface:
 
     edges: Array  # (edges, 3): start, end and middle node, or NO_NODE
     thickness: Array  # (edges,)
+
+    @property
+    def nodes(self) -> Array:
+        return self.edges
 
     def subset(self, which: Array) -> "Surface":
         return Surface(self.edges[which], self.thickness[which])
@@ -56,3 +61,29 @@ class Surface:
         values[linear, :2] += values[linear, 2:] / 2
         present = self.edges != NO_NODE
         return np.bincount(self.edges[present], values[present], minlength=count)
+
+
+@dataclass(frozen=True, eq=False)
+class Faces:
+    """Faces of solid elements, each anticlockwise as seen from the material."""
+
+    nodes: Array  # (faces, 8): the corners, the middles of the edges, and NO_NODE
+
+    def area(self, points: Array) -> float:
+        return float(sum(np.linalg.norm(normals, axis=2).sum() for _, _, normals in self._by_shape(points)))
+
+    def unit_pressure(self, points: Array) -> Array:
+        """The nodal forces (nodes, 3) of a pressure of one."""
+        forces = np.zeros_like(points)
+        for nodes, shapes, normals in self._by_shape(points):
+            np.add.at(forces, nodes, shapes.T @ normals)
+        return forces
+
+    def _by_shape(self, points: Array) -> Iterator[tuple[Array, Array, Array]]:
+        """Nodes, shape functions, and n dA into the material at the integration points."""
+        counts = (self.nodes != NO_NODE).sum(axis=1)
+        for count in np.unique(counts):
+            shapes, slopes, weights = ELEMENT_TYPES[f"CPS{count}"].reference()
+            nodes = self.nodes[counts == count, :count]
+            first, second = np.moveaxis(slopes @ points[nodes][:, None], 2, 0)
+            yield nodes, shapes, np.cross(first, second) * weights[:, None]

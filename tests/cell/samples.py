@@ -5,9 +5,10 @@ from functools import cache
 
 import numpy as np
 
-from hymnna_umat.cell.case import BuiltInCell, Raster, read_case
-from hymnna_umat.cell.geometry import Kelvin
-from hymnna_umat.cell.meshing import cell_mesh
+from hymnna_umat.cell.case import Raster, read_case
+from hymnna_umat.cell.geometry import BuiltInCell
+from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
+from hymnna_umat.cell.meshes.plane_shapes import Kelvin
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material
 

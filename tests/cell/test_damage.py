@@ -6,7 +6,7 @@ import pytest
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.damage import Damage
 from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.own_mesh import read_mesh
+from hymnna_umat.cell.meshes.own_mesh import read_mesh
 from hymnna_umat.cell.simulation import simulate
 from hymnna_umat.cell.stepping import follow
 from hymnna_umat.data.table import Loading

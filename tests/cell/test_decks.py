@@ -79,7 +79,7 @@ def test_decks_keep_abaqus_lexical_rules_and_the_users_material(tmp_path):
 def test_abaqus_layout_of_printed_results(tmp_path):
     """An invented sample: rows of zeros are left out, and the summary lines hold node numbers too."""
     mesh = kelvin_mesh()
-    e11, _, e12, s11, _, s12 = deck.control_nodes(mesh)
+    (e11, _, e12), (s11, _, s12) = deck.control_nodes(mesh)
     table = f"""
  THE FOLLOWING TABLE IS PRINTED FOR NODES BELONGING TO NODE SET CONTROL
 

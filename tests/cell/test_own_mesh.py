@@ -7,10 +7,11 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell import deck, own_mesh
+from hymnna_umat.cell import deck
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.own_mesh import read_mesh
+from hymnna_umat.cell.meshes import own_mesh
+from hymnna_umat.cell.meshes.own_mesh import read_mesh
 from hymnna_umat.cell.simulation import simulate
 from hymnna_umat.cell.stepping import follow
 from hymnna_umat.cell.yield_surface import ElasticRange
@@ -150,8 +151,8 @@ def test_given_paths_are_solved_without_probing_the_symmetry(tmp_path, solved):
         (pixel_deck("AAAAA AA..A A.A.A A...A AAAAA"), "loose part"),
         ("*NODE\n1, 0, 0\n2, 1, 0\n3, 0, 1\n*ELEMENT, TYPE=CPS3\n1, 1, 2, 3\n", "only a point.* right side"),
         (FRAME.replace("CPS4", "CPE4"), 'line 28: .*plane = "strain"'),
-        (FRAME.replace("CPS4", "C3D4"), "line 28: this C3D4 element"),
-        ("*NODE\n1, 0, 0\n", "has 0 plane elements"),
+        (FRAME.replace("CPS4", "S4"), "line 28: this S4 element"),
+        ("*NODE\n1, 0, 0\n", "has 0 plane or solid elements"),
     ],
 )
 def test_faults_are_reported_with_their_place(tmp_path, text, message):

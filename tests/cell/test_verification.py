@@ -10,8 +10,8 @@ from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.case import read_case
 from hymnna_umat.cell.discrete_cell import discretise
 from hymnna_umat.cell.elements import integration
-from hymnna_umat.cell.geometry import Holes, Honeycomb, Kelvin
-from hymnna_umat.cell.meshing import cell_mesh
+from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
+from hymnna_umat.cell.meshes.plane_shapes import Holes, Honeycomb, Kelvin
 from hymnna_umat.cell.simulation import cell_of
 from hymnna_umat.cell.stepping import Stepper, follow
 from hymnna_umat.cell.yield_surface import ElasticRange

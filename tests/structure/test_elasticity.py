@@ -12,6 +12,7 @@ from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.factorisation import LowerUpper
 from tests.structure.decks import SQUARE, elastic, integration_points, quarter_ring, read, run, step
 
+PLANE_TYPES = [name for name in ELEMENT_TYPES if name.startswith("CP")]
 # MacNeal and Harder's patch: a rectangle of five distorted quadrilaterals.
 CORNERS = [(0, 0), (0.24, 0), (0.24, 0.12), (0, 0.12), (0.04, 0.02), (0.18, 0.03), (0.16, 0.08), (0.08, 0.08)]
 QUADRILATERALS = [(0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7), (4, 5, 6, 7)]
@@ -32,7 +33,7 @@ def patch(element_type):
     return "".join(["*NODE\n", *points, f"*ELEMENT, TYPE={element_type}, ELSET=FOAM\n", *rows])
 
 
-@pytest.mark.parametrize("element_type", ELEMENT_TYPES)
+@pytest.mark.parametrize("element_type", PLANE_TYPES)
 def test_patch_carries_a_uniform_stress(tmp_path, element_type):
     loading = "*DLOAD\n1, P1, 2.\n3, P1, 2.\n2, P1, -5.\n4, P1, -5.\n"
     text = patch(element_type) + elastic(1000.0, 0.25, 0.1) + "*BOUNDARY\n1, 1, 2\n2, 2\n" + step(loading)
@@ -45,7 +46,7 @@ def test_patch_carries_a_uniform_stress(tmp_path, element_type):
     np.testing.assert_allclose(state.displacement.reshape(-1, 2), problem.points * strain, atol=1e-13)
 
 
-@pytest.mark.parametrize("element_type", ELEMENT_TYPES)
+@pytest.mark.parametrize("element_type", PLANE_TYPES)
 def test_patch_follows_a_prescribed_shear(tmp_path, element_type):
     text = patch(element_type) + elastic(1000.0, 0.25)
     points = read(tmp_path, text + step("*BOUNDARY\n1, 1, 2\n2, 2\n")).points

@@ -10,7 +10,8 @@ from benchmarks.structures.applications import indentation, plate_grid
 from benchmarks.structures.cellwise import of_homogenised, of_resolved
 from benchmarks.structures.grid import Grid
 from benchmarks.structures.resolved import resolve
-from hymnna_umat.cell.case import BuiltInCell, read_case
+from hymnna_umat.cell.case import read_case
+from hymnna_umat.cell.geometry import BuiltInCell
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import BulkLaw, Material

@@ -1,6 +1,7 @@
 """Reading a whole deck."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
@@ -44,15 +45,19 @@ def read_deck(path: PathLike, umat: UmatSource = None) -> Deck:
 
 def _loose_node(problem: Problem, step: Step) -> int | None:
     """A node of a part that neither supports nor contact can keep from sliding or turning."""
+    dimension = problem.points.shape[1]
     nodes: list[Array] = [support.nodes for support in step.supports]
-    directions = [np.tile(np.eye(2)[s.direction], (len(s.nodes), 1)) for s in step.supports]
+    directions = [np.tile(np.eye(dimension)[s.direction], (len(s.nodes), 1)) for s in step.supports]
     for pair in problem.contacts:
         touching = pair.surface.edges[:, :2].ravel()
         normal = closest(pair.segments, problem.points[touching])[1]
         for direction in (normal, left_of(normal))[: 2 if pair.friction else 1]:
             nodes.append(touching)
             directions.append(direction)
-    held, direction = np.concatenate([np.zeros(0, int), *nodes]), np.vstack([np.zeros((0, 2)), *directions])
+    held, direction = (
+        np.concatenate([np.zeros(0, int), *nodes]),
+        np.vstack([np.zeros((0, dimension)), *directions]),
+    )
 
     first = np.concatenate([np.repeat(s.cells[:, 0], s.element.nodes) for s in problem.sections])
     meshed = np.concatenate([section.cells.ravel() for section in problem.sections])
@@ -62,7 +67,11 @@ def _loose_node(problem: Problem, step: Step) -> int | None:
         lever = (problem.points[held[own]] - problem.points[node]) / np.ptp(
             problem.points[meshed], axis=0
         ).max()
-        motions = np.column_stack([direction[own], (left_of(lever) * direction[own]).sum(axis=1)])
-        if len(motions) < 3 or np.linalg.matrix_rank(motions, tol=1e-8) < 3:
+        moments = [
+            lever[:, i] * direction[own, j] - lever[:, j] * direction[own, i]
+            for i, j in combinations(range(dimension), 2)
+        ]
+        motions = np.column_stack([direction[own], *moments])
+        if not own.any() or np.linalg.matrix_rank(motions, tol=1e-8) < motions.shape[1]:
             return int(node)
     return None

@@ -27,7 +27,7 @@ def read_sections(deck: Outline, umat: UmatSource) -> tuple[tuple[Section, ...],
     for entry in deck.all("SOLIDSECTION"):
         keyword = entry.keyword
         keyword.allow("ELSET", "MATERIAL")
-        depth = keyword.only_line().real(0, 1.0)
+        depth = keyword.only_line().real(0, 1.0) if points.shape[1] == 2 else 1.0
         if depth <= 0:
             raise keyword.only_line().error("the thickness must be positive")
         members = deck.mesh.element_names.find(entry.scope.prefix + keyword.get("ELSET"), keyword.line)
@@ -41,6 +41,8 @@ def read_sections(deck: Outline, umat: UmatSource) -> tuple[tuple[Section, ...],
             if name not in ELEMENT_TYPES:
                 raise group[0].line.error(f"{name} is not supported; use one of {', '.join(ELEMENT_TYPES)}")
             kind, cells = ELEMENT_TYPES[name], np.array([element.nodes for element in group])
+            if (kind.idealisation == "solid") != (points.shape[1] == 3):
+                raise group[0].line.error(f"{name} is a plane element in a model of solid ones")
             for inverted in np.flatnonzero(kind.inverted(points[cells]))[:1]:
                 raise group[inverted].line.error(
                     "the element is inverted: its corners must run anticlockwise"

@@ -12,14 +12,15 @@ from hymnna_umat.tensors import Array
 
 ROTATION = 5  # degree of freedom 6
 
-_NAMED_SUPPORTS = {  # the degrees of freedom that a plane model has
-    "XSYMM": (1, 6),
-    "YSYMM": (2, 6),
-    "ZSYMM": (),
-    "XASYMM": (2,),
-    "YASYMM": (1,),
-    "PINNED": (1, 2),
-    "ENCASTRE": (1, 2, 6),
+_NAMED_SUPPORTS = {
+    "XSYMM": (1, 5, 6),
+    "YSYMM": (2, 4, 6),
+    "ZSYMM": (3, 4, 5),
+    "XASYMM": (2, 3, 4),
+    "YASYMM": (1, 3, 5),
+    "ZASYMM": (1, 2, 6),
+    "PINNED": (1, 2, 3),
+    "ENCASTRE": (1, 2, 3, 4, 5, 6),
 }
 
 
@@ -27,6 +28,8 @@ class StepReader:
     def __init__(self, deck: Outline, surfaces: Surfaces) -> None:
         self._mesh = deck.mesh
         self._points = deck.mesh.points
+        self._dimension = self._points.shape[1]
+        self._directions = "1 and 2" if self._dimension == 2 else "1, 2 and 3"
         self._surfaces = surfaces
         self._meshed = np.zeros(len(self._points), dtype=bool)
         self._meshed[[node for element in deck.mesh.elements for node in element.nodes]] = True
@@ -53,7 +56,9 @@ class StepReader:
             held = {support.direction for support in self._supports.values() if node in support.nodes}
             if not held >= {0, 1, ROTATION}:
                 raise entry.keyword.error(f"must prescribe 1, 2 and 6 at the reference node of {surface}")
-        supports = tuple(support for support in self._supports.values() if support.direction < 2)
+        supports = tuple(
+            support for support in self._supports.values() if support.direction < self._dimension
+        )
         return Step(timing, supports, tuple(load for own in self._loads.values() for load in own.values()))
 
     def _nodes(self, line: Line) -> Array:
@@ -71,13 +76,13 @@ class StepReader:
                 first, last, value = line.integer(1), line.integer(2, line.integer(1)), line.real(3, 0.0)
                 if not 1 <= first <= last <= 6:
                     raise line.error("the degrees of freedom must rise, from 1 to 6 at most")
-                if value and last > 2:
-                    raise line.error("only degrees of freedom 1 and 2 can be moved")
+                if value and last > self._dimension:
+                    raise line.error(f"only degrees of freedom {self._directions} can be moved")
                 dofs = tuple(range(first, last + 1))
             name, nodes = _region(line, "N"), self._nodes(line)
             for dof in dofs:
                 self._supports.pop((name, dof), None)  # where regions overlap, the latest line counts
-                self._supports[name, dof] = Support(name, nodes, dof - 1, value)
+                self._supports[name, dof] = Support(name, nodes, dof - 1, value, self._dimension)
 
     def _changed_loads(self, keywords: list[Keyword], inherited: dict[str, Load]) -> dict[str, Load]:
         """Within a step, loads add up. A later step replaces them."""
@@ -101,12 +106,14 @@ class StepReader:
         value = line.real(2, 0.0)
         if keyword.name == "CLOAD":
             nodes = self._nodes(line)
-            if line.integer(1) not in (1, 2) or not self._meshed[nodes].all():
-                raise line.error("forces are supported in directions 1 and 2, on the nodes of elements")
-            return Load.on_nodes(_region(line, "N"), nodes, line.integer(1) - 1, value)
+            if not 1 <= line.integer(1) <= self._dimension or not self._meshed[nodes].all():
+                raise line.error(
+                    f"forces are supported in directions {self._directions}, on the nodes of elements"
+                )
+            return Load.on_nodes(_region(line, "N"), nodes, line.integer(1) - 1, value, self._dimension)
         if keyword.name == "DLOAD":
             name = f"{_region(line, 'E')}.{line.text(1)}"
-            return Load.pressure(name, self._surfaces.faces(line, "P"), self._points, value)
+            return Load.pressure(name, self._surfaces.faces([line], "P"), self._points, value)
         if line.text(1) != "P":
             raise line.error(f"the load type {line.text(1)} is not supported; only P is")
         return Load.pressure(
@@ -119,7 +126,7 @@ def _region(line: Line, letter: str) -> str:
 
 
 def _places(load: Load) -> set[tuple[int, ...]]:
-    rows = load.dofs[:, None] if load.surface is None else load.surface.edges
+    rows = load.dofs[:, None] if load.surface is None else load.surface.nodes
     return set(map(tuple, rows.tolist()))
 
 

@@ -1,14 +1,16 @@
 """Element surfaces, analytical rigid surfaces and the contact between them."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
-from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.mesh import NO_NODE
+from hymnna_umat.fem.topology import facet_nodes
 from hymnna_umat.inp.lexer import Keyword, Line
 from hymnna_umat.structure.deck.outline import Entry, Outline
 from hymnna_umat.structure.problem import ContactPair
 from hymnna_umat.structure.rigid import Segment, closest, left_of
-from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.structure.surface import Faces, Surface
 from hymnna_umat.tensors import Array
 
 SLIP_TOLERANCE = 0.005  # Abaqus's default, as a share of the length of the faces in contact
@@ -21,28 +23,36 @@ class Surfaces:
         self._thickness = thickness
         self._points = deck.mesh.points
 
-    def faces(self, line: Line, letter: str, prefix: str = "") -> Surface:
-        """The faces on a line such as `TOP, S3` or `17, P2`."""
-        members = self._deck.mesh.element_names.find(prefix + line.text(0), line)
-        edges = []
-        for element in (self._deck.mesh.elements[member] for member in members):
-            kind = ELEMENT_TYPES[element.type]
-            labels = [f"{letter}{face + 1}" for face in range(kind.corners)]
-            if line.text(1) not in labels:
-                raise line.error(f"entry 2 must be one of {', '.join(labels)}, not {line.text(1)!r}")
-            edges.append(edges_of(kind, np.array([element.nodes]))[labels.index(line.text(1))])
-        if not edges:
-            raise line.error(f"the set {line.text(0)} is empty")
-        return Surface(np.array(edges), self._thickness[members])
+    def faces(self, lines: list[Line], letter: str, prefix: str = "") -> Surface | Faces:
+        """The faces on lines such as `TOP, S3` or `17, P2`, each once."""
+        found = np.unique([face for line in lines for face in self._named(line, letter, prefix)], axis=0)
+        members, rows = found[:, 0], found[:, 1:]
+        return Surface(rows, self._thickness[members]) if self._points.shape[1] == 2 else Faces(rows)
 
-    def of_elements(self, name: str, user: Keyword) -> Surface:
+    def _named(self, line: Line, letter: str, prefix: str) -> Iterator[list[int]]:
+        """The element of each face, and then its nodes."""
+        members, dimension = (
+            self._deck.mesh.element_names.find(prefix + line.text(0), line),
+            self._points.shape[1],
+        )
+        if not members:
+            raise line.error(f"the set {line.text(0)} is empty")
+        for member in members:
+            nodes = self._deck.mesh.elements[member].nodes
+            faces = {
+                f"{letter}{n}": local for n, local in enumerate(facet_nodes(dimension, len(nodes)), start=1)
+            }
+            if line.text(1) not in faces:
+                raise line.error(f"entry 2 must be one of {', '.join(faces)}, not {line.text(1)!r}")
+            own = [nodes[k] for k in faces[line.text(1)]]
+            yield [member, *own, *[NO_NODE] * ((3 if dimension == 2 else 8) - len(own))]
+
+    def of_elements(self, name: str, user: Keyword) -> Surface | Faces:
         entry = self._deck.named("SURFACE", name, user)
         if entry.keyword.get("TYPE", "ELEMENT") != "ELEMENT" or not entry.keyword.data:
             raise user.error(f"needs a surface of element faces where it names {name}")
         entry.keyword.allow("NAME", "TYPE", "INTERNAL")
-        parts = [self.faces(line, "S", entry.scope.prefix) for line in entry.keyword.data]
-        joined = Surface(np.vstack([p.edges for p in parts]), np.concatenate([p.thickness for p in parts]))
-        return joined.subset(np.unique(joined.edges, axis=0, return_index=True)[1])
+        return self.faces(entry.keyword.data, "S", entry.scope.prefix)
 
     def reference_nodes(self) -> dict[str, int]:
         """The reference node of each analytical surface."""
@@ -50,6 +60,8 @@ class Surfaces:
         found = {}
         for entry in self._deck.all("RIGIDBODY"):
             body, prefix = entry.keyword, entry.scope.prefix
+            if self._points.shape[1] == 3:
+                raise body.error("is supported in plane models only")
             body.allow("REFNODE", "ANALYTICALSURFACE")
             nodes = self._deck.mesh.node_names.find(prefix + body.get("REFNODE"), body.line)
             if len(nodes) != 1 or nodes[0] in meshed:
@@ -66,6 +78,7 @@ class Surfaces:
                 if line.text(1) not in references:
                     raise line.error("the second surface must be the analytical surface of a *RIGID BODY")
                 surface = self.of_elements(line.text(0), keyword)
+                assert isinstance(surface, Surface)
                 segments = _segments(self._deck.named("SURFACE", line.text(1), keyword))
                 length = surface.lengths(self._points).mean()
                 gap, _, _ = closest(segments, self._points[surface.edges[surface.edges != NO_NODE]])

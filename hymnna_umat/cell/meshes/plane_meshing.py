@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from hymnna_umat.cell.geometry import Shape, Wedge
-from hymnna_umat.cell.orientation import counter_clockwise
+from hymnna_umat.cell.meshes.orientation import counter_clockwise
+from hymnna_umat.cell.meshes.plane_shapes import Shape, Wedge
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.fem.mesh import Mesh, coincident
 from hymnna_umat.tensors import Array
@@ -25,7 +25,8 @@ def cell_mesh(shape: Shape, element_size: float, corner_element_size: float | No
     points = np.vstack(images)
     _, kept, merged = np.unique(coincident(points, 1e-9), return_index=True, return_inverse=True)
     points = points[kept].round(14) + 0.0
-    return Mesh(points, counter_clockwise(points, merged[elements]), np.zeros(len(elements), dtype=int))
+    elements = counter_clockwise(points, merged[elements], np.arange(len(elements)))
+    return Mesh(points, elements, np.zeros(len(elements), dtype=int))
 
 
 def _kaleidoscope(wedge: Wedge) -> list[tuple[Array, Array]]:

@@ -1,0 +1,33 @@
+"""`hymnna stiffness`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from hymnna_umat.cli import options
+from hymnna_umat.files import refuse_overwrite
+
+
+def stiffness(
+    case: options.CaseName,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", help="A JSON file. The card and two pictures are written beside it."),
+    ] = None,
+) -> None:
+    """The elastic constants, density and first yield of a cell, and its *ELASTIC card. Needs no compiler."""
+    from hymnna_umat.cell.case import read_elastic_case
+    from hymnna_umat.cell.elasticity import elasticity
+    from hymnna_umat.report.elasticity import output_files, summary, write_elasticity
+
+    chosen = read_elastic_case(case)
+    if output:
+        refuse_overwrite([output], chosen.files)
+        refuse_overwrite(output_files(output), chosen.files)
+    found = elasticity(chosen)
+    typer.echo(summary(found))
+    if output:
+        typer.echo(f"Wrote {', '.join(map(str, write_elasticity(found, output)))}")
+    else:
+        typer.echo("With -o FILE.json you also get pictures of the cell and of its modulus by direction.")

@@ -1,0 +1,90 @@
+"""The edges and faces of elements, in Abaqus's order, and what follows from them."""
+
+from functools import cache
+
+import numpy as np
+
+from hymnna_umat.fem.mesh import NO_NODE, Mesh
+from hymnna_umat.tensors import Array
+
+
+def _corners(*groups: str) -> Array:
+    return np.array([[int(digit) - 1 for digit in group] for group in groups])
+
+
+# By the dimension and the number of corners. The middle nodes follow the corners in the order of the edges.
+EDGES = {
+    (2, 3): _corners("12", "23", "31"),
+    (2, 4): _corners("12", "23", "34", "41"),
+    (3, 4): _corners("12", "23", "31", "14", "24", "34"),
+    (3, 8): _corners("12", "23", "34", "41", "56", "67", "78", "85", "15", "26", "37", "48"),
+}
+# What bounds an element. A face runs anticlockwise as seen from inside.
+FACETS = EDGES | {
+    (3, 4): _corners("123", "142", "243", "341"),
+    (3, 8): _corners("1234", "5876", "1562", "2673", "3784", "4851"),
+}
+BRICK_CORNERS = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
+
+
+def corner_counts(dimension: int, node_counts: Array) -> Array:
+    is_simplex = np.isin(node_counts, (dimension + 1, (dimension + 1) * (dimension + 2) // 2))
+    return np.where(is_simplex, dimension + 1, 2**dimension)
+
+
+def with_middles(points: Array, elements: Array, dimension: int) -> tuple[Array, Array]:
+    """The same elements, made quadratic. An edge that has no middle node gets one half-way."""
+    corners = corner_counts(dimension, (elements != NO_NODE).sum(axis=1))
+    width = corners.max() + len(EDGES[dimension, corners.max()])
+    elements = np.pad(elements, ((0, 0), (0, width - elements.shape[1])), constant_values=NO_NODE)
+    places = []
+    for count in np.unique(corners):
+        edges, chosen = EDGES[dimension, count], np.flatnonzero(corners == count)
+        row, edge = np.repeat(chosen, len(edges)), np.tile(np.arange(len(edges)), len(chosen))
+        places.append([row, count + edge, *np.sort(elements[row, edges[edge].T], axis=0)])
+    row, slot, low, high = np.hstack(places)
+    _, first, edge = np.unique(low * len(points) + high, return_index=True, return_inverse=True)
+    middle = np.full(len(first), NO_NODE)
+    np.maximum.at(middle, edge, elements[row, slot])
+    new = first[middle == NO_NODE]
+    middle[middle == NO_NODE] = len(points) + np.arange(len(new))
+    elements[row, slot] = middle[edge]
+    return np.vstack([points, (points[low[new]] + points[high[new]]) / 2]), elements
+
+
+@cache
+def facet_nodes(dimension: int, nodes: int) -> Array:
+    """For each edge of a plane element, or face of a solid one: its corners, and then any middle nodes."""
+    corners = int(corner_counts(dimension, np.array(nodes)))
+    local, edges = FACETS[dimension, corners], EDGES[dimension, corners]
+    if nodes == corners:
+        return local
+    middle = np.zeros((corners, corners), int)
+    middle[*edges.T] = middle[*edges.T[::-1]] = corners + np.arange(len(edges))
+    rim = middle[local, np.roll(local, -1, axis=1)]
+    return np.hstack([local, rim if dimension == 3 else rim[:, :1]])
+
+
+def facets(mesh: Mesh) -> tuple[Array, Array]:
+    """The element and the nodes of every facet. The facets must all have the same number of nodes."""
+    owners, nodes = [], []
+    for count in np.unique(mesh.node_counts):
+        chosen, local = np.flatnonzero(mesh.node_counts == count), facet_nodes(mesh.dimension, count)
+        owners.append(np.repeat(chosen, len(local)))
+        nodes.append(mesh.elements[chosen][:, local].reshape(-1, local.shape[1]))
+    return np.concatenate(owners), np.concatenate(nodes)
+
+
+def same_nodes(rows: Array) -> Array:
+    """Label the rows so that those with the same entries, in any order, share a label."""
+    rows = np.sort(rows, axis=1)
+    order = np.lexsort(rows.T)
+    labels = np.empty(len(rows), int)
+    labels[order] = np.cumsum(np.append(0, np.diff(rows[order], axis=0).any(axis=1)))
+    return labels
+
+
+def is_single(rows: Array) -> Array:
+    """Whether no other row has the same entries."""
+    labels = same_nodes(rows)
+    return np.bincount(labels)[labels] == 1

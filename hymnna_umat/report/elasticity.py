@@ -1,0 +1,113 @@
+"""What `hymnna stiffness` prints and writes."""
+
+import json
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from hymnna_umat.cell.elasticity import Elasticity
+from hymnna_umat.export.rendering import program, real
+from hymnna_umat.files import write_atomically
+from hymnna_umat.moduli import anisotropy, elastic_symmetry, engineering_constants, is_mechanism
+from hymnna_umat.tensors import Array
+
+_SUFFIXES = ("-elastic.inp", "-cell.png", "-modulus.png")
+_ROUND_OFF = 1e-9  # of the largest entry
+
+
+def output_files(json_file: Path) -> list[Path]:
+    return [json_file, *(json_file.with_name(json_file.stem + suffix) for suffix in _SUFFIXES)]
+
+
+def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
+    from hymnna_umat.pictures import save
+    from hymnna_umat.report.cell_figures import cell_figure, modulus_figure
+
+    document = {
+        "program": program(),
+        "dimension": found.case.space.dimension,
+        "plane": found.case.table_plane,
+        "components": found.case.space.components,
+        "stiffness": found.stiffness.tolist(),
+        "relative_density": found.relative_density,
+        "engineering_constants": engineering_constants(found.stiffness),
+        "elastic_symmetry": elastic_symmetry(found.stiffness),
+        "anisotropy": anisotropy(found.stiffness),
+        "first_yield": found.first_yield,
+        "elements": len(found.mesh.elements),
+        "notes": found.notes,
+    }
+    _, card, cell, modulus = output_files(json_file)
+    return [
+        write_atomically(json_file, json.dumps(document, indent=1) + "\n"),
+        write_atomically(card, elastic_card(found)),
+        save(cell_figure(found.mesh), cell, 150),
+        save(modulus_figure(found.stiffness), modulus, 150),
+    ]
+
+
+def summary(found: Elasticity) -> str:
+    case, spread = found.case, anisotropy(found.stiffness)
+    kind = f"in plane {case.plane}" if case.table_plane else "in three dimensions"
+    measures = [
+        f"Young's modulus runs from {spread['smallest_modulus']:.5g} to {spread['largest_modulus']:.5g}"
+    ]
+    for key, name, isotropic in (
+        ("zener_ratio", "Zener's ratio", 1),
+        ("universal_index", "the universal index", 0),
+    ):
+        if key in spread:
+            measures.append(f"{name} is {spread[key]:.3f} ({isotropic} if isotropic)")
+    lines = [
+        *found.notes,
+        f"The cell {case.name} {kind}: {len(found.mesh.elements):,} elements, "
+        f"relative density {found.relative_density:.4f}.",
+        f"\nStiffness, in the order {', '.join(case.space.components)}, for engineering shear strain:",
+        *("".join(f"{value:12.5g}" for value in row) for row in _cleaned(found.stiffness)),
+        "\nEngineering constants" + ", with E33 held at zero" * (case.plane == "strain") + ":",
+        _listed(engineering_constants(found.stiffness)),
+        f"\nElastic symmetry: {elastic_symmetry(found.stiffness)}. {'; '.join(measures)}.",
+    ]
+    if found.first_yield:
+        lines += [
+            "\nThe first point of the solid yields under these stresses, each alone. At sharp corners that",
+            "depends on the mesh, and the cell carries much more.",
+            _listed(found.first_yield),
+        ]
+    return "\n".join([*lines, "", elastic_card(found)])
+
+
+def elastic_card(found: Elasticity) -> str:
+    """Abaqus lists the upper triangle of a 6 by 6 matrix column by column, in the order of its components."""
+    matrix, plane = _cleaned(_in_three_dimensions(found)), found.case.table_plane
+    lines = ["** The section needs an *ORIENTATION, whose directions are those of the cell."]
+    if plane:
+        lines.append(f"** For plane {plane} only. What acts out of the plane is a placeholder.")
+    if is_mechanism(found.stiffness):
+        lines.append(
+            "** Abaqus will refuse these constants, since the cell has no stiffness in some direction."
+        )
+    if elastic_symmetry(found.stiffness) == "none":
+        kind, values = "ANISOTROPIC", list(matrix[np.tril_indices(6)])
+    else:
+        kind, values = "ORTHOTROPIC", list(chain(matrix[np.tril_indices(3)], np.diag(matrix)[3:]))
+    numbers = [real(float(f"{value:.8g}")) for value in values]
+    rows = [", ".join(numbers[first : first + 8]) for first in range(0, len(numbers), 8)]
+    return "\n".join([*lines, f"*ELASTIC, TYPE={kind}", *rows]) + "\n"
+
+
+def _in_three_dimensions(found: Elasticity) -> Array:
+    known = found.stiffness if found.with_thickness is None else found.with_thickness
+    slots = [0, 1, 3] if len(known) == 3 else list(range(len(known)))
+    matrix = np.diag([known[0, 0]] * 3 + [known[-1, -1]] * 3)
+    matrix[np.ix_(slots, slots)] = known
+    return matrix
+
+
+def _cleaned(matrix: Array) -> Array:
+    return matrix * (np.abs(matrix) > _ROUND_OFF * matrix.max()) + 0.0
+
+
+def _listed(values: dict[str, float]) -> str:
+    return "  " + ", ".join(f"{name} = {value:.5g}" for name, value in values.items())
