@@ -16,6 +16,7 @@ SOLID = Material(1.0, 0.14, 0.061)
 YIELD_STRAIN = 0.061
 
 MATERIAL = "[material]\nyoungs_modulus = 1\npoissons_ratio = 0.14\nyield_stress = 0.061\n"
+SOLID_MATERIAL = MATERIAL.replace("0.14", "0.3")
 SMALL_RASTER = "[raster]\nangle_step = 45\nscaled_divisions = 0\nincrements = 8\nyield_strains = 2\n"
 SMALL_CASE = '[cell]\nshape = "kelvin"\nelement_size = 0.12\n' + MATERIAL + SMALL_RASTER
 
@@ -36,9 +37,9 @@ def ramp(direction, yield_strains, rows, name="ramp"):
     return Loading.of_strain(name, np.outer(factors, direction))
 
 
-def uniaxial_stress(strains):
-    target = np.outer(strains, [1, 0, 0])
-    return Loading("uniaxial stress", target, np.tile([False, True, True], (len(target), 1)))
+def uniaxial_stress(strains, size=3, axis=0):
+    target = np.outer(strains, np.eye(size)[axis])
+    return Loading("uniaxial stress", target, np.tile(np.arange(size) != axis, (len(target), 1)))
 
 
 def pixel_deck(picture, triangles="", width=1.0, height=1.0):
@@ -67,3 +68,13 @@ def own_case(folder, deck, materials=MATERIAL, top=""):
     (folder / "cell.inp").write_text(deck)
     (folder / "case.toml").write_text(f'{top}\n[cell]\nmesh = "cell.inp"\n{materials}{SMALL_RASTER}')
     return read_case(folder / "case.toml")
+
+
+def solid_case(folder, cell, materials=SOLID_MATERIAL, rest=""):
+    (folder / "case.toml").write_text(f"[cell]\n{cell}\n{materials}{rest}\n")
+    return read_case(folder / "case.toml")
+
+
+def voxel_case(folder, array, keys="", materials=SOLID_MATERIAL):
+    np.save(folder / "cell.npy", array)
+    return solid_case(folder, f'voxels = "cell.npy"\n{keys}', materials)

@@ -3,8 +3,6 @@
 import csv
 import re
 import shutil
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -13,21 +11,6 @@ import hymnna_umat
 from hymnna_umat.bundled import TRAINING
 from hymnna_umat.model.storage import save_model
 from tests.overlays import random_solid, walk
-
-
-@pytest.fixture
-def hymnna(tmp_path):
-    def run(*arguments, fails=False):
-        done = subprocess.run(
-            [sys.executable, "-m", "hymnna_umat", *map(str, arguments)],
-            cwd=tmp_path,
-            capture_output=True,
-            text=True,
-        )
-        assert bool(done.returncode) == fails and "Traceback" not in done.stderr, done.stderr
-        return done.stderr if fails else done.stdout
-
-    return run
 
 
 def test_drive_under_uniaxial_stress_with_unloading(hymnna, tmp_path):

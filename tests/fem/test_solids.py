@@ -1,4 +1,4 @@
-"""The core in three dimensions, on elements that no deck or cell uses yet."""
+"""The core in three dimensions, on scikit-fem's own meshes."""
 
 import numpy as np
 import pytest

@@ -65,10 +65,10 @@ def coarsest_element(shape: SolidShape, density: float) -> float:
 
 
 def default_element(shape: SolidShape, density: float) -> float:
-    """A strut is two boxes thick."""
+    """A strut is two boxes thick. Between voids that overlap far, only thin necks are left."""
     if isinstance(shape, Lattice):
         return level_of(shape, density)
-    return 1 / 8 if isinstance(shape, Sheet) else 1 / 20
+    return 1 / 8 if isinstance(shape, Sheet) else 1 / 12 if density > 0.25 else 1 / 20
 
 
 def _quadratic(shape: SolidShape, nodes: Array, tetrahedra: Array, places: Array) -> tuple[Mesh, Array]:
