@@ -1,8 +1,8 @@
 """The overlay form: its error against its cost, on other cells, and on published data.
 
-python -m benchmarks.overlay sizes FOLDER    FOLDER holds the data.csv of `hymnna run kelvin-cyclic`
-python -m benchmarks.overlay cells FOLDER    FOLDER keeps the solved paths, for a second run
-python -m benchmarks.overlay public FOLDER   FOLDER holds pairs of NAME-train.csv and NAME-test.csv
+python -m benchmarks.overlay sizes FOLDER CASE   FOLDER holds the data.csv of `hymnna run CASE`
+python -m benchmarks.overlay cells FOLDER        FOLDER keeps the solved paths, for a second run
+python -m benchmarks.overlay public FOLDER       FOLDER holds pairs of NAME-train.csv and NAME-test.csv
 """
 
 import subprocess
@@ -23,7 +23,10 @@ from hymnna_umat.model.model import Model
 
 ROOT = Path(__file__).parents[1]
 KINDS = ("walk", "cycle", "proportional", "uniaxial", "far")
-SIZES = ((32, 0), (64, 0), (24, 6), (40, 9), (120, 15))  # units and modes
+SIZES = {  # units and modes
+    "kelvin-cyclic": ((32, 0), (64, 0), (24, 6), (40, 9), (120, 15)),
+    "kelvin3d": ((72, 0), (72, 6)),
+}
 SEED = 11
 
 
@@ -40,21 +43,21 @@ def heading(*columns: str) -> None:
     print(f"| {' | '.join(columns)} |\n" + "|---" * len(columns) + "|", flush=True)
 
 
-def sizes(folder: Path) -> None:
-    """One start for each size, beside the bundled models."""
-    data, unseen = read_table(folder / "data.csv"), read_table(ROOT / "tests/data/kelvin-cyclic-unseen.csv")
-    models = {f"`{name}`": load_model(name) for name in ("kelvin-cyclic", "kelvin")}
-    for units, modes in SIZES:
-        models[f"`--units {units} --modes {modes}`"] = train(data, units=units, modes=modes, quick=True)
+def sizes(folder: Path, case: str) -> None:
+    """A quick training for each size, beside the bundled model."""
+    data, unseen = read_table(folder / "data.csv"), read_table(ROOT / f"tests/data/{case}-unseen.csv")
+    models = {f"`{name}`": load_model(name) for name in (case, *["kelvin"] * (case == "kelvin-cyclic"))}
+    for units, modes in SIZES[case]:
+        models[f"`--quick --units {units} --modes {modes}`"] = train(
+            data, units=units, modes=modes, quick=True
+        )
     with tempfile.TemporaryDirectory() as name:
         scratch, programs = Path(name), {}
         for options in OPTIONS:
             programs["von Mises", options] = build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
             for number, (label, model) in enumerate(models.items()):
                 source = export_umat(model, scratch / str(number))[0]
-                programs[label, options] = build(
-                    source.parent, source, options, "time_umat", len(model.state.names)
-                )
+                programs[label, options] = build(source.parent, source, options, "time_umat", model)
         times = best_times(programs)
     heading("Model", *KINDS, *(f"Cost, `{options}`" for options in OPTIONS))
     for label, model in models.items():

@@ -1,4 +1,4 @@
-"""Random UMAT calls under bounds checks and floating-point traps, a million of them for two models."""
+"""Random UMAT calls under bounds checks and floating-point traps, a million of them for three models."""
 
 import subprocess
 import tempfile
@@ -13,6 +13,7 @@ from hymnna_umat.export.source import umat_source
 HOSTS = Path(__file__).parents[1] / "tests" / "hosts"
 FLAGS = ["-O2", "-fcheck=all", "-finit-real=snan", "-ffpe-trap=invalid,zero,overflow"]
 CALLS = {
+    "kelvin3d": 1_000_000,
     "kelvin-cyclic": 1_000_000,
     "kelvin_newton_analytic": 1_000_000,
     "kelvin-damage_newton_analytic": 100_000,
@@ -21,7 +22,7 @@ OTHER_CALLS = 5_000
 
 
 def main(folder: Path) -> None:
-    materials = [Material(load_model("kelvin-cyclic"), "kelvin-cyclic")] + [
+    materials = [Material(load_model(name), name) for name in ("kelvin3d", "kelvin-cyclic")] + [
         Material(load_model(name), f"{name}_{solver}_{tangent}", solver, tangent)
         for name, solver, tangent in product(
             ("kelvin", "kelvin-damage", "kelvin-paper"),

@@ -9,10 +9,12 @@ import numpy as np
 from ffnet import ffnet, mlgraph
 
 from hymnna_umat import export_umat, load_model
+from hymnna_umat.model.model import Model
 
 FORTRAN = Path(__file__).parent / "fortran"
 OPTIONS = ("-O2", "-O3 -march=native")
 UMATS = (
+    ("kelvin3d", "newton", "analytic"),
     ("kelvin-cyclic", "newton", "analytic"),
     ("kelvin", "newton", "analytic"),
     ("kelvin", "regula-falsi", "finite-difference"),
@@ -20,16 +22,16 @@ UMATS = (
     ("kelvin-paper", "newton", "analytic"),
     ("kelvin-paper", "regula-falsi", "finite-difference"),
 )
-ROUNDS = 4
+ROUNDS = 3
 
 
-def build(folder: Path, source: Path, options: str, program: str, states: int = 4) -> list[str]:
+def build(folder: Path, source: Path, options: str, program: str, model: Model | None = None) -> list[str]:
     """The UMAT is compiled on its own, so that none of it is inlined. Returns the command."""
     executable = folder / f"{program}{OPTIONS.index(options)}"
     subprocess.run(["gfortran", *options.split(), "-c", source, "-o", "umat.o"], cwd=folder, check=True)
     sources = [FORTRAN / f"{program}.f90", FORTRAN / "silent_abaqus.f90"]
     subprocess.run(["gfortran", "-O2", *sources, "umat.o", "-o", executable], cwd=folder, check=True)
-    return [str(executable), str(states)]
+    return [str(executable), *map(str, (len(model.state.names), model.space.size) if model else (4, 3))]
 
 
 def best_times(programs: dict[tuple[str, str], list[str]]) -> dict[tuple[str, str], np.ndarray]:
@@ -62,7 +64,7 @@ def main(scratch: Path) -> None:
             model = load_model(name)
             source = export_umat(model, folder, solver=solver, tangent=tangent)[0]
             umats[f"{name}, {solver}, {tangent}", options] = build(
-                folder, source, options, "time_umat", len(model.state.names)
+                folder, source, options, "time_umat", model
             )
             if solver == "newton" and name in ("kelvin", "kelvin-paper"):
                 networks[name, options] = build(folder, source, options, "time_network")

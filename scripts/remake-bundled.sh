@@ -7,7 +7,7 @@ scripts/setup.sh
 export PATH="$PWD/.venv/bin:$PATH"
 data=build/bundled
 
-for case in kelvin kelvin-damage kelvin-cyclic; do
+for case in kelvin kelvin-damage kelvin-cyclic kelvin3d; do
   [ -f "$data/$case/report.html" ] || hymnna run "$case" -o "$data/$case"
   cp "$data/$case/model.json" "training/$case.json"
 done

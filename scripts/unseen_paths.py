@@ -24,13 +24,15 @@ def rounded(values: np.ndarray) -> np.ndarray:
 def loadings_of(case: Case) -> list[Loading]:
     if not case.histories:
         return random_loadings(case, 32, SEED, 100, 15) if case.damage else random_loadings(case, 100, SEED)
-    loadings = unseen_histories(case, ElasticRange(cell_of(case)).stiffness, 32, SEED)
+    loadings = unseen_histories(
+        case, ElasticRange(cell_of(case)).stiffness, 24 if case.plane == "solid" else 32, SEED
+    )
     # The cell takes its shortest increments here, on the long rays too.
     return [Loading.of_strain(x.name, x.target) if isinstance(x, LongRay) else x for x in loadings]
 
 
 def main(checkpoints: Path, folder: Path, names: list[str]) -> None:
-    for name in names or ("kelvin", "kelvin-damage", "kelvin-cyclic"):
+    for name in names or ("kelvin", "kelvin-damage", "kelvin-cyclic", "kelvin3d"):
         case = read_case(name)
         table = simulate(case, loadings_of(case), checkpoint=checkpoints / "unseen")
         paths = tuple(

@@ -75,9 +75,15 @@ class _Maker:
         return self._through(name, list(self.rng.uniform(0.3, 1, (4, 1)) * self.plan.yield_strains * corners))
 
     def _uniaxial(self, name: str, number: int) -> Loading:
-        """The strain along a line is prescribed, and all other stresses are zero."""
+        """The strain along a line is prescribed, and all other stresses are zero.
+
+        In 3D the first three lines are [100], [110] and [111], where a cubic cell has its extremes.
+        """
         dimension, size = self.space.dimension, self.space.size
-        axes = np.linalg.qr(self.rng.normal(size=(dimension, dimension)))[0]
+        lines = self.rng.normal(size=(dimension, dimension))
+        if dimension == 3 and number < 3:
+            lines[:, 0] = np.arange(3) <= number
+        axes = np.linalg.qr(lines)[0]
         end = self.rng.choice([-1, 1]) * self.plan.yield_strains * self.yield_strain
         target = np.outer(np.linspace(0, 1, _RAY_ROWS + 1)[1:] ** 1.5 * end, np.eye(size)[0])
         return FramedLoading(

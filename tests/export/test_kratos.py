@@ -40,7 +40,7 @@ def test_a_notched_bar_that_is_bent_and_stretched_far_beyond_yield(tmp_path, nam
     bar[len(bar) // 2, 0] = False
     points, elements = block(bar, "C3D10" if solid else "C3D8", (2, 1, 1))
     x, y, z = points.T
-    move = x[:, None] * np.column_stack([0.08 + 0 * x, 0.12 - 0.2 * z * solid, (0.2 * y - 0.05) * solid])
+    move = x[:, None] * np.column_stack([0.18 + 0 * x, 0.2 - 0.2 * z * solid, (0.2 * y - 0.05) * solid])
     held = np.isin(x, (0, 2))[:, None] | [False, False, not solid]
     kept = np.arange(len(points)) if solid else np.flatnonzero(z == 0)
     own = (points, elements, "C3D10", move)

@@ -5,15 +5,18 @@ program fuzz
   use, intrinsic :: ieee_arithmetic
   implicit none
   integer, parameter :: long = selected_int_kind(18)
-  double precision :: point(205), before(205), increment(3), tangent(3, 3), pnewdt, r(8), bad(4), size_of
+  double precision :: point(508), before(508), increment(6), tangent(36), pnewdt, r(11), bad(4), size_of
   character(len=80) :: name
-  integer :: calls, material, i, n, kind_of, cut(3), tried(3)
+  integer :: calls, material, i, n, kind_of, cut(3), tried(3), ntens, ndi
+  integer, external :: components
 
   bad = [ieee_value(1d0, [ieee_quiet_nan, ieee_positive_inf, ieee_negative_inf]), 1d300]
   call get_command_argument(1, name)
   read (name, *) calls
   do material = 2, command_argument_count()
     call get_command_argument(material, name)
+    ntens = components(name)
+    ndi = ntens/3 + 1
     call random_seed(size=n)
     call random_seed(put=[(material + 77*i, i=1, n)])
     cut = 0
@@ -27,9 +30,10 @@ program fuzz
       if (r(1) < 0.15) then
         increment = -increment
       else
-        increment = 2*r(2:4) - 1
-        if (r(1) < 0.3) increment = [1, 1, 0]*sign(1d0, increment(1))
-        if (r(1) > 0.9) increment(1 + int(3*r(6))) = 0
+        increment = 2*[r(2:4), r(9:11)] - 1
+        increment(ntens + 1:) = 0
+        if (r(1) < 0.3) increment = merge(sign(1d0, increment(1)), 0d0, [(n <= ndi, n=1, 6)])
+        if (r(1) > 0.9) increment(1 + int(ntens*r(6))) = 0
         increment = increment/tensor_norm(increment)*10**(1 - 15*r(5))
       end if
       size_of = tensor_norm(increment)
@@ -38,18 +42,18 @@ program fuzz
       before = point
       if (r(7) < 0.01) then
         kind_of = 1
-        point(1 + int(3*r(6))) = bad(1 + int(4*r(8)))
-        if (r(7) < 0.003) point = [before(:5), bad(1 + int(4*r(8))), before(7:)]
+        point(1 + int(ntens*r(6))) = bad(1 + int(4*r(8)))
+        if (r(7) < 0.003) point = [before(:8), bad(1 + int(4*r(8))), before(10:)]
         call refuse(increment)
         point = before
-        call refuse([increment(:2), bad(1 + int(4*r(8)))])
+        call refuse([increment(:2), bad(1 + int(4*r(8))), increment(4:)])
       else
         call call_umat(name, point, increment, tangent, pnewdt)
       end if
       tried(kind_of) = tried(kind_of) + 1
       if (.not. (all(ieee_is_finite(point)) .and. all(ieee_is_finite(tangent)))) error stop "not finite"
-      if (maxval(abs(point(:3))) > 0.03d0) error stop "a stress far beyond the limit load"
-      if (point(5) < before(5) .or. point(4) < 0) error stop "negative dissipation or stored energy"
+      if (maxval(abs(point(:6))) > merge(0.03d0, 0.1d0, ntens == 3)) error stop "a stress far beyond the limit load"
+      if (point(8) < before(8) .or. point(7) < 0) error stop "negative dissipation or stored energy"
       if (pnewdt < 1) then
         cut(kind_of) = cut(kind_of) + 1
         if (any(abs(point - before) > 0)) error stop "a refused call changed the point"
@@ -61,8 +65,8 @@ program fuzz
 contains
 
   subroutine refuse(strain)
-    double precision, intent(in) :: strain(3)
-    integer(long) :: bits(205)
+    double precision, intent(in) :: strain(6)
+    integer(long) :: bits(508)
 
     bits = transfer(point, bits)
     call call_umat(name, point, strain, tangent, pnewdt)
@@ -71,9 +75,9 @@ contains
   end subroutine refuse
 
   double precision function tensor_norm(e)
-    double precision, intent(in) :: e(3)
+    double precision, intent(in) :: e(6)
 
-    tensor_norm = sqrt(e(1)**2 + e(2)**2 + e(3)**2/2)
+    tensor_norm = sqrt(sum(e(:ndi)**2) + sum(e(ndi + 1:)**2)/2)
   end function tensor_norm
 
 end program fuzz

@@ -4,7 +4,7 @@ program threads
   !$ use omp_lib
   implicit none
   integer, parameter :: npoints = 240, nsteps = 5, long = selected_int_kind(18)
-  double precision :: increments(3, nsteps, npoints), results(215, npoints, 2), discarded(215), r
+  double precision :: increments(6, nsteps, npoints), results(545, npoints, 2), discarded(545), r
   character(len=80) :: names(npoints)
   integer :: order(npoints), i, j, step, used
 
@@ -37,17 +37,17 @@ program threads
       !$ used = max(used, omp_get_num_threads())
     end do
   end do
-  print *, count(results(6, :, 1) > 0), used, &
+  print *, count(results(9, :, 1) > 0), used, &
     count(transfer(results(:, :, 1), [0_long]) /= transfer(results(:, :, 2), [0_long]))
 
 contains
 
   subroutine advance(point, increment, result)
     integer, intent(in) :: point
-    double precision, intent(in) :: increment(3)
-    double precision, intent(inout) :: result(215)
+    double precision, intent(in) :: increment(6)
+    double precision, intent(inout) :: result(545)
 
-    call call_umat(names(point), result(:205), increment, result(206:214), result(215))
+    call call_umat(names(point), result(:508), increment, result(509:544), result(545))
   end subroutine advance
 
 end program threads

@@ -1,0 +1,70 @@
+"""The cell solver on finer and finer meshes: its results, its time and memory, and what it had estimated.
+
+python -m benchmarks.cell_scaling CASE BOXES...     BOXES is the number along a side of a built-in 3D cell
+
+Each mesh gets a process of its own, on one core. The paths are uniaxial stress to 5 yield strains and pure
+shear stress to 8, in increments of one yield strain. Estimates stand in brackets.
+"""
+
+import resource
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hymnna_umat import Loading, read_case
+from hymnna_umat.cell.estimate import bytes_a_process, seconds_an_increment
+from hymnna_umat.cell.simulation import cell_of, mesh_of
+from hymnna_umat.cell.stepping import follow
+from hymnna_umat.cell.yield_surface import ElasticRange
+from hymnna_umat.data.table import LongRay
+from hymnna_umat.moduli import engineering_constants
+
+INCREMENTS = 8  # of the timed path
+
+
+def measure(name: str, boxes: int) -> str:
+    case = read_case(name)
+    case = replace(case, cell=replace(case.cell, element_size=1 / boxes))
+    mesh = mesh_of(case)
+    cell, strength = cell_of(case, mesh), case.materials[0].yield_stress
+    with threadpool_limits(1):
+        constants = engineering_constants(ElasticRange(cell).stiffness)
+        plateaus = []
+        for axis, end in ((0, 5), (3, 8)):
+            target = np.outer(np.arange(1, end + 1) * case.yield_strain, np.eye(6)[axis])
+            loading = LongRay("", target, np.tile(np.arange(6) != axis, (end, 1)))
+            plateaus.append(follow(cell, loading).stress[-1, axis] / strength)
+        strain = np.outer(
+            np.arange(1, INCREMENTS + 1) * case.yield_strain / 4, [0.5, -0.4, 0.2, 0.8, -0.5, 0.3]
+        )
+        start = time.perf_counter()
+        follow(cell, Loading.of_strain("", strain))
+        seconds = (time.perf_counter() - start) / INCREMENTS
+    memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
+    values = " | ".join(
+        f"{value:.4f}" for value in (constants["E1"], constants["G12"], constants["K"], *plateaus)
+    )
+    return (
+        f"| {boxes} | {len(mesh.elements):,} | {cell.unknowns:,} | {values} "
+        f"| {seconds:.3f} s ({seconds_an_increment(cell):.3f}) "
+        f"| {memory / 1e9:.2f} GB ({bytes_a_process(cell) / 1e9:.2f}) |"
+    )
+
+
+def main(name: str, *boxes: str) -> None:
+    print(
+        "| Boxes | Elements | Unknowns | E | G | K | Tension | Shear | An increment | Memory |\n"
+        + "|---" * 10
+        + "|"
+    )
+    for count in boxes:
+        with ProcessPoolExecutor(1) as fresh:
+            print(fresh.submit(measure, name, int(count)).result(), flush=True)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,83 @@
+"""What users have today: one quadratic yield surface with isotropic hardening, fitted as well as it can be.
+
+python -m benchmarks.quadratic_surface TRAINING.csv TEST.csv
+
+For a cubic cell, both the stiffness and the surface Σ (σᵢ / aᵢ)² = Y(κ)² are diagonal in the Mandel basis.
+Its three sizes cover von Mises, Hill, and Deshpande and Fleck. The flow is associated, and Y is piecewise
+linear. All of it is fitted to the training paths as a whole, as the overlay form is.
+"""
+
+import re
+import sys
+from collections import defaultdict
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from hymnna_umat import LoadPath, read_table
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
+
+FAMILIES = [0, 1, 1, 2, 2, 2]  # pressure, the two differences of normal stresses, and the shears
+KNOTS = np.array([0, 0.1, 0.3, 1, 3, 10, 40])  # of κ, over the elastic strain at the peak stress
+
+
+class Paths:
+    """All paths side by side. A short one rests at its end."""
+
+    def __init__(self, paths: tuple[LoadPath, ...]) -> None:
+        rows = max(len(path.strain) for path in paths)
+        index = [np.minimum(np.arange(rows), len(path.strain) - 1) for path in paths]
+        self.strain = np.stack([mandel_strain(p.strain[i]) for p, i in zip(paths, index, strict=True)], 1)
+        self.stress = np.stack([mandel_stress(p.stress[i]) for p, i in zip(paths, index, strict=True)], 1)
+        self.counts = np.array([len(path.strain) for path in paths])
+        self.peaks = np.linalg.norm(self.stress, axis=2).max(axis=0)
+
+    def errors(self, moduli: Array, x: Array) -> Array:
+        """(rows, paths, components), over each path's peak stress."""
+        sizes, curve = np.exp(x[FAMILIES]), np.cumsum([1, *np.exp(x[3:])])
+        rates, knots = moduli / sizes**2, KNOTS * np.mean(sizes**2 / moduli)
+        stress, kappa, found = np.zeros_like(self.stress[0]), np.zeros(len(self.peaks)), []
+        for step in np.diff(self.strain, axis=0, prepend=0):
+            trial, multiplier = stress + moduli * step, np.zeros(len(kappa))
+            for _ in range(12):  # Newton on Y/q - 1, with σ = trial / (1 + γ rate) and Δκ = γ q
+                stress = trial / (1 + multiplier[:, None] * rates)
+                size = np.linalg.norm(stress / sizes, axis=1) + 1e-30
+                grown = kappa + multiplier * size
+                strength = np.interp(grown, knots, curve)
+                slope = np.append(np.diff(curve) / np.diff(knots), 0)[
+                    np.searchsorted(knots, grown, "right") - 1
+                ]
+                decay = np.sum((stress / sizes) ** 2 / (1 / rates + multiplier[:, None]), axis=1) / size**2
+                derivative = strength / size * decay + slope * (1 - multiplier * decay) + 1e-30
+                multiplier = np.maximum(multiplier - (strength / size - 1) / derivative, 0)
+            kappa = grown
+            found.append(stress)
+        return (np.array(found) - self.stress) / self.peaks[:, None]
+
+
+def main(training_file: str, test_file: str) -> None:
+    table, test = read_table(training_file), read_table(test_file)
+    training = Paths(table.paths)
+    first_strain, first_stress = training.strain[0], training.stress[0]  # the first rows are elastic
+    moduli = np.median(first_stress / first_strain, axis=0)
+    weights = (np.arange(len(training.strain))[:, None] < training.counts) / np.sqrt(training.counts)
+
+    def residuals(x: Array) -> Array:
+        errors = training.errors(moduli, x)
+        return (errors * (np.linalg.norm(errors, axis=2) ** 0.5 * weights)[..., None]).ravel()  # cubed
+
+    start = [*np.log(0.6 * np.abs(training.stress).max(axis=(0, 1))[[0, 1, 3]]), *[-2.5] * (len(KNOTS) - 1)]
+    fit = least_squares(residuals, start, diff_step=1e-5, ftol=1e-4, max_nfev=30)
+    kinds = defaultdict(list)
+    worst = np.linalg.norm(Paths(test.paths).errors(moduli, fit.x), axis=2).max(axis=0)
+    for path, error in zip(test.paths, worst, strict=True):
+        kind = re.sub(r"[-\d]", "", path.name)
+        kinds[kind].append(error)
+        if kind in ("proportional", "walk", "cycle"):
+            kinds["these three together"].append(error)
+    for kind, errors in kinds.items():
+        print(f"{kind}: {np.median(errors):.1%} / {max(errors):.1%}")
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
