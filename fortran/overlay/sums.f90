@@ -8,22 +8,24 @@ module khymnna_sums
   public :: three_dots, nine_dots
 
   integer, parameter :: lanes = 4, length = nunits*ndirections/lanes
+  !> Four sums alone would each wait for their last addition, so they get more lanes where those fit.
+  integer, parameter :: wide = merge(2*lanes, lanes, mod(length, 2) == 0), short = nunits*ndirections/wide
 
 contains
 
   !> Of each a with b, and of b with itself, which costs nothing more.
   pure subroutine three_dots(a, b, dots, square)
-    real(wp), intent(in) :: a(lanes, length, 3), b(lanes, length)
+    real(wp), intent(in) :: a(wide, short, 3), b(wide, short)
     real(wp), intent(out) :: dots(3), square
-    real(wp) :: sums(lanes, 4), s1, s2, s3, s4
+    real(wp) :: sums(wide, 4), s1, s2, s3, s4
     integer :: i, j
 
-    do j = 1, lanes
+    do j = 1, wide
       s1 = 0
       s2 = 0
       s3 = 0
       s4 = 0
-      do i = 1, length
+      do i = 1, short
         s1 = s1 + a(j, i, 1)*b(j, i)
         s2 = s2 + a(j, i, 2)*b(j, i)
         s3 = s3 + a(j, i, 3)*b(j, i)
@@ -34,6 +36,7 @@ contains
       sums(j, 3) = s3
       sums(j, 4) = s4
     end do
+    if (wide > lanes) sums(:lanes, :) = sums(:lanes, :) + sums(wide - lanes + 1:, :)
     dots = (sums(1, :3) + sums(3, :3)) + (sums(2, :3) + sums(4, :3))
     square = (sums(1, 4) + sums(3, 4)) + (sums(2, 4) + sums(4, 4))
   end subroutine three_dots

@@ -42,7 +42,7 @@ def train(
     ] = None,
     modes: Annotated[
         int | None,
-        typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9, or 12 in 3D."),
+        typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9, or 15 in 3D."),
     ] = None,
     restarts: Annotated[int | None, typer.Option(help="Random starts; the best is kept.")] = None,
     refine: Annotated[bool, typer.Option(help="Fit the path error itself, after FFNET.")] = True,

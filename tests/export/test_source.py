@@ -16,6 +16,7 @@ from hymnna_umat.export.surface import WeightTable
 from hymnna_umat.learn.surface.truncated_newton import fit_ffnet, network_of
 from hymnna_umat.model.network import MAX_NEURONS
 from tests.compilers import HOSTS, build_host, run, tool
+from tests.conftest import BUNDLED
 
 STRICT = ["-std=f2003", "-Wall", "-Werror", "-Wno-unused-dummy-argument"]
 MATHS_AND_MEMORY = {
@@ -58,9 +59,10 @@ def test_a_single_model_compiles_too(bundled, tmp_path):
 def test_a_second_compiler_gives_the_same_results(source, tmp_path):
     flang = tool("flang-new-19", "flang-19", "flang-new")
     (tmp_path / "main.f90").write_text(
-        "character(80) :: n; double precision :: p(205), t(9), r\n"
-        "do i = 1, 5; call get_command_argument(i, n); p = 0\n"
-        "call call_umat(n, p, [0.3d0, -0.05d0, 0.1d0], t, r); print '(es25.16)', p, t; end do; end\n"
+        "character(80) :: n; double precision :: p(508), t(36), r\n"
+        "do i = 1, 6; call get_command_argument(i, n); p = 0\n"
+        "call call_umat(n, p, [0.3d0, -0.05d0, 0.1d0, 0.2d0, 0d0, 0.1d0], t, r)\n"
+        "print '(es25.16)', p, t; end do; end\n"
     )
     (tmp_path / "umat.f").write_text(source)
     results = []
@@ -70,13 +72,11 @@ def test_a_second_compiler_gives_the_same_results(source, tmp_path):
         run(tmp_path, compiler, "umat.f", HOSTS / "stubs.f90", "main.f90", "-o", "main")
         results.append(
             np.array(
-                run(
-                    tmp_path, "./main", "kelvin", "kelvin-paper", "kelvin-damage", "kelvin-cyclic", "rich"
-                ).split(),
+                run(tmp_path, "./main", *BUNDLED, "rich").split(),
                 float,
             )
         )
-    assert results[0][5] > 0
+    assert results[0][8] > 0
     np.testing.assert_allclose(*results, rtol=1e-6, atol=1e-6)
 
 

@@ -14,7 +14,6 @@ from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.learn.trainer import Progress
 from hymnna_umat.model.overlay import Units
 
-_START_PATHS = 120  # enough to tell a good start from a poor one
 _HARDENING_PAYS = 0.1  # it is kept if the misfit is this much larger without it
 _MARGIN = 1.1  # on the growth of the radii that the data have shown
 
@@ -26,6 +25,7 @@ class Budget:
     starts: int
     first: int  # for each start
     last: int  # for the best of them; without these, it is returned as it is
+    paths: int = 120  # for the starts: enough to tell a good one from a poor one
 
 
 def search(
@@ -37,7 +37,7 @@ def search(
     pool: Executor,
     progress: Progress,
 ) -> Units:
-    misfit, descents = Misfit(sample(paths, _START_PATHS), network, pool), []
+    misfit, descents = Misfit(sample(paths, budget.paths), network, pool), []
     objective, plain = misfit.objective(network, power), replace(network, hardens=False)
     variants = (network, plain) if budget.last else (network,)
     list(pool.map(lambda variant: overlay_kernel(variant.shape), variants))  # compiled side by side

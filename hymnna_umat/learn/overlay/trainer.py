@@ -41,9 +41,10 @@ from hymnna_umat.tensors import (
     voigt_stress,
 )
 
-_FULL, _QUICK, _PILOT = Budget(8, 400, 2700), Budget(1, 200, 400), Budget(1, 400, 0)
-_UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
-_MODES = {3: 9, 6: 12}
+_QUICK, _PILOT = Budget(1, 200, 400), Budget(1, 400, 0)
+_FULL = {3: Budget(8, 400, 2700), 6: Budget(6, 350, 1350, paths=80)}  # by the number of components
+_UNITS = {3: 60, 6: 120}  # if the data are enough
+_MODES = {3: 9, 6: 15}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
 _PILOT_PATHS = 80
 
@@ -94,7 +95,7 @@ class OverlayTrainer:
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         assert data.symmetry and data.stiffness is not None
         choices = self.choices
-        budget = _QUICK if choices.quick else _FULL
+        budget = _QUICK if choices.quick else _FULL[data.space.size]
         budget = replace(budget, starts=choices.restarts or budget.starts)
         network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
         units = self._search(network, training, budget, self.progress)
