@@ -33,7 +33,7 @@ def run_calculix(case: Case, mesh: Mesh, loading: Loading) -> tuple[LoadPath, fl
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, deck.MESH_FILE).write_text(deck.mesh_cards(mesh, case.materials, case.plane))
         Path(folder, deck.MATERIALS_FILE).write_text(deck.material_cards(case.materials, case.phase_names))
-        Path(folder, "job.inp").write_text(deck.job_cards(mesh, loading))
+        Path(folder, "job.inp").write_text(deck.job_cards(mesh, case.materials, loading))
         environment = os.environ | {"OMP_NUM_THREADS": "1"}
         before = resource.getrusage(resource.RUSAGE_CHILDREN)
         subprocess.run(["ccx", "job"], cwd=folder, env=environment, capture_output=True, check=True)

@@ -1,8 +1,9 @@
 !> What a host and a form tell each other. A form is a module khymnna_form with these public names:
-!>   material_model: the type of its constants, with the virgin stiffness in it
+!>   material_model: the type of its constants, with the virgin stiffness and the domain, lower and upper, in it
 !>   is_possible(state): false for a state that the form cannot have written
 !>   elastic_stiffness(model, state, stiffness)
-!>   advance(model, units, increment, stress, old_state, state, tangent, report)
+!>   initial_excess(model, stress, state): how far an initial stress is beyond yield, or zero
+!>   advance(model, units, increment, stress, old_state, state, report, tangent): the tangent is optional
 !> Between the two, stress and strain are Mandel vectors in the cell's axes and the model's units.
 !> The state is in the user's units, and all zeros are the virgin state. Module khymnna_settings
 !> gives its size, and the two places in it that the host fills: outside_slot and axes_slot.

@@ -2,9 +2,10 @@
 module khymnna_numbers
   implicit none
   private
-  public :: wp, all_finite
+  public :: wp, no_rotation, all_finite
 
   integer, parameter :: wp = kind(1.0d0)
+  real(wp), parameter :: no_rotation(3, 3) = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
 
 contains
 

@@ -67,6 +67,21 @@ def anisotropy(stiffness: Array) -> dict[str, float]:
     return {name: float(value) for name, value in found.items()}
 
 
+def largest_wave_modulus(stiffness: Array) -> float:
+    """The density times the square of the fastest plane wave's speed: the largest C(p, n, p, n).
+
+    The best polarisation p for a direction n is an eigenvector, and so is the best n for a p. So they
+    take turns.
+    """
+    space = space_of(stiffness)
+    tensor = np.einsum("aij,ab,bkl->ijkl", space.basis, mandel_stiffness(stiffness), space.basis)
+    directions = sphere_points(200)[:, : space.dimension]
+    for _ in range(50):
+        values, vectors = np.linalg.eigh(np.einsum("ijkl,nj,nl->nik", tensor, directions, directions))
+        directions = vectors[:, :, -1]
+    return float(values.max())
+
+
 def elastic_symmetry(stiffness: Array) -> Group:
     """The highest group that the stiffness has in the cell's axes. Plastic flow may have a lower one."""
     mandel = mandel_stiffness(stiffness)

@@ -12,7 +12,7 @@ from hymnna_umat.cell.histories import unseen_histories
 from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, random_loadings, simulate
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.data.writer import write_table
-from hymnna_umat.export.bundle import FILES, export_umat
+from hymnna_umat.export.bundle import bundle_files, export_umat
 from hymnna_umat.files import PathLike, refuse_overwrite
 from hymnna_umat.kernel.build import require_compiler
 from hymnna_umat.kernel.checks import Check, check
@@ -51,7 +51,10 @@ def run(
     chosen = chosen.quick() if quick else chosen
     form = form or ("overlay" if chosen.histories else "scaled")
     folder = Path(output)
-    files = tuple(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html", *FILES))
+    files = (
+        *(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html")),
+        *bundle_files(folder),
+    )
     data_file, unseen_file, model_file, report_file = files[:4]
     checkpoint = folder / "paths.partial"
     refuse_overwrite(files, chosen.files)

@@ -24,7 +24,7 @@ VARIANTS = [
 @cache
 def all_materials():
     """Every bundled model with every solver and tangent, and some other options: one file, so one build."""
-    materials = {name: Material(load_model(name), name) for name in BUNDLED}
+    materials = {name: Material(load_model(name), name) for name in (*BUNDLED, "kelvin3d")}
     for variant in VARIANTS:
         name, solver, tangent = variant.split("_")
         materials[variant] = Material(materials[name].model, variant, solver, tangent)
@@ -77,7 +77,7 @@ def variant(request):
 
 @pytest.fixture(scope="session")
 def variants():
-    return [*VARIANTS, *OVERLAYS]
+    return [*VARIANTS, *OVERLAYS, "kelvin3d", "solid"]
 
 
 @pytest.fixture(scope="session")

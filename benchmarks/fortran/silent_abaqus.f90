@@ -8,3 +8,13 @@ subroutine xit()
 
   error stop "the UMAT stopped the job"
 end subroutine xit
+
+subroutine xplb_abqerr()
+  implicit none
+end subroutine xplb_abqerr
+
+subroutine xplb_exit()
+  implicit none
+
+  error stop "XPLB_EXIT"
+end subroutine xplb_exit

@@ -10,6 +10,7 @@ import numpy as np
 
 from benchmarks.structures.grid import Grid, data, graded
 from hymnna_umat.export.cards import material_card
+from hymnna_umat.export.options import Material
 from hymnna_umat.files import write_atomically
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
@@ -126,7 +127,7 @@ def _deck(
         "** Run with the umat.f of `hymnna export kelvin`, or with `hymnna solve`.\n"
         f"{''.join(cards)}"
         "*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n1.\n"
-        f"{material_card(model, 'FOAM').rstrip()}\n"
+        f"{material_card(Material(model)).rstrip()}\n"
         f"*BOUNDARY\n{supports}"
         "*STEP, NLGEOM=NO, INC=1000, UNSYMM=YES\n"
         f"*STATIC\n{data(increment, 1.0, 1e-5, increment)}"

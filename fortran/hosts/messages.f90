@@ -1,41 +1,51 @@
-!> Messages to the .msg file. In a text, Abaqus fills each %I with the next integer.
+!> Messages to the user. In a text, the host fills each %I with the next integer.
+!> Callers return straight after stopping the job, in case the host does.
 module khymnna_messages
-  use khymnna_numbers, only: wp
+  use khymnna_job, only: call_site
+  use khymnna_services, only: send
   implicit none
   private
-  public :: warn, stop_job
-
-  interface
-    subroutine stdb_abqerr(level, text, integers, reals, words)
-      import :: wp
-      implicit none
-      integer, intent(in) :: level, integers(*)
-      character(len=*), intent(in) :: text
-      real(wp), intent(in) :: reals(*)
-      character(len=8), intent(in) :: words(*)
-    end subroutine stdb_abqerr
-
-    subroutine xit()
-      implicit none
-    end subroutine xit
-  end interface
+  public :: warn, stop_job, warn_at, stop_at
 
 contains
 
-  subroutine warn(text, first, second)
+  recursive subroutine warn(text)
     character(len=*), intent(in) :: text
-    integer, intent(in) :: first, second
 
-    call stdb_abqerr(-1, text, [first, second], [0.0_wp], ["        "])
+    call send(.false., text, [0, 0])
   end subroutine warn
 
-  !> Callers return straight after this, in case the host does.
-  subroutine stop_job(text, first, second)
+  recursive subroutine stop_job(text, first, second)
     character(len=*), intent(in) :: text
     integer, intent(in) :: first, second
 
-    call stdb_abqerr(-3, text, [first, second], [0.0_wp], ["        "])
-    call xit()
+    call send(.true., text, [first, second])
   end subroutine stop_job
+
+  recursive subroutine warn_at(site, predicate)
+    type(call_site), intent(in) :: site
+    character(len=*), intent(in) :: predicate
+
+    call send_about(.false., site, predicate)
+  end subroutine warn_at
+
+  recursive subroutine stop_at(site, predicate)
+    type(call_site), intent(in) :: site
+    character(len=*), intent(in) :: predicate
+
+    call send_about(.true., site, predicate)
+  end subroutine stop_at
+
+  recursive subroutine send_about(fatal, site, predicate)
+    logical, intent(in) :: fatal
+    type(call_site), intent(in) :: site
+    character(len=*), intent(in) :: predicate
+    character(len=*), parameter :: known = "HyMNNA: element %I, point %I ", unknown = "HyMNNA: an integration point "
+    character(len=500) :: text
+
+    text = merge(known, unknown, site%element > 0)
+    text(len(known) + 1:) = predicate
+    call send(fatal, text(:len(known) + len(predicate)), [site%element, site%point])
+  end subroutine send_about
 
 end module khymnna_messages

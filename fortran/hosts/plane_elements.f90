@@ -3,7 +3,7 @@
 module khymnna_elements
   use khymnna_job, only: usage, call_site
   use khymnna_mandel, only: stress_like, strain_like, to_mandel, to_voigt, to_voigt_stiffness
-  use khymnna_messages, only: stop_job
+  use khymnna_messages, only: stop_job, stop_at
   use khymnna_numbers, only: wp, all_finite
   implicit none
   private
@@ -59,8 +59,7 @@ contains
     if (.not. how%plane_strain) return
     if (all_finite(1, dstran(3))) is_strain_served = abs(dstran(3)) <= 1.0e-12_wp
     if (is_strain_served) return
-    call stop_job("HyMNNA: element %I, point %I has an out-of-plane strain. "// &
-                  "Use CPE elements without *EXPANSION, not CPEG or CAX.", site%element, site%point)
+    call stop_at(site, "has an out-of-plane strain. Use CPE elements without *EXPANSION, not CPEG or CAX.")
   end function is_strain_served
 
   pure subroutine to_cell(axes, shear_factor, scale, ntens, values, mandel)

@@ -11,7 +11,7 @@ module khymnna_form
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
   implicit none
   private
-  public :: material_model, is_possible, elastic_stiffness, advance
+  public :: material_model, is_possible, elastic_stiffness, initial_excess, advance
 
 contains
 
@@ -30,13 +30,23 @@ contains
     stiffness = model%stiffness
   end subroutine elastic_stiffness
 
-  pure recursive subroutine advance(model, units, increment, stress, old_state, state, tangent, report)
+  pure recursive real(wp) function initial_excess(model, stress, state) result(excess)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: stress(ncomp), state(*)
+    type(unit_state) :: units
+    real(wp) :: energy
+
+    call read_units(model, stress, state, units, energy, excess)
+  end function initial_excess
+
+  pure recursive subroutine advance(model, units, increment, stress, old_state, state, report, tangent)
     type(material_model), intent(in) :: model
     type(unit_system), intent(in) :: units
     real(wp), intent(in) :: increment(ncomp), old_state(*)
     real(wp), intent(inout) :: stress(ncomp)
-    real(wp), intent(out) :: state(*), tangent(ncomp, ncomp)
+    real(wp), intent(out) :: state(*)
     type(step_report), intent(out) :: report
+    real(wp), intent(out), optional :: tangent(ncomp, ncomp)
     type(unit_state) :: old
     type(mode_state) :: modes
     type(unit_response) :: r
@@ -44,16 +54,13 @@ contains
     real(wp) :: reach(2*ncomp + 1)  ! what the training domain bounds
     integer :: i, j
 
-    call copy(size(old%stress), old_state(unit_slot), old%stress)
-    old%growth = 0
-    if (hardens) call copy(nunits, old_state(growth_slot), old%growth)
     call copy(nmodes, old_state(mode_slot:influence_slot - 1), modes%amplitude)
     call copy(nmodes*ncomp, old_state(influence_slot:state_size), modes%influence)
-    call take_up_initial_stress(model, stress, old, old_energy, report%outside)
+    call read_units(model, stress, old_state, old, old_energy, report%outside)
     old_stress = stress
     old_energy = old_energy + spring_energy(modes)
 
-    call take_step(model, increment, old, modes, stress, report%stored, r, stiffness, report%outcome)
+    call take_step(model, increment, present(tangent), old, modes, stress, report%stored, r, stiffness, report%outcome)
     if (report%outcome == failed) return
     state(:unit_slot - 1) = old_state(:unit_slot - 1)
     call copy(size(old%stress), r%new%stress, state(unit_slot))
@@ -63,10 +70,10 @@ contains
     report%stored = report%stored + spring_energy(modes)  ! with what stays locked in on unloading
     report%dissipated = 0
     report%large = dot_product(increment, times(model%stiffness, increment)) > (model%strength/5)**2
-    tangent = model%stiffness
+    if (present(tangent)) tangent = model%stiffness
     if (report%outcome == elastic) return
 
-    do j = 1, ncomp
+    do j = 1, merge(ncomp, 0, present(tangent))
       do i = 1, j
         tangent(i, j) = stiffness(nmodes + i, nmodes + j)
         tangent(j, i) = tangent(i, j)
@@ -86,14 +93,17 @@ contains
   end subroutine advance
 
   !> A stress that the units do not account for is an initial one. They share it as they share any elastic stress.
-  pure subroutine take_up_initial_stress(model, stress, old, energy, excess)
+  pure subroutine read_units(model, stress, state, old, energy, excess)
     type(material_model), intent(in) :: model
-    real(wp), intent(in) :: stress(ncomp)
-    type(unit_state), intent(inout) :: old
+    real(wp), intent(in) :: stress(ncomp), state(*)
+    type(unit_state), intent(out) :: old
     real(wp), intent(out) :: energy  !< of the units
     real(wp), intent(out) :: excess  !< of the most loaded unit over its radius, if that is more than 1%
     real(wp) :: missing(ncomp), strain(ncomp)
 
+    call copy(size(old%stress), state(unit_slot), old%stress)
+    old%growth = 0
+    if (hardens) call copy(nunits, state(growth_slot), old%growth)
     excess = 0
     call force(model, nmodes + 1, nvariables, old%stress, missing, energy)
     missing = stress - missing
@@ -101,9 +111,10 @@ contains
     if (dot_product(strain, missing) < (1.0e-13_wp*model%strength)**2) return
     call add_strain(model, nmodes + 1, nvariables, strain, old%stress)
     call force(model, nmodes + 1, nvariables, old%stress, missing, energy)
+    if (dot_product(strain, times(model%stiffness, strain)) < (1.0e-5_wp*model%strength)**2) return  ! single precision
     excess = overload(model, old) - 1
     if (excess < 0.01_wp) excess = 0
-  end subroutine take_up_initial_stress
+  end subroutine read_units
 
   pure real(wp) function spring_energy(modes)
     type(mode_state), intent(in) :: modes

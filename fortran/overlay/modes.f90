@@ -19,6 +19,9 @@ module khymnna_modes
   !> The last correction is below this share of the strength. It is applied linearly, which leaves
   !> an error of the order of its square.
   real(wp), parameter :: tolerance = 1.0e-6_wp
+  !> Where no tangent is wanted, a small step may leave this much of the strength out of balance. Most such steps
+  !> then need no matrix. The error does not add up, since each step's equation holds what the last one left.
+  real(wp), parameter :: slack = 2.0e-5_wp, small_step = 0.02_wp
   real(wp), parameter :: chord_gain = 0.03_wp  !< a matrix serves again if it has cut the residual to this
   integer, parameter :: max_iterations = 400, lenient_iterations = 10, max_searches = 60
   real(wp), parameter :: identity(nvariables, nvariables) = &
@@ -27,9 +30,10 @@ module khymnna_modes
 contains
 
   !> Returns the units, with the modes in equilibrium. The stiffness is then condensed.
-  pure recursive subroutine settle(model, increment, trial, modes, r, stiffness, converged)
+  pure recursive subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
+    logical, intent(in) :: exact  !< see khymnna_step
     type(unit_state), intent(in) :: trial  !< with the modes at rest
     type(mode_state), intent(inout) :: modes
     type(unit_response), intent(inout) :: r
@@ -44,10 +48,15 @@ contains
       move = move + modes%influence(:, j)*increment(j)
     end do
     call evaluate(move, r, residual)
+    converged = .not. exact .and. dot_product(residual, residual) < (slack*model%strength)**2 .and. &
+                dot_product(increment, increment)*model%stiffness(1, 1) < (small_step*model%strength)**2
+    if (converged) then
+      modes%amplitude = modes%amplitude + move
+      return
+    end if
     size_before = 0
     stiffness = 0
     call condense(model, r, nmodes, stiffness)
-    converged = .false.
     do iteration = 1, max_iterations
       step = solve(stiffness, -residual)
       if (dot_product(step, step) < small) then

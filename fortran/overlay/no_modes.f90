@@ -13,9 +13,10 @@ module khymnna_modes
 
 contains
 
-  pure subroutine settle(model, increment, trial, modes, r, stiffness, converged)
+  pure subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
+    logical, intent(in) :: exact
     type(unit_state), intent(in) :: trial
     type(mode_state), intent(inout) :: modes
     type(unit_response), intent(inout) :: r
@@ -24,7 +25,7 @@ contains
 
     r%arm = trial%stress
     call return_radially(model, trial%growth, r)
-    call sum_stiffness(model, r, nvariables, stiffness)
+    if (exact) call sum_stiffness(model, r, nvariables, stiffness)
     converged = .true.
   end subroutine settle
 

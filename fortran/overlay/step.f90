@@ -14,9 +14,10 @@ module khymnna_step
 
 contains
 
-  pure recursive subroutine take_step(model, increment, trial, modes, stress, energy, r, stiffness, outcome)
+  pure recursive subroutine take_step(model, increment, exact, trial, modes, stress, energy, r, stiffness, outcome)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
+    logical, intent(in) :: exact  !< if not, the stiffness is not set, and small steps are taken more cheaply
     type(unit_state), intent(inout) :: trial  !< in: the units before the step
     type(mode_state), intent(inout) :: modes
     real(wp), intent(out) :: stress(ncomp), energy  !< the energy is that of the units
@@ -27,7 +28,7 @@ contains
 
     call add_strain(model, nmodes + 1, nvariables, increment, trial%stress)
     if (is_overloaded(model, trial, yield_tolerance)) then
-      call settle(model, increment, trial, modes, r, stiffness, converged)
+      call settle(model, increment, exact, trial, modes, r, stiffness, converged)
       outcome = merge(plastic, failed, converged)
     else
       r%new = trial

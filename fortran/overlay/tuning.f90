@@ -51,8 +51,8 @@ contains
       associate (t => tape(i))
         t%move = [-modes%amplitude, increments(:, first + i)]
         t%old_growth = units%growth
-        call take_step(model, increments(:, first + i), units, modes, stresses(:, first + i), energy, t%r, &
-                       t%stiffness, t%outcome)
+        call take_step(model, increments(:, first + i), .true., units, modes, stresses(:, first + i), energy, &
+                       t%r, t%stiffness, t%outcome)
         t%move(:size(modes%amplitude)) = t%move(:size(modes%amplitude)) + modes%amplitude
         units%stress = t%r%new%stress
         if (hardens) units%growth = t%r%new%growth

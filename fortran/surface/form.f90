@@ -9,11 +9,11 @@ module khymnna_form
   use khymnna_point, only: material_point, no_point, read_rest, write_rest, is_rest_possible, &
                            compliance_of, stiffness_of, inelastic_strain
   use khymnna_settings, only: state_size, kappa_slot, plastic_slot, reversal_slot
-  use khymnna_stress_update, only: substeps_in
+  use khymnna_stress_update, only: integrate, substeps_in
   use khymnna_tangent, only: update
   implicit none
   private
-  public :: material_model, is_possible, elastic_stiffness, advance
+  public :: material_model, is_possible, elastic_stiffness, initial_excess, advance
 
 contains
 
@@ -34,13 +34,24 @@ contains
     stiffness = stiffness_of(model, point)
   end subroutine elastic_stiffness
 
-  pure subroutine advance(model, units, increment, stress, old_state, state, tangent, report)
+  pure real(wp) function initial_excess(model, stress, state) result(excess)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: stress(ncomp), state(state_size)
+
+    excess = 0
+    if (state(kappa_slot) > 0 .or. norm(stress*model%scale) <= model%safe_radius) return
+    excess = trial_yield(model, plastic_problem(model%compliance, stress, 0.0_wp, no_cut))
+    if (excess < 0.01_wp) excess = 0
+  end function initial_excess
+
+  pure subroutine advance(model, units, increment, stress, old_state, state, report, tangent)
     type(material_model), intent(in) :: model
     type(unit_system), intent(in) :: units
     real(wp), intent(in) :: increment(ncomp), old_state(state_size)
     real(wp), intent(inout) :: stress(ncomp)
-    real(wp), intent(out) :: state(state_size), tangent(ncomp, ncomp)
+    real(wp), intent(out) :: state(state_size)
     type(step_report), intent(out) :: report
+    real(wp), intent(out), optional :: tangent(ncomp, ncomp)
     type(material_point) :: old, new
 
     old%stress = stress
@@ -48,7 +59,11 @@ contains
     old%hardening = [old_state(kappa_slot)/units%strain, old%plastic_strain(ncomp)]
     call read_rest(old_state, old)
     new = old
-    call update(model, increment, new, report%dissipated, tangent, report%outcome)
+    if (present(tangent)) then
+      call update(model, increment, new, report%dissipated, tangent, report%outcome)
+    else
+      call integrate(model, increment, new, report%dissipated, report%outcome)
+    end if
     if (report%outcome == failed) return
 
     stress = new%stress
@@ -61,23 +76,20 @@ contains
     if (report%outcome /= plastic) return
     state(kappa_slot) = new%hardening(1)*units%strain
     call to_voigt(strain_like, units%strain, new%plastic_strain, state(plastic_slot))
-    report%outside = excursion(model, old, new)
+    report%outside = max(excursion(model, new), initial_excess(model, old%stress, old_state))
     if (report%outside > 0) report%large = substeps_in(model, increment) >= 1
   end subroutine advance
 
-  !> The distance from the training domain. An initial stress beyond first yield is outside too.
-  pure real(wp) function excursion(model, old, new)
+  !> The distance from the training domain.
+  pure real(wp) function excursion(model, point)
     type(material_model), intent(in) :: model
-    type(material_point), intent(in) :: old, new
-    real(wp) :: x(ndomain), excess
+    type(material_point), intent(in) :: point
+    real(wp) :: x(ndomain)
 
-    x(:ncomp) = new%stress
-    x(ncomp + 1:2*ncomp) = inelastic_strain(model, new)
-    x(ndomain) = new%hardening(1)
+    x(:ncomp) = point%stress
+    x(ncomp + 1:2*ncomp) = inelastic_strain(model, point)
+    x(ndomain) = point%hardening(1)
     excursion = distance_outside(ndomain, x, model%lower, model%upper)
-    if (old%hardening(1) > 0) return
-    excess = trial_yield(model, plastic_problem(model%compliance, old%stress, old%hardening, no_cut))
-    if (excess > 0.01_wp) excursion = max(excursion, excess)
   end function excursion
 
   !> True if the strain runs back against the inelastic strain, and has done more than unload the point.

@@ -90,7 +90,7 @@ def material_cards(materials: tuple[Material, ...], names: tuple[str, ...]) -> s
     return _text(lines)
 
 
-def job_cards(mesh: Mesh, loading: Loading) -> str:
+def job_cards(mesh: Mesh, materials: tuple[Material, ...], loading: Loading) -> str:
     """One job that follows a path of strains. Row n is reached at time n."""
     lines = ["*HEADING", "Periodic cell", f"*INCLUDE, INPUT={MESH_FILE}", f"*INCLUDE, INPUT={MATERIALS_FILE}"]
     names, history = [f"E{c}" for c in _space(mesh).components], np.pad(loading.target, ((1, 0), (0, 0)))
@@ -101,9 +101,21 @@ def job_cards(mesh: Mesh, loading: Loading) -> str:
         ]
     rows = len(loading.target)
     lines += [f"*STEP, INC={100 * rows}", "*STATIC", _row(1.0, float(rows), 1e-4, 1.0)]
+    lines += ["*CONTROLS, PARAMETERS=FIELD", _row(5e-3, 1e-2, _first_force(mesh, materials, loading))]
     for name, node in zip(names, control_nodes(mesh)[1], strict=True):
         lines += [f"*BOUNDARY, AMPLITUDE={name}", _row(node, 1, 1, 1.0)]
     return _text([*lines, "*NODE PRINT, NSET=CONTROL", "U, RF", "*END STEP"])
+
+
+def _first_force(mesh: Mesh, materials: tuple[Material, ...], loading: Loading) -> float:
+    """A low guess of the mean nodal force in the first increment.
+
+    Abaqus would guess 0.01 in any units, take a force below 1e-5 of that for none at all, and then hardly
+    check equilibrium.
+    """
+    face = volume(mesh) / len(mesh.elements) ** (1 - 1 / mesh.dimension) / mesh.size.max()
+    stress = min(material.youngs_modulus for material in materials) * np.abs(loading.target[0]).max()
+    return float(1e-3 * stress * face)
 
 
 def _row(*entries: float | np.integer) -> str:

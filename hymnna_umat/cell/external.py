@@ -14,6 +14,7 @@ from hymnna_umat.cell.simulation import (
     cell_of,
     find_symmetry,
     mesh_of,
+    origin_of,
     require_stiffness,
 )
 from hymnna_umat.cell.symmetry import symmetrised
@@ -39,7 +40,7 @@ def write_decks(case: Case, folder: PathLike, symmetry_progress: Progress | None
     if not (materials := Path(folder, deck.MATERIALS_FILE)).exists():
         write_atomically(materials, deck.material_cards(case.materials, case.phase_names))
     return [
-        write_atomically(job, deck.job_cards(mesh, loading))
+        write_atomically(job, deck.job_cards(mesh, case.materials, loading))
         for job, loading in zip(jobs, loadings, strict=True)
     ]
 
@@ -61,7 +62,13 @@ def read_results(case: Case, folder: PathLike, symmetry_progress: Progress | Non
             )
         paths.append(path)
     rows = tuple(mirrored(paths[image.source], image) for image in images if len(paths[image.source].strain))
-    table = Table(rows, symmetry=symmetry, plane=case.table_plane, source=str(folder))
+    table = Table(
+        rows,
+        symmetry=symmetry,
+        plane=case.table_plane,
+        source=str(folder),
+        origin=origin_of(cell_of(case, mesh)),
+    )
     if problems:
         listed = problems[:_LISTED] + ["  ..."] * (len(problems) > _LISTED)
         heading = f"{folder}: {len(problems)} of {len(loadings)} jobs have not finished:"

@@ -16,7 +16,7 @@ from hymnna_umat.cell.raster import mirrored, plan_raster
 from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
 from hymnna_umat.cell.workers import Pool, Progress, open_pool, worker_count
 from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
-from hymnna_umat.data.table import Loading, LoadPath, Table
+from hymnna_umat.data.table import Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
@@ -41,6 +41,10 @@ def mesh_of(case: Case) -> Mesh:
 
 def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
     return discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
+
+
+def origin_of(cell: DiscreteCell) -> Origin:
+    return Origin(relative_density=float(f"{cell.weights.sum():.4g}"))
 
 
 def require_stiffness(case: Case, stiffness: Array) -> None:
@@ -96,7 +100,8 @@ def simulate(
         paths = [with_stiffness(path, virgin.stiffness, stiffness) for path in paths]
         paths = [mirrored(paths[image.source], image) for image in images]
     finished = tuple(path for path in paths if len(path.strain))
-    table = Table(finished, stiffness, case.bulk, symmetry, case.table_plane, source=f"the cell {case.name}")
+    known = (stiffness, case.bulk, symmetry, case.table_plane)
+    table = Table(finished, *known, source=f"the cell {case.name}", origin=origin_of(cell))
     if failures:
         raise IncompleteSimulation(failures, table)
     return table

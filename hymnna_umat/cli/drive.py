@@ -15,10 +15,7 @@ def drive(
         Path, typer.Argument(help="A table with a strain or a stress column for each component.")
     ],
     output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
-    props: Annotated[
-        tuple[float, float] | None,
-        typer.Option(metavar="E YIELD", help="The UMAT's constants. Default: those of the training data."),
-    ] = None,
+    props: options.Props = None,
     solver: options.Solver = None,
     tangent: options.Tangent = None,
     shear: options.Shear = None,
@@ -27,16 +24,17 @@ def drive(
     """Take a material point along given paths, through the compiled UMAT."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.data.reader import read_loadings
+    from hymnna_umat.export.options import check_props
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.kernel import driver
     from hymnna_umat.kernel.histories import cautions, write_histories
     from hymnna_umat.kernel.umat import compile_umat
     from hymnna_umat.model.storage import load_model
 
-    if props and not all(1e-30 < value < 1e30 for value in props):
-        raise HymnnaError("--props: Young's modulus and the yield stress must be positive")
     refuse_overwrite([output], [locate(model, ".json"), paths])
     loaded = load_model(model)
+    if props:
+        check_props(props, loaded)
     loadings = read_loadings(paths, shear=shear, columns=columns, dimension=loaded.space.dimension)
     umat = compile_umat(loaded, solver=solver, tangent=tangent)
     try:

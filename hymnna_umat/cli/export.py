@@ -12,12 +12,27 @@ from hymnna_umat.errors import HymnnaError
 
 def export(
     models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Model files or bundled names.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the UMAT and its cards.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the routine and its cards.")],
+    host: Annotated[
+        Literal["standard", "explicit", "calculix"],
+        typer.Option("--for", help="Abaqus/Standard (UMAT), Abaqus/Explicit (VUMAT) or CalculiX."),
+    ] = "standard",
+    props: options.Props = None,
+    density: Annotated[
+        float | None, typer.Option(help="The density of the solid. The card gets that of the foam.")
+    ] = None,
+    relative_density: Annotated[
+        float | None, typer.Option(help="The solid's share of the volume. Default: that of the model's cell.")
+    ] = None,
+    delete_ruptured: Annotated[
+        bool,
+        typer.Option("--delete-ruptured", help="In Explicit, delete the elements that damage has broken."),
+    ] = False,
     solver: options.Solver = None,
     tangent: options.Tangent = None,
     bounds: Annotated[
         Literal["none", "warn", "strict"],
-        typer.Option(help="What the UMAT does outside the training domain."),
+        typer.Option(help="What the routine does outside the training domain."),
     ] = "warn",
     name: Annotated[
         list[str] | None,
@@ -26,9 +41,10 @@ def export(
         ),
     ] = None,
 ) -> None:
-    """Write one self-contained UMAT, its material card and a one-element test. Needs no compiler."""
+    """Write one self-contained material routine, its card and a one-element test. Needs no compiler."""
     from hymnna_umat.bundled import locate
-    from hymnna_umat.export.bundle import FILES, export_umat
+    from hymnna_umat.export import notes
+    from hymnna_umat.export.bundle import bundle_files, materials_of, write_bundle
     from hymnna_umat.export.options import Material, refuse_repeats
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.model.storage import load_model
@@ -39,7 +55,22 @@ def export(
     if len(names) != len(files):
         raise HymnnaError(f"--name: give one for each of the {len(files)} models, not {len(names)}")
     refuse_repeats(names)
-    refuse_overwrite([output / file for file in FILES], files)
-    named = dict(zip(names, map(load_model, files), strict=True))
-    for path in export_umat(named, output, solver=solver, tangent=tangent, bounds=bounds):
+    refuse_overwrite(bundle_files(output, host), files)
+    materials = materials_of(
+        dict(zip(names, map(load_model, files), strict=True)),
+        *(solver, tangent, delete_ruptured),
+        bounds=bounds,
+        host=host,
+        props=props,
+        density=density,
+        relative_density=relative_density,
+    )
+    for path in write_bundle(materials, output):
         typer.echo(f"Wrote {path}")
+    for material in materials:
+        if host == "explicit":
+            typer.echo(f"{material.name}: {notes.small_strain(material)}\n{notes.about_waves(material)}")
+        for warning in notes.warnings(material):
+            typer.echo(f"warning: {warning}", err=True)
+    if host == "calculix":
+        typer.echo("This has not run in a linked CalculiX; linking.txt has the steps, and a first test.")

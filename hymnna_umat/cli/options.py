@@ -14,6 +14,13 @@ Form = Annotated[
     Literal["paper", "scaled", "overlay"] | None,
     typer.Option(help="Default: overlay where the load turns or reverses, and otherwise scaled."),
 ]
+Props = Annotated[
+    tuple[float, float] | None,
+    typer.Option(
+        metavar="E YIELD",
+        help="The solid's Young's modulus and yield stress, in your units. Default: as in training.",
+    ),
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Solver = Annotated[
     Literal["regula-falsi", "newton"] | None,

@@ -29,7 +29,15 @@ STRAINS_AND_STRESSES = (*ALL.strains, *ALL.stresses)
 SHEAR_STRAINS = ALL.strains[SOLID.dimension :]
 BULK = ("bulk_youngs_modulus", "bulk_yield_stress", "bulk_poissons_ratio")
 
-NUMBERS = (*STRAINS_AND_STRESSES, "dissipation", *ALL.stiffness, *ALL.virgin_stiffness, *BULK, "table_format")
+NUMBERS = (
+    *STRAINS_AND_STRESSES,
+    "dissipation",
+    *ALL.stiffness,
+    *ALL.virgin_stiffness,
+    *BULK,
+    "cell_relative_density",
+    "table_format",
+)
 WORDS = ("path", "plane", "symmetry", "tension_compression")
 
 # A spreadsheet runs a cell that starts with one of these; an apostrophe before it keeps it text.

@@ -18,7 +18,7 @@ from hymnna_umat.data.parsing.names import STRESS_UNIT
 from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.records import Records, read_records
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
-from hymnna_umat.data.table import Bulk, Loading, LoadPath, Table
+from hymnna_umat.data.table import Bulk, Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike
 
@@ -56,6 +56,7 @@ def read_table(
         tuple(replace(path, name=name) for path, name in zip(joined, names, strict=True)),
         source=str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
+        origin=next((part.origin for part in parts if part.origin != Origin()), Origin()),
         **{field: _agreed(parts, field) for field in ("stiffness", "bulk", "symmetry", "plane")},
     )
 
@@ -136,7 +137,8 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
         material.symmetry(records, own.space),
         material.plane(records) if own is layout.IN_PLANE else None,
     )
-    return Table(tuple(paths), virgin, *known, file, tuple(f"{Path(file).name}: {note}." for note in notes))
+    remarks = tuple(f"{Path(file).name}: {note}." for note in notes)
+    return Table(tuple(paths), virgin, *known, file, remarks, material.origin(records))
 
 
 def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading]:

@@ -27,6 +27,13 @@ class Bulk:
         return self.yield_stress / self.youngs_modulus
 
 
+@dataclass(frozen=True)
+class Origin:
+    """What is known about the cell that load paths came from."""
+
+    relative_density: float | None = None
+
+
 @dataclass(frozen=True, eq=False)
 class LoadPath:
     """The response along one path."""
@@ -51,6 +58,7 @@ class Table:
     plane: Plane | None = None
     source: str = "the data"  # names the table in messages
     notes: tuple[str, ...] = ()  # what the reader decided on its own, for the user to check
+    origin: Origin = Origin()
 
     @property
     def space(self) -> Space:

@@ -70,5 +70,7 @@ def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
     if table.symmetry is not None:
         columns["symmetry"] = table.symmetry.group
         columns["tension_compression"] = "symmetric" if table.symmetry.tension_compression else "asymmetric"
+    if table.origin.relative_density is not None:
+        columns["cell_relative_density"] = table.origin.relative_density
     columns["table_format"] = layout.FORMAT_VERSION
     return columns

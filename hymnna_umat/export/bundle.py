@@ -1,15 +1,20 @@
-"""Everything that a user takes to Abaqus."""
+"""Everything that a user takes to Abaqus or CalculiX."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
+from hymnna_umat.export import notes
 from hymnna_umat.export.cards import material_card, one_element_deck, one_element_expected
+from hymnna_umat.export.hosts import HOSTS, HostName
 from hymnna_umat.export.options import Bounds, Material, Solver, Tangent
+from hymnna_umat.export.rendering import render
 from hymnna_umat.export.source import umat_source
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
 from hymnna_umat.model.model import Model
 
-FILES = ("umat.f", "umat.for", "material.inp", "one_element.inp", "one_element_expected.csv")
+_CARDS = ("material.inp", "one_element.inp", "one_element_expected.csv")
 
 
 def export_umat(
@@ -19,25 +24,59 @@ def export_umat(
     solver: Solver | None = None,
     tangent: Tangent | None = None,
     bounds: Bounds = "warn",
+    host: HostName = "standard",
+    props: tuple[float, float] | None = None,
+    density: float | None = None,
+    relative_density: float | None = None,
+    delete_ruptured: bool = False,
 ) -> tuple[Path, ...]:
-    """Write the UMAT and its cards. Several models, keyed by material name, share one source file."""
-    named = {Material.name: models} if isinstance(models, Model) else models
-    # Among models of mixed forms, the solver and the tangent are meant for those that have a choice.
-    mixed = not all(model.has_potential for model in named.values())
-    materials = [
-        Material(model, name, bounds=bounds)
-        if mixed and model.has_potential
-        else Material(model, name, solver, tangent, bounds)
-        for name, model in named.items()
-    ]
-    source = umat_source(materials)
-    contents = (
-        source,
-        source,
-        "".join(material_card(material.model, material.name) for material in materials),
-        one_element_deck(materials[0]),
-        one_element_expected(materials[0].model),
+    """Write the routine and its cards. Several models, keyed by material name, share one source file."""
+    materials = materials_of(
+        {Material.name: models} if isinstance(models, Model) else models,
+        *(solver, tangent, delete_ruptured),
+        bounds=bounds,
+        host=host,
+        props=props,
+        density=density,
+        relative_density=relative_density,
     )
-    paths = [Path(folder) / name for name in FILES]
+    paths = write_bundle(materials, folder)
+    for material in materials:
+        for warning in notes.warnings(material):
+            warnings.warn(warning, stacklevel=2)
+    return paths
+
+
+def materials_of(
+    models: Mapping[str, Model], solver: Solver | None, tangent: Tangent | None, delete: bool, **options: Any
+) -> list[Material]:
+    """Among several models, a choice is meant for those that have it."""
+    mixed = not all(model.has_potential for model in models.values())
+    any_damage = any(model.has_damage for model in models.values())
+    return [
+        Material(
+            model,
+            name,
+            *((None, None) if mixed and model.has_potential else (solver, tangent)),
+            delete_ruptured=delete and model.has_damage >= any_damage,
+            **options,
+        )
+        for name, model in models.items()
+    ]
+
+
+def bundle_files(folder: PathLike, host: HostName = "standard") -> list[Path]:
+    return [Path(folder) / name for name in (*HOSTS[host].outputs, *_CARDS)]
+
+
+def write_bundle(materials: Sequence[Material], folder: PathLike) -> tuple[Path, ...]:
+    source, first = umat_source(materials), materials[0]
+    contents = (
+        *(source if ".f" in name else render(f"{name}.j2") for name in HOSTS[first.host].outputs),
+        "".join(map(material_card, materials)),
+        one_element_deck(first),
+        one_element_expected(first),
+    )
+    paths = bundle_files(folder, first.host)
     refuse_overwrite(paths, [])
     return tuple(write_atomically(path, content) for path, content in zip(paths, contents, strict=True))

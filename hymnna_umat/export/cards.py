@@ -1,36 +1,53 @@
-"""The Abaqus keywords that go with a UMAT."""
+"""The keywords that go with an exported routine."""
 
 import numpy as np
 
+from hymnna_umat.export.hosts import HOSTS
+from hymnna_umat.export.notes import notes, wave_speed
 from hymnna_umat.export.options import Material
-from hymnna_umat.export.rendering import real, render
-from hymnna_umat.model.model import Model
+from hymnna_umat.export.rendering import render
+from hymnna_umat.tensors import Array
 
-__all__ = ["material_card", "one_element_deck", "one_element_expected", "real"]
+_CROSSINGS = 20_000  # of the element by the fastest wave: so slow a pull is static, and still takes seconds
 
 
-def material_card(model: Model, name: str) -> str:
+def material_card(material: Material) -> str:
     """*MATERIAL with its constants and named state variables."""
-    return render("material.inp.j2", material=Material(model, name), state=model.state)
+    return render("material.inp.j2", material=material, notes=notes(material))
 
 
 def one_element_deck(material: Material) -> str:
-    rows = material.model.uniaxial
-    card = material_card(material.model, material.name)
-    final_strain = float(f"{rows[-1, 0]:.12g}")
-    return render("one_element.inp.j2", material=material, card=card, strain=final_strain, step=1 / len(rows))
+    rows = _uniaxial(material)
+    return render(
+        "one_element.inp.j2",
+        material=material,
+        host=HOSTS[material.host],
+        card=material_card(material),
+        strain=float(f"{rows[-1, 0]:.12g}"),
+        rows=len(rows),
+        duration=_duration(material),
+    )
 
 
-def one_element_expected(model: Model) -> str:
+def one_element_expected(material: Material) -> str:
     """A table of what the deck should give. The element has sides of one, so RF1 equals S11."""
-    space, rows = model.space, model.uniaxial
+    space, rows = material.model.space, _uniaxial(material)
     strain = rows[:, :-1] * (np.abs(rows[:, :-1]) > 1e-9 * np.abs(rows[:, :1]))
     columns = {f"E{c}": values for c, values in zip(space.components, strain.T, strict=True)}
     columns |= {f"S{c}": rows[:, -1] * (c == "11") for c in space.components}
-    columns.setdefault("S33", model.out_of_plane[0] * rows[:, -1])
-    columns["time"] = np.arange(1, len(rows) + 1) / len(rows)
+    columns.setdefault("S33", material.model.out_of_plane[0] * rows[:, -1])
+    columns["time"] = np.arange(1, len(rows) + 1) / len(rows) * _duration(material)
     lines = [
         ",".join(["one_element", *(f"{value + 0.0:.7g}" for value in row)])
         for row in zip(*columns.values(), strict=True)
     ]
     return "\n".join([",".join(["path", *columns]), *lines]) + "\n"
+
+
+def _uniaxial(material: Material) -> Array:
+    stress, strain = material.scales
+    return material.model.uniaxial * [*[strain] * material.model.space.size, stress]
+
+
+def _duration(material: Material) -> float:
+    return float(f"{_CROSSINGS / wave_speed(material):.2g}") if material.host == "explicit" else 1.0

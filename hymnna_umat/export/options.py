@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.export.hosts import HostName
 from hymnna_umat.model.model import Model
 
 Solver = Literal["regula-falsi", "newton"]
@@ -22,6 +23,11 @@ class Material:
     solver: Solver | None = None
     tangent: Tangent | None = None
     bounds: Bounds = "warn"
+    host: HostName = "standard"
+    props: tuple[float, float] | None = None  # for the card; by default those of the training data
+    density: float | None = None  # of the solid
+    relative_density: float | None = None  # by default the model's
+    delete_ruptured: bool = False
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,79}", self.name) or self.name.upper().startswith(
@@ -35,7 +41,12 @@ class Material:
         object.__setattr__(self, "name", self.name.upper())
         object.__setattr__(self, "solver", self.solver or ("regula-falsi" if paper else "newton"))
         object.__setattr__(self, "tangent", self.tangent or ("finite-difference" if paper else "analytic"))
-        for option, choices in (("solver", Solver), ("tangent", Tangent), ("bounds", Bounds)):
+        for option, choices in (
+            ("solver", Solver),
+            ("tangent", Tangent),
+            ("bounds", Bounds),
+            ("host", HostName),
+        ):
             if getattr(self, option) not in get_args(choices):
                 raise HymnnaError(
                     f"{option} {getattr(self, option)!r}: choose {' or '.join(get_args(choices))}"
@@ -45,6 +56,87 @@ class Material:
                 f"the {self.model.form.name} form has only Newton's method and its exact tangent; "
                 "leave out --solver and --tangent"
             )
+        self._check_numbers()
+        self._check_host()
+
+    def _check_numbers(self) -> None:
+        if self.props is not None:
+            check_props(self.props, self.model)
+        if self.density is not None and not 1e-30 < self.density < 1e30:
+            raise HymnnaError(f"--density {self.density:g}: the density of the solid must be positive")
+        if self.relative_density is not None and not 0 < self.relative_density <= 1:
+            raise HymnnaError(
+                f"--relative-density {self.relative_density:g}: it must be above 0 and at most 1"
+            )
+
+    def _check_host(self) -> None:
+        if self.delete_ruptured and not (self.host == "explicit" and self.model.has_damage):
+            raise HymnnaError("--delete-ruptured needs --for explicit, and a model with damage")
+        if self.host != "calculix":
+            return
+        if self.model.plane != "solid":
+            raise HymnnaError(
+                f"material {self.name} is a {self.model.served} model, but CalculiX passes six components, "
+                "also for plane elements; train a three-dimensional model"
+            )
+        if self.name.startswith("NL") or len(self.card_name) > 80:
+            raise HymnnaError(
+                f"material name {self.name!r}: CalculiX gets it behind ABAQUS, "
+                "so it may have 74 characters and must not start with NL"
+            )
+
+    @property
+    def card_name(self) -> str:
+        return "ABAQUS" * (self.host == "calculix") + self.name
+
+    @property
+    def constants(self) -> tuple[float, float]:
+        return self.props or self.model.props
+
+    @property
+    def scales(self) -> tuple[float, float]:
+        """The user's stress and strain for a unit of the model's."""
+        modulus, strength = (
+            own / trained for own, trained in zip(self.constants, self.model.props, strict=True)
+        )
+        return strength, strength / modulus
+
+    @property
+    def largest_strain(self) -> float:
+        return self.model.trained_strain * self.scales[1]
+
+    @property
+    def solid_share(self) -> float | None:
+        return self.relative_density or self.model.origin.relative_density
+
+    @property
+    def foam_density(self) -> float | None:
+        return float(f"{self.density * self.solid_share:.6g}") if self.density and self.solid_share else None
+
+    @property
+    def is_unsymmetric(self) -> bool:
+        return self.host == "standard" and not self.model.has_potential
+
+    @property
+    def rupture_slot(self) -> int:
+        return self.model.state.slots["damage_slot"] if self.delete_ruptured else 0
+
+    @property
+    def state_size(self) -> int:
+        """The flag for deletion follows the model's own variables."""
+        return len(self.model.state.names) + self.delete_ruptured
+
+    @property
+    def plotted(self) -> list[tuple[int, str, str]]:
+        own = [(number, *variable) for number, variable in enumerate(self.model.state.plotted, start=1)]
+        return own + [(self.state_size, "ALIVE", "zero_once_the_point_has_ruptured")] * self.delete_ruptured
+
+
+def check_props(props: Sequence[float], model: Model) -> None:
+    if len(props) != 2 or not all(1e-30 < value < 1e30 for value in props):
+        raise HymnnaError("--props: Young's modulus and the yield stress must be positive")
+    if model.bulk and model.bulk.yield_strain < 1 and props[1] > props[0]:
+        raise HymnnaError("--props: the yield stress exceeds Young's modulus; give the modulus first")
 
 
 def refuse_repeats(names: Sequence[str]) -> None:

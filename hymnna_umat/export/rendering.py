@@ -1,5 +1,6 @@
 """The Jinja environment, with the number formats of Fortran and of Abaqus decks."""
 
+import textwrap
 from functools import cache
 from importlib.metadata import version
 from typing import Any
@@ -28,6 +29,12 @@ def literals(values: Any) -> str:
     return ", ".join(f".{str(value).lower()}." if flat.dtype.kind == "b" else str(value) for value in flat)
 
 
+def comment(text: str) -> str:
+    """Comment lines of a deck. Each line of the text is a paragraph."""
+    lines = (line for paragraph in text.splitlines() for line in textwrap.wrap(paragraph, 100))
+    return "\n".join(f"** {line}" for line in lines)
+
+
 @cache
 def _environment() -> jinja2.Environment:
     environment = jinja2.Environment(
@@ -39,7 +46,7 @@ def _environment() -> jinja2.Environment:
         keep_trailing_newline=True,
     )
     environment.filters.update(
-        real=real, literals=literals, reals=lambda values: literals(np.float64(values))
+        comment=comment, real=real, literals=literals, reals=lambda values: literals(np.float64(values))
     )
     return environment
 

@@ -1,4 +1,4 @@
-"""The UMAT source: the modules that its models need, the data of each, and the entry point."""
+"""The source for any host: the modules that its models need, the data of each, and the entry point."""
 
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
@@ -8,6 +8,8 @@ import numpy as np
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.code import FormCode, Linker, modules
 from hymnna_umat.export.fixed_form import to_fixed_form
+from hymnna_umat.export.hosts import HOSTS
+from hymnna_umat.export.notes import notes
 from hymnna_umat.export.options import Material, refuse_repeats
 from hymnna_umat.export.overlay import overlay_code
 from hymnna_umat.export.rendering import render
@@ -27,16 +29,17 @@ def umat_source(materials: Sequence[Material]) -> str:
     if not materials:
         raise HymnnaError("there is no model to export")
     refuse_repeats([material.name for material in materials])
-    linker, names = Linker(), []
+    host, linker, names = HOSTS[materials[0].host], Linker(), []
     for number, material in enumerate(materials, 1):
         code = FORM_CODE[material.model.form.name](material)
         settings = {**code.settings, **material.model.state.slots}
         data = render("model.f90.j2", number=number, material=material, statements=_statements(code))
         space = material.model.space.name
-        host = ("hosts/messages", "hosts/job", f"hosts/{space}_elements", "hosts/standard")
-        names.append(linker.add([*modules(settings, (f"{space}_mandel", *code.files, *host)), data], number))
-    header = render("header.f90.j2", materials=materials)
-    entry = render("umat.f90.j2", materials=materials, hosts=[name["khymnna_host"] for name in names])
+        hosting = ("job", *host.services, "messages", f"{space}_elements", "guards", *host.files)
+        files = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in hosting))
+        names.append(linker.add([*modules(settings, files), data], number)[f"khymnna_{host.name}"])
+    header = render("header.f90.j2", materials=materials, host=host, notes=notes)
+    entry = render(f"{host.routine}.f90.j2", materials=materials, host=host, servers=names)
     return to_fixed_form("\n".join([header, *linker.parts, entry]))
 
 

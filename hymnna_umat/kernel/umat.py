@@ -33,7 +33,7 @@ class Umat:
     def __init__(self, material: Material, source: str) -> None:
         self._material, self._state_names = material, material.model.state.names
         self._call_points = build(
-            source, (FORTRAN / "hosts" / "stand_in.f90").read_text(), "call_points"
+            source, (FORTRAN / "hosts" / "standard" / "stand_in.f90").read_text(), "call_points"
         ).call_points
 
     @property

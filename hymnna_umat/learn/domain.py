@@ -4,9 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from hymnna_umat.model.model import DOMAIN_MARGIN
 from hymnna_umat.tensors import Array, Symmetry
-
-MARGIN = 0.05  # the training domain is this much wider than the data, so that fit errors raise no alarm
 
 
 def extent_of(stress: Array) -> Array:
@@ -19,7 +18,7 @@ def box(tensors: Sequence[Array], symmetry: Symmetry) -> tuple[Array, Array]:
     lower, upper = [], []
     for rows in tensors:
         images = symmetry.images(rows).reshape(-1, rows.shape[1])
-        margin = MARGIN * extent_of(images) + 1e-30
+        margin = DOMAIN_MARGIN * extent_of(images) + 1e-30
         lower.append(images.min(axis=0, initial=0) - margin)
         upper.append(images.max(axis=0, initial=0) + margin)
     return np.concatenate(lower), np.concatenate(upper)

@@ -19,7 +19,7 @@ from hymnna_umat.learn.surface.trainer import SurfaceTrainer
 from hymnna_umat.learn.trainer import Progress, Trainer
 from hymnna_umat.learn.validation import path_errors, uniaxial_response
 from hymnna_umat.model.model import FormName, Model, Provenance
-from hymnna_umat.tensors import PLANE, Group
+from hymnna_umat.tensors import PLANE, Group, strain_norm
 
 TRAINERS: dict[FormName | None, Callable[[Choices, Progress], Trainer]] = {
     "paper": SurfaceTrainer,
@@ -82,7 +82,9 @@ def _train(table: Table, choices: Choices, progress: Progress) -> Model:
         f"Path error on the held-out paths: {Spread.of(unseen)}" + f"; by kind: {kinds}" * bool(kinds) + "."
     )
     provenance = _provenance(table, choices, (*reasons, *findings))
-    return replace(model, errors=errors, uniaxial=uniaxial_response(trainer, model), provenance=provenance)
+    reach = max(float(strain_norm(path.strain).max()) for path in data.paths)
+    model = replace(model, origin=table.origin, largest_strain=reach, errors=errors, provenance=provenance)
+    return replace(model, uniaxial=uniaxial_response(trainer, model))
 
 
 def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:

@@ -24,6 +24,12 @@ class Entry:
             raise entry.error("is missing")
         return entry
 
+    def has(self, key: str) -> bool:
+        return self.of(dict).get(key) is not None
+
+    def optional_positive(self, key: str) -> float | None:
+        return float(self[key].positive()) if self.has(key) else None
+
     def items(self) -> list["Entry"]:
         return [Entry(value, self.path, f"{self.place}[{i}]") for i, value in enumerate(self.of(list))]
 

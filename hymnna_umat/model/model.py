@@ -7,7 +7,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 
 from hymnna_umat.accuracy import PathError
-from hymnna_umat.data.table import Bulk
+from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.state import StateLayout
 from hymnna_umat.tensors import (
@@ -21,6 +21,7 @@ from hymnna_umat.tensors import (
 )
 
 FormName = Literal["paper", "scaled", "overlay"]
+DOMAIN_MARGIN = 0.05  # the domain is this much wider than the data, so that fit errors raise no alarm
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +63,8 @@ class Model(ABC):
     safe_radius: float = 0.0  # the virgin material is elastic up to this stress, in units of form.extent
     # Rows of the strains and S11 under uniaxial stress, so that `export` can quote them without a compiler.
     uniaxial: Array = field(default_factory=lambda: np.zeros((0, 4)))
+    origin: Origin = field(default_factory=Origin)
+    largest_strain: float | None = None  # the largest norm in the training data
     errors: tuple[PathError, ...] = ()
     provenance: Provenance = Provenance()
 
@@ -111,6 +114,11 @@ class Model(ABC):
         if self.bulk:
             return self.bulk.yield_strain
         return float(np.min(self.form.extent / np.diag(mandel_stiffness(self.stiffness))))
+
+    @property
+    def trained_strain(self) -> float:
+        """For a file that does not state it, the largest kappa, which is a little less."""
+        return self.largest_strain or float(self.form.upper[-1]) / (1 + DOMAIN_MARGIN)
 
     @property
     def elasticity(self) -> tuple[Array, Array]:

@@ -10,7 +10,7 @@ import numpy as np
 
 from hymnna_umat.accuracy import PathError
 from hymnna_umat.bundled import locate
-from hymnna_umat.data.table import Bulk
+from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike, write_atomically
 from hymnna_umat.model.entry import Entry
@@ -42,6 +42,8 @@ def save_model(model: Model, path: PathLike) -> Path:
         **{key: value for key, value in own.items() if isinstance(value, float)},
         "safe_radius": model.safe_radius,
         "domain": {"lower": form.lower, "upper": form.upper},
+        "largest_strain": model.largest_strain,
+        "origin": asdict(model.origin),
         "provenance": asdict(model.provenance),
         **own,
         "uniaxial": model.uniaxial,
@@ -84,6 +86,8 @@ def load_model(name: PathLike) -> Model:
         bulk=None if bulk.value is None else _bulk(bulk),
         safe_radius=float(root["safe_radius"].array()),
         uniaxial=root["uniaxial"].array(max(len(root["uniaxial"].of(list)), 1), len(stiffness) + 1),
+        origin=_origin(root["origin"]) if root.has("origin") else Origin(),
+        largest_strain=root.optional_positive("largest_strain"),
         errors=tuple(map(_path_error, root["errors"].items())),
         provenance=Provenance(
             *(provenance[field.name].of(type(field.default)) for field in fields(Provenance)[:-1]),
@@ -108,8 +112,12 @@ def _scales(root: Entry, space: Space) -> dict[str, Any]:
     }
 
 
+def _origin(entry: Entry) -> Origin:
+    return Origin(entry.optional_positive("relative_density"))
+
+
 def _path_error(entry: Entry) -> PathError:
-    kind = entry["kind"].of(str) if "kind" in entry.of(dict) else ""
+    kind = entry["kind"].of(str) if entry.has("kind") else ""
     return PathError(entry["name"].of(str), float(entry["error"].array()), entry["held_out"].of(bool), kind)
 
 

@@ -34,7 +34,7 @@ def test_a_plastic_path_agrees_with_calculix(tmp_path):
     mesh, loading = kelvin_mesh(), ramp([1, -0.5, 0.8], 3, 16)
     (tmp_path / deck.MESH_FILE).write_text(deck.mesh_cards(mesh, (SOLID,), "stress"))
     (tmp_path / deck.MATERIALS_FILE).write_text(deck.material_cards((SOLID,), ()))
-    (tmp_path / "job.inp").write_text(deck.job_cards(mesh, loading))
+    (tmp_path / "job.inp").write_text(deck.job_cards(mesh, (SOLID,), loading))
     theirs = read_printed_path(run_calculix(tmp_path / "job.inp"), mesh)
     ours = follow(discretise(mesh, (SOLID,)), Loading.of_strain("same increments", theirs.strain))
     assert theirs.strain[-1] == pytest.approx(loading.target[-1], rel=1e-5)
@@ -70,6 +70,9 @@ def test_decks_keep_abaqus_lexical_rules_and_the_users_material(tmp_path):
     assert max(len(entry) for keyword in keywords for line in keyword.data for entry in line.entries) <= 20
     equations = next(keyword for keyword in keywords if keyword.name == "EQUATION").data[1::2]
     assert len({line.entries[:2] for line in equations}) == len(equations)  # each is eliminated once
+
+    first_force = next(keyword for keyword in keywords if keyword.name == "CONTROLS").data[0].real(2)
+    assert 0 < first_force < 1e-8  # Abaqus's own guess would hide forces below 1e-7
 
     (tmp_path / deck.MATERIALS_FILE).write_text("** mine\n")
     write_decks(case, tmp_path)

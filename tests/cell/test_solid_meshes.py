@@ -80,7 +80,7 @@ def test_a_plastic_path_against_calculix_on_the_same_mesh(tmp_path, source):
     mesh, loading = mesh_of(case), ramp([0.6, -0.3, 0.1, 0.7, -0.4, 0.2], 1.5, 6)
     (tmp_path / deck.MESH_FILE).write_text(deck.mesh_cards(mesh, case.materials, "solid"))
     (tmp_path / deck.MATERIALS_FILE).write_text(deck.material_cards(case.materials, ()))
-    (tmp_path / "job.inp").write_text(deck.job_cards(mesh, loading))
+    (tmp_path / "job.inp").write_text(deck.job_cards(mesh, case.materials, loading))
     run(tmp_path, tool("ccx"), "job")
     theirs = read_printed_path(tmp_path / "job.dat", mesh)
     ours = follow(

@@ -13,18 +13,37 @@ from tests.compilers import run
 def call(source, tmp_path_factory):
     folder = tmp_path_factory.mktemp("library")
     (folder / "umat.f").write_text(source)
-    run(folder, "gfortran", "-shared", "-fPIC", "umat.f", FORTRAN / "hosts" / "stand_in.f90", "-o", "umat.so")
+    run(
+        folder,
+        "gfortran",
+        "-shared",
+        "-fPIC",
+        "umat.f",
+        FORTRAN / "hosts" / "standard" / "stand_in.f90",
+        "-o",
+        "umat.so",
+    )
     library = ctypes.CDLL(str(folder / "umat.so"))
     message = (ctypes.c_char * 500).in_dll(library, "__host_log_MOD_last_error")
     warnings = ctypes.c_int.in_dll(library, "__host_log_MOD_warnings")
 
-    def call(name, ndi=2, nshr=1, nstatv=200, props=(1, 0.061), dstran=None, npt=1, outputs=None):
+    def call(
+        name,
+        ndi=2,
+        nshr=1,
+        nstatv=200,
+        props=(1, 0.061),
+        dstran=None,
+        npt=1,
+        outputs=None,
+        jstep=(1, 1, 0, 0),
+    ):
         """Without `outputs`, each output array is a null pointer."""
         message.raw, warnings.value = b" " * 500, 0
         reals = [np.zeros(6), dstran, np.zeros(2), *np.zeros((5, 1))]
         sizes = [np.int32([n]) for n in (ndi, nshr, ndi + nshr, nstatv)]
         geometry = [np.zeros(3), np.eye(3), outputs and outputs[-1], np.ones(1), np.eye(3), np.eye(3)]
-        places = [np.int32(n) for n in ([101], [npt], [1], [1], [1, 1, 0, 0], [1])]
+        places = [np.int32(n) for n in ([101], [npt], [1], [1], jstep, [1])]
         arguments = [*(outputs or [None] * 11)[:10], *reals, np.array(name.ljust(80), "S80"), *sizes]
         arguments += [np.array(props, float), np.int32([len(props)]), *geometry, *places]
         assert len(arguments) == 37
@@ -130,3 +149,32 @@ def test_an_impossible_state_stops_the_job(call, name, slots):
     out = outputs()
     out[1][slots] = -3
     assert "*INITIAL CONDITIONS" in call(name, dstran=np.zeros(3), outputs=out)[0]
+
+
+@pytest.mark.parametrize("jstep", [(1, 0, 0, 1), (1, 32767, 0, 1), (1, 1, -5, 1), (1, 1, 0, 257)])
+def test_stray_integers_after_a_scalar_kstep_are_no_perturbation_step(call, jstep):
+    out = outputs()
+    assert call("kelvin", dstran=np.array([0.1, 0, 0]), outputs=out, jstep=jstep) == ("", 0) and out[1][0] > 0
+
+
+@pytest.mark.parametrize(("strain", "warnings"), [(1e-4, 0), (0.1, 1)])
+def test_a_perturbation_step_beyond_yield_is_never_silent(call, bundled, strain, warnings):
+    out = outputs()
+    said = call(bundled, dstran=np.array([strain, 0, 0]), outputs=out, jstep=(2, 1, 0, 1))
+    assert said == ("", warnings) and not out[1].any()
+
+
+def test_an_initial_stress_beyond_yield_is_flagged_at_rest(call, bundled):
+    out = outputs()
+    out[0][0] = 0.008
+    assert call(bundled, dstran=np.zeros(3), outputs=out) == ("", 1)
+    assert out[1][4] > 0.3 and out[0][0] == 0.008 and np.count_nonzero(out[1]) == 1
+
+
+def test_an_initial_stress_relaxes_or_is_explained_but_never_cut_back(call, bundled):
+    rng = np.random.default_rng(0)
+    for size in np.geomspace(0.003, 3e4, 60):
+        out = outputs()
+        out[0][:] = size * rng.normal(size=3)
+        message = call(bundled, dstran=np.array([1e-4, 0, 0]), outputs=out)[0]
+        assert out[-1] == 7 and ("units" in message if message else size < 1)

@@ -10,6 +10,7 @@ import pytest
 
 from hymnna_umat import export_umat, load_model, solve
 from hymnna_umat.export.cards import material_card
+from hymnna_umat.export.options import Material
 from tests.compilers import HOSTS, run
 from tests.solids import block, cards, node_set
 
@@ -22,7 +23,7 @@ ROWS = 20  # increments to the full load
 def deck(model, points, elements, element_type, move, reverses):
     """Clamped at x = 0. The far end is moved, and perhaps half-way back."""
     clamped, end = points[:, 0] == 0, points[:, 0] == points[:, 0].max()
-    text = cards(points, elements, element_type) + node_set("CLAMP", clamped) + material_card(model, "FOAM")
+    text = cards(points, elements, element_type) + node_set("CLAMP", clamped) + material_card(Material(model))
     text += "*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n*BOUNDARY\nCLAMP, PINNED\n"
     for factor, rows in ((1, ROWS), (0.5, ROWS // 2))[: 1 + reverses]:
         values = [

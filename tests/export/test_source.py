@@ -72,7 +72,7 @@ def test_a_second_compiler_gives_the_same_results(source, tmp_path):
         run(tmp_path, compiler, "umat.f", HOSTS / "stubs.f90", "main.f90", "-o", "main")
         results.append(
             np.array(
-                run(tmp_path, "./main", *BUNDLED, "rich").split(),
+                run(tmp_path, "./main", *BUNDLED, "rich", "kelvin3d").split(),
                 float,
             )
         )

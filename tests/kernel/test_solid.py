@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from hymnna_umat import Loading, check, drive
+from hymnna_umat import Loading, check, drive, read_table
+from hymnna_umat.accuracy import Spread
+from hymnna_umat.kernel.checks import follow, measured_errors
 from hymnna_umat.tensors import mandel_strain, mandel_stress
 from tests.overlays import Oracle, walk
 
@@ -77,3 +79,16 @@ def test_plane_strain_and_axisymmetry_are_the_solid_without_two_shears(umat):
         np.testing.assert_allclose(plane.tangent, solid.tangent[:, :4, :4], atol=1e-8)
     shears = plane.state[0, [umat.state_names.index(name) for name in ("SHEAR13", "SHEAR23")]]
     assert np.linalg.norm(shears) == pytest.approx(np.linalg.norm(solid.stress[0, 4:]), abs=1e-12)
+
+
+def test_accuracy_on_unseen_paths(umat_named, data):
+    table = read_table(data / "kelvin3d-unseen.csv")
+    errors = measured_errors(table, follow(umat_named("kelvin3d"), table))
+    aims = {("proportional", "walk", "cycle"): (3.5, 7), ("uniaxial",): (4, 4), ("far",): (6, 15)}
+    for kinds, (median, worst) in aims.items():
+        spread = Spread.of(error for error in errors if error.kind in kinds)
+        assert spread.count >= 24 and spread.median <= median / 100 and spread.worst.error <= worst / 100
+
+
+def test_the_bundled_model_passes_every_check(umat_named):
+    assert [result for result in check(umat_named("kelvin3d")) if result.status != "pass"] == []

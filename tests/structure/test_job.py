@@ -16,6 +16,7 @@ from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.export.bundle import export_umat
 from hymnna_umat.export.cards import material_card
+from hymnna_umat.export.options import Material
 from hymnna_umat.kernel.driver import drive
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.storage import load_model
@@ -31,7 +32,7 @@ def kelvin():
 
 
 def foam_square(folder, model, loading, old="", new=""):
-    text = SQUARE[: SQUARE.index("*MATERIAL")] + material_card(model, "SOLID")
+    text = SQUARE[: SQUARE.index("*MATERIAL")] + material_card(Material(model, "SOLID"))
     text += "*BOUNDARY\nBASE, 2, 2\n1, 1, 1\n" + step(loading, 0.1)
     assert old in text
     (folder / "job.inp").write_text(text.replace(old, new))

@@ -34,7 +34,8 @@ def cut_grid(field: Field, level: float, size: Array, counts: Array) -> CutGrid:
     """The counts of boxes are even."""
     indices = np.indices(tuple(counts + 1)).reshape(3, -1).T
     grid, spacing = indices * size / counts, float(np.min(size / counts))
-    twin = np.ravel_multi_index((indices % counts).T, counts + 1)  # a node on a far side copies the near one
+    # A node on a far side copies the near one.
+    twin = np.asarray(np.ravel_multi_index((indices % counts).T, counts + 1))
     values, gradients = (part[twin] for part in field(grid))
     slopes = np.linalg.norm(gradients, axis=1)
     near = np.flatnonzero(np.abs(values - level) < 2 * _SNAP * spacing * slopes)

@@ -7,7 +7,7 @@ import numpy as np
 from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.dimension import matters
 from hymnna_umat.data.parsing.records import Records
-from hymnna_umat.data.table import Bulk, Plane
+from hymnna_umat.data.table import Bulk, Origin, Plane
 from hymnna_umat.tensors import Array, Space, Symmetry
 
 
@@ -73,6 +73,13 @@ def bulk(records: Records) -> Bulk | None:
         if value is None or not low < value < high:
             raise records.error(f"{name} is {'missing' if value is None else 'out of range'}", 0, name)
     return Bulk(*map(float, values))
+
+
+def origin(records: Records) -> Origin:
+    density = _constant(records, "cell_relative_density")
+    if density is not None and not 0 < density <= 1:
+        raise records.error("must be above 0 and at most 1", 0, "cell_relative_density")
+    return Origin(density and float(density))
 
 
 def symmetry(records: Records, space: Space) -> Symmetry | None:

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from hymnna_umat.data.table import LoadPath
-from hymnna_umat.learn.domain import MARGIN, box, extent_of
+from hymnna_umat.learn.domain import box, extent_of
+from hymnna_umat.model.model import DOMAIN_MARGIN
 from hymnna_umat.model.overlay import OverlayForm, Units
 from hymnna_umat.tensors import Array, Symmetry, mandel_strain, mandel_stress
 
@@ -17,7 +18,9 @@ def form_of(paths: Sequence[LoadPath], stiffness: Array, symmetry: Symmetry) -> 
     kappa = max(np.linalg.norm(np.diff(strain, axis=0, prepend=0), axis=1).sum() for strain in plastic)
     lower, upper = box([stress, np.concatenate(plastic)], symmetry)
     extent = extent_of(symmetry.images(stress).reshape(-1, stress.shape[1]))
-    return OverlayForm(symmetry, extent, np.append(lower, 0), np.append(upper, (1 + MARGIN) * kappa + 1e-12))
+    return OverlayForm(
+        symmetry, extent, np.append(lower, 0), np.append(upper, (1 + DOMAIN_MARGIN) * kappa + 1e-12)
+    )
 
 
 def safe_radius(units: Units, extent: Array) -> float:

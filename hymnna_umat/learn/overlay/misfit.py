@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields, replace
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 
@@ -67,7 +68,7 @@ def _corners(points: Array) -> Array:
     rows = np.union1d(np.flatnonzero(np.diff(np.floor(travelled / spacing), prepend=-1)), [len(points) - 1])
     detours = []
     for first, last in pairwise(rows):
-        detour = sum(np.linalg.norm(points[first : last + 1] - points[end], axis=1) for end in (first, last))
+        detour = np.linalg.norm(points[first : last + 1, None] - points[[first, last]], axis=2).sum(axis=1)
         if detour.max() > detour[0] + 0.05 * spacing:
             detours.append(first + int(detour.argmax()))
     return np.union1d(rows, np.array(detours, dtype=int))
@@ -101,7 +102,9 @@ class Misfit:
 
             totals, gradients = zip(*self._pool.map(of_batch, self._batches, weights), strict=True)
             total = sum(totals) + 1e-12**power
-            summed = {field.name: sum(getattr(g, field.name) for g in gradients) for field in fields(Units)}
+            summed: dict[str, Any] = {
+                f.name: sum(getattr(g, f.name) for g in gradients) for f in fields(Units)
+            }
             return np.log(total) / power, chain(Units(**summed)) / (power * total)
 
         return evaluate

@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from hymnna_umat.learn.domain import MARGIN, box, extent_of
+from hymnna_umat.learn.domain import box, extent_of
 from hymnna_umat.learn.surface.cracks import CrackScale, crack_load, is_ruptured
 from hymnna_umat.learn.surface.plastic import PlasticPath
-from hymnna_umat.model.model import FormName
+from hymnna_umat.model.model import DOMAIN_MARGIN, FormName
 from hymnna_umat.model.surface_forms import SURFACE_FORMS, SurfaceForm
 from hymnna_umat.tensors import Array, Symmetry, unit
 
@@ -90,7 +90,9 @@ def scale_form(
     extent, (lower, upper) = extent_of(stress), box([stress, inelastic], symmetry)
     offset = _KAPPA_OFFSET * float(np.min(extent / np.diag(stiffness)))
     # The samples end at rupture, but kappa may go on growing with the strain.
-    largest_kappa = (1 + MARGIN) * max(samples.hardening[:, 0].max(), np.linalg.norm(inelastic, axis=1).max())
+    largest_kappa = (1 + DOMAIN_MARGIN) * max(
+        samples.hardening[:, 0].max(), np.linalg.norm(inelastic, axis=1).max()
+    )
     return SURFACE_FORMS[name](
         symmetry, extent, np.array([*lower, 0.0]), np.array([*upper, largest_kappa]), offset, rounding
     )

@@ -1,0 +1,12 @@
+!> What Abaqus/Explicit says about a call.
+module khymnna_block
+  implicit none
+  private
+  public :: block_call
+
+  type :: block_call
+    integer :: points, ndir, nshr, nstatev, nprops
+    logical :: annealing, data_check
+  end type block_call
+
+end module khymnna_block

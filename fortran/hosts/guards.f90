@@ -1,0 +1,98 @@
+!> What every host asks before it trusts a call. Where the answer is no, the job has been stopped.
+module khymnna_guards
+  use khymnna_contract, only: unit_system, step_report, distance_outside, failed
+  use khymnna_elements, only: is_served
+  use khymnna_form, only: material_model, is_possible, initial_excess, advance
+  use khymnna_job, only: usage, call_site
+  use khymnna_messages, only: stop_job, stop_at
+  use khymnna_numbers, only: wp, all_finite
+  use khymnna_settings, only: ncomp, state_size
+  implicit none
+  private
+  public :: accepts, units_of, is_start_possible, can_relax, left_domain, strict_advice
+
+  character(len=*), parameter :: left_domain = "left the training domain, and others may have. Plot SDV_OUTSIDE."
+  character(len=*), parameter :: strict_advice = "left the training domain. Train on longer paths, or export with "// &
+                                                 "--bounds warn."
+  character(len=*), parameter :: wrong_units = "has an initial stress far beyond what the material can carry. "// &
+                                               "Give *INITIAL CONDITIONS in the units of *USER MATERIAL, "// &
+                                               "and for the foam, not for its solid."
+
+contains
+
+  !> Whether the job suits the model. No array is read before its size is known to fit.
+  recursive logical function accepts(how, site, props)
+    type(usage), intent(in) :: how
+    type(call_site), intent(in) :: site
+    real(wp), intent(in) :: props(*)
+    integer :: needed
+
+    accepts = .false.
+    needed = state_size + min(how%rupture_slot, 1)
+    if (.not. is_served(how, site)) return
+    if (site%nstatv < needed) then
+      call stop_job("HyMNNA: the material has %I state variables. Set *DEPVAR to %I, as in material.inp.", &
+                    site%nstatv, needed)
+    else if (site%nprops /= size(how%props)) then
+      call stop_job("HyMNNA: the material has %I constants. Give *USER MATERIAL, CONSTANTS=%I: the bulk "// &
+                    "Young's modulus and yield stress.", site%nprops, size(how%props))
+    else if (.not. are_positive(props)) then
+      call stop_job("HyMNNA: the constants of *USER MATERIAL, the bulk Young's modulus and yield stress, "// &
+                    "must be positive and finite.", 0, 0)
+    else if (how%props(2) < how%props(1) .and. props(2) > props(1)) then
+      call stop_job("HyMNNA: the yield stress exceeds Young's modulus. "// &
+                    "Give the constants of *USER MATERIAL in the other order.", 0, 0)
+    else
+      accepts = .true.
+    end if
+  end function accepts
+
+  pure logical function are_positive(props)
+    real(wp), intent(in) :: props(2)
+
+    are_positive = all_finite(2, props)
+    if (are_positive) are_positive = all(props > 1.0e-30_wp)
+  end function are_positive
+
+  pure type(unit_system) function units_of(how, props) result(units)
+    type(usage), intent(in) :: how
+    real(wp), intent(in) :: props(2)
+
+    units%stress = props(2)/how%props(2)
+    units%strain = units%stress*how%props(1)/props(1)
+  end function units_of
+
+  !> An initial stress of ten times the largest in the training data is taken for a slip in the units.
+  recursive logical function is_start_possible(model, site, stress, state)
+    type(material_model), intent(in) :: model
+    type(call_site), intent(in) :: site
+    real(wp), intent(in) :: stress(ncomp), state(state_size)
+
+    is_start_possible = is_possible(state)
+    if (.not. is_start_possible) then
+      call stop_at(site, "has a state that cannot be, such as a negative KAPPA. "// &
+                   "Check *INITIAL CONDITIONS; all zeros are the virgin state.")
+    else if (distance_outside(ncomp, stress, model%lower, model%upper) > 9) then
+      is_start_possible = initial_excess(model, stress, state) <= 0
+      if (.not. is_start_possible) call stop_at(site, wrong_units)
+    end if
+  end function is_start_possible
+
+  !> After a failed update: no smaller increment helps if an initial stress finds no way back to the yield surface.
+  recursive logical function can_relax(model, site, units, stress, state)
+    type(material_model), intent(in) :: model
+    type(call_site), intent(in) :: site
+    type(unit_system), intent(in) :: units
+    real(wp), intent(in) :: stress(ncomp), state(state_size)
+    type(step_report) :: report
+    real(wp) :: relaxed(ncomp), unused(state_size)
+
+    can_relax = initial_excess(model, stress, state) <= 0
+    if (can_relax) return
+    relaxed = stress
+    call advance(model, units, 0*stress, relaxed, state, unused, report)
+    can_relax = report%outcome /= failed
+    if (.not. can_relax) call stop_at(site, wrong_units)
+  end function can_relax
+
+end module khymnna_guards

@@ -1,0 +1,160 @@
+!> One call of Abaqus/Standard, for a model of any form: units, axes, energies and cut-backs.
+module khymnna_standard
+  use khymnna_contract, only: unit_system, step_report, elastic, failed
+  use khymnna_elements, only: cell_axes, unturned, axes_size, turn_axes, is_strain_served, to_cell, add_stress, &
+                              write_tangent
+  use khymnna_form, only: material_model, elastic_stiffness, initial_excess, advance
+  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax, left_domain, strict_advice
+  use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds
+  use khymnna_mandel, only: stress_like, strain_like
+  use khymnna_messages, only: warn_at, stop_at
+  use khymnna_numbers, only: wp, all_finite
+  use khymnna_settings, only: ncomp, state_size, outside_slot, axes_slot
+  implicit none
+  private
+  public :: serve
+
+  real(wp), parameter :: cut_back = 0.25_wp
+
+contains
+
+  !> The arguments from jstep to pnewdt are those of UMAT.
+  recursive subroutine serve(model, how, site, jstep, stress, statev, ddsdde, sse, spd, dstran, props, drot, pnewdt, &
+                             served)
+    type(material_model), intent(in) :: model
+    type(usage), intent(in) :: how
+    type(call_site), intent(in) :: site
+    integer, intent(in) :: jstep(4)
+    real(wp), intent(inout) :: stress(site%ntens), statev(site%nstatv), ddsdde(site%ntens, site%ntens)
+    real(wp), intent(inout) :: sse, spd, pnewdt
+    real(wp), intent(in) :: dstran(site%ntens), props(site%nprops), drot(3, 3)
+    logical, intent(out) :: served  !< false if the job does not suit the model
+    type(unit_system) :: units
+    type(cell_axes) :: axes
+    type(step_report) :: report
+    real(wp) :: old_stress(ncomp), new_stress(ncomp), increment(ncomp), tangent(ncomp, ncomp), state(state_size)
+    logical :: moving
+
+    served = accepts(how, site, props)
+    if (served) served = is_strain_served(how, site, dstran)
+    if (.not. served) return
+    units = units_of(how, props)
+
+    ! 1. Into the model's units and the cell's axes. Abaqus has already turned the stress by DROT.
+    if (.not. (all_finite(site%ntens, stress) .and. all_finite(state_size, statev) .and. all_finite(9, drot))) then
+      axes = unturned
+      tangent = model%stiffness
+      pnewdt = min(pnewdt, cut_back)
+      call return_tangent()
+      return
+    end if
+    call turn_axes(statev(axes_slot), drot, axes)
+    call to_cell(axes, stress_like, 1/units%stress, site%ntens, stress, old_stress)
+    if (.not. is_start_possible(model, site, old_stress, statev)) return
+    if (.not. all_finite(site%ntens, dstran)) then
+      call refuse_increment()
+      return
+    end if
+    call to_cell(axes, strain_like, 1/units%strain, site%ntens, dstran, increment)
+    moving = dot_product(increment, increment) > 0
+    new_stress = old_stress
+
+    ! 2. No increment, or one of a perturbation step, is elastic whatever the state.
+    if (is_perturbation(jstep)) then
+      if (moving .and. site%point <= 1) call warn_if_yielding()
+      call respond_elastically()
+      return
+    else if (.not. moving) then
+      call respond_elastically()
+      statev(axes_slot:axes_slot + axes_size - 1) = axes%stored
+      call record_outside(initial_excess(model, old_stress, statev))
+      return
+    end if
+
+    ! 3. Update. Under strict bounds, a large increment that leaves the domain may be just a wild iterate.
+    call advance(model, units, increment, new_stress, statev, state, report, tangent)
+    if (report%outcome == failed) then
+      if (can_relax(model, site, units, old_stress, statev)) call refuse_increment()
+      return
+    else if (how%bounds == strict_bounds .and. report%outside > 0) then
+      if (.not. report%large) call stop_at(site, strict_advice)
+      call refuse_increment()
+      return
+    end if
+
+    ! 4. Back to Abaqus.
+    call add_stress(how, axes, units%stress, new_stress - old_stress, site%ntens, stress)
+    call return_tangent()
+    sse = report%stored*units%stress*units%strain
+    spd = spd + report%dissipated*units%stress*units%strain
+    state(axes_slot:axes_slot + axes_size - 1) = axes%stored
+    statev(:state_size) = state
+    call record_outside(report%outside)
+
+  contains
+
+    recursive subroutine respond_elastically()
+      integer :: j
+
+      call elastic_stiffness(model, statev, tangent)
+      new_stress = 0
+      do j = 1, ncomp
+        new_stress = new_stress + tangent(:, j)*increment(j)
+      end do
+      call add_stress(how, axes, units%stress, new_stress, site%ntens, stress)
+      call return_tangent()
+    end subroutine respond_elastically
+
+    !> Stray integers can still look like a perturbation step, so one is never taken in silence where it matters.
+    recursive subroutine warn_if_yielding()
+      call advance(model, units, increment, new_stress, statev, state, report)
+      if (report%outcome == elastic) return
+      call warn_at(site, "would yield, but stays elastic because JSTEP(4) = 1 marks a perturbation step. "// &
+                   "If this is none, the host passes a scalar KSTEP: pass (step, 1, 0, 0) in its place.")
+    end subroutine warn_if_yielding
+
+    recursive subroutine record_outside(distance)
+      real(wp), intent(in) :: distance
+
+      if (distance <= statev(outside_slot)) return
+      if (how%bounds == strict_bounds) call stop_at(site, strict_advice)
+      if (how%bounds == warn_bounds .and. site%point <= 1 .and. site%section_point <= 1) then
+        if (is_warning_due(site%element, statev(outside_slot), distance)) call warn_at(site, left_domain)
+      end if
+      statev(outside_slot) = distance
+    end subroutine record_outside
+
+    recursive subroutine refuse_increment()
+      pnewdt = min(pnewdt, cut_back)
+      call elastic_stiffness(model, statev, tangent)
+      call return_tangent()
+    end subroutine refuse_increment
+
+    recursive subroutine return_tangent()
+      call write_tangent(how, axes, units%stress/units%strain, model%stiffness(1, 1), tangent, site%ntens, ddsdde)
+    end subroutine return_tangent
+
+  end subroutine serve
+
+  !> A host with a scalar KSTEP passes stray integers after the step's number. So the flag counts only beside
+  !> a procedure code and an NLGEOM flag that Abaqus could have passed.
+  pure logical function is_perturbation(jstep)
+    integer, intent(in) :: jstep(4)
+
+    is_perturbation = all(jstep(2:) >= [1, 0, 1] .and. jstep(2:) <= [99, 1, 1])
+  end function is_perturbation
+
+  !> Points cannot share a counter, so warnings are thinned by element number. Each element speaks once:
+  !> one in a hundred on leaving the domain, one in ten at twice its range, and the rest at ten times.
+  pure logical function is_warning_due(number, before, after)
+    integer, intent(in) :: number
+    real(wp), intent(in) :: before, after  !< distances outside
+    real(wp) :: threshold
+
+    threshold = 9
+    if (mod(number, 10) == 1) threshold = 1
+    if (mod(number, 100) == 1) threshold = 0
+    is_warning_due = before <= threshold .and. after > threshold
+  end function is_warning_due
+
+end module khymnna_standard

@@ -1,0 +1,55 @@
+"""The programs that a model can be exported for."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+HostName = Literal["standard", "explicit", "calculix"]
+
+
+@dataclass(frozen=True)
+class Host:
+    name: HostName  # its folder in fortran/hosts/, and its module khymnna_NAME
+    title: str
+    routine: str  # the entry point, and its template
+    services: tuple[str, ...]  # the files that the shared modules need
+    files: tuple[str, ...]  # and those that need them
+    outputs: tuple[str, ...]  # besides the cards
+    instructions: str  # for the one-element test
+
+
+_COMPARE = "Compare {} with one_element_expected.csv."
+HOSTS = {
+    host.name: host
+    for host in (
+        Host(
+            "standard",
+            "Abaqus/Standard 6.14 or later",
+            "umat",
+            ("standard/services",),
+            ("standard/host",),
+            ("umat.f", "umat.for"),
+            "Run: abaqus job=one_element user=umat.f interactive    (umat.for on Windows)\n"
+            + _COMPARE.format("one_element.dat"),
+        ),
+        Host(
+            "explicit",
+            "Abaqus/Explicit",
+            "vumat",
+            ("explicit/precision", "explicit/services"),
+            ("explicit/block", "explicit/point", "explicit/host"),
+            ("vumat.f", "vumat.for"),
+            "Run: abaqus job=one_element user=vumat.f double=both interactive    (vumat.for on Windows)\n"
+            + _COMPARE.format("S11 in one_element.odb"),
+        ),
+        Host(
+            "calculix",
+            "CalculiX",
+            "umat",
+            ("calculix/services",),
+            ("standard/host", "calculix/host"),
+            ("umat.f", "linking.txt"),
+            "Run: ccx one_element, with a ccx that has umat.f linked in; see linking.txt.\n"
+            + _COMPARE.format("one_element.dat"),
+        ),
+    )
+}

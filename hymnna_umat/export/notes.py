@@ -1,0 +1,87 @@
+"""What the user of an exported model must know. It stands on the card and at the top of the Fortran."""
+
+from hymnna_umat.export.options import Material
+from hymnna_umat.moduli import largest_wave_modulus
+
+
+def notes(material: Material) -> list[str]:
+    return [small_strain(material), _elements(material), _constants(material), *_for_host(material)]
+
+
+def warnings(material: Material) -> list[str]:
+    if material.host != "explicit" or material.foam_density:
+        return []
+    missing = ["--density, that of the solid"] * (material.density is None)
+    missing += ["--relative-density, which the model does not know"] * (material.solid_share is None)
+    return [
+        f"the *DENSITY of {material.name} is a placeholder of 1. Edit it, or give {' and '.join(missing)}"
+    ]
+
+
+def small_strain(material: Material) -> str:
+    return (
+        "SMALL STRAIN ONLY: there is no buckling and no densification, so this model cannot show crushing. "
+        f"It was trained up to a strain of {100 * material.largest_strain:.3g}% (tensor norm), "
+        "with the constants on the card."
+    )
+
+
+def wave_speed(material: Material) -> float:
+    """The largest, in any direction."""
+    stress, strain = material.scales
+    return (
+        largest_wave_modulus(material.model.stiffness) * stress / strain / (material.foam_density or 1)
+    ) ** 0.5
+
+
+def about_waves(material: Material) -> str:
+    assumed = "" if material.foam_density else " at a density of 1; divide it by the root of the true one"
+    return (
+        f"The largest wave speed is {wave_speed(material):.5g}{assumed}. Abaqus's estimate may miss it. "
+        "If the stable increment exceeds the smallest element length over this speed, lower it with "
+        "SCALE FACTOR on *DYNAMIC."
+    )
+
+
+def _elements(material: Material) -> str:
+    plane = material.model.plane
+    text = {
+        "solid": "For solid, plane-strain and axisymmetric elements. Directions 1, 2 and 3 are the cell's.",
+        "strain": "Plane strain only: CPE elements.",
+        "stress": "Plane stress only: CPS elements, membranes and shells. The model has no thickness strain.",
+    }[plane]
+    if plane == "stress":
+        text += (
+            " Under NLGEOM, give *MEMBRANE SECTION and *SHELL SECTION the parameter POISSON=0, or they thin "
+            "as if the foam were incompressible. CPS elements may thin too, so check their thickness."
+        )
+    if material.host == "explicit":
+        other = "CPE or CAX elements" if plane == "stress" else "CPS elements or shells"
+        text += f" Explicit does not tell a material its element type, so {other} go wrong without a message."
+    return text
+
+
+def _constants(material: Material) -> str:
+    if not (bulk := material.model.bulk):
+        return "Constants: factors on the stiffness and on the strength of the training data."
+    return (
+        "Constants: Young's modulus and yield stress of the bulk material, in your units. "
+        f"Trained for a bulk Poisson's ratio of {bulk.poissons_ratio:g}."
+    )
+
+
+def _for_host(material: Material) -> list[str]:
+    found = []
+    if material.foam_density:
+        found.append(
+            f"The density is the foam's: {material.solid_share:.4g} of the solid's {material.density:g}."
+        )
+    if material.host == "explicit":
+        found += [about_waves(material), "Run with double=both: single precision loses small increments."]
+    if material.rupture_slot:
+        found.append(
+            "An element is deleted once DAMAGE has reached 0.99 at its points. Request STATUS output."
+        )
+    if material.host == "calculix":
+        found.append("This has not run in a linked CalculiX. The material's name must start with ABAQUS.")
+    return found

@@ -1,0 +1,69 @@
+"""The file for CalculiX under a stand-in, and its deck in a ccx that has no user material linked."""
+
+import subprocess
+
+import numpy as np
+import pytest
+
+from hymnna_umat import HymnnaError, Loading, drive, export_umat, load_model
+from tests.compilers import HOSTS, PARANOID, run, tool
+from tests.overlays import walk
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("calculix")
+    export_umat(load_model("kelvin3d"), folder, host="calculix")
+    run(
+        folder,
+        "gfortran",
+        "-std=f2003",
+        "-Wall",
+        "-Werror",
+        "-Wno-unused-dummy-argument",
+        *PARANOID,
+        "-c",
+        "umat.f",
+    )
+    run(folder, "gfortran", *PARANOID, "umat.o", HOSTS / "calculix.f90", "-o", "host")  # with no stubs
+    return folder
+
+
+def follow(folder, steps, rotating="no"):
+    rows = "\n".join(" ".join(map(str, row)) for row in steps) + "\n"
+    return subprocess.run(
+        ["./host", "FOAM", rotating], cwd=folder, input=rows, capture_output=True, text=True
+    )
+
+
+@pytest.mark.parametrize("rotating", ["no", "yes"])
+def test_agrees_with_the_umat_and_never_turns_twice(folder, umat_named, rotating):
+    strain = walk(np.random.default_rng(0), size=6, reach=0.3)
+    done = follow(folder, np.diff(strain, axis=0, prepend=0), rotating)
+    (history,) = drive(umat_named("kelvin3d"), [Loading.of_strain("walk", strain)])
+    assert history.state[-1, 0] > 0.1, done.stderr
+    np.testing.assert_allclose(np.loadtxt(done.stdout.splitlines()), history.stress, atol=1e-12)
+
+
+def test_messages_name_the_point_and_a_refused_increment_ends_the_job(folder):
+    done = follow(folder, [[9, 0, 0, 0, 0, 0], [1e200, 0, 0, 0, 0, 0]])
+    assert "*WARNING HyMNNA: element 101, point 1 left the training domain" in done.stdout
+    assert "*ERROR HyMNNA: element 101, point 1 got a strain" in done.stdout and done.returncode == 201
+
+
+def test_ccx_reads_the_deck(folder):
+    done = subprocess.run([tool("ccx"), "one_element"], cwd=folder, capture_output=True, text=True)
+    assert "*ERROR reading" not in done.stdout and "*WARNING" not in done.stdout
+    assert "Static analysis was selected" in done.stdout and "increment 1 attempt 1" in done.stdout
+    assert "NAME=ABAQUSFOAM" in (folder / "material.inp").read_text()
+    assert "has not run in a linked CalculiX" in (folder / "linking.txt").read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "model", "cause"),
+    [("FOAM", "kelvin", "plane stress model"), ("NLFOAM", "kelvin3d", "NL"), ("A" * 75, "kelvin3d", "74")],
+)
+def test_refusals(tmp_path, name, model, cause):
+    with pytest.raises(HymnnaError, match=cause):
+        export_umat({name: load_model(model)}, tmp_path, host="calculix")
+    assert not list(tmp_path.iterdir())
