@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, stress_norm, unit
 
+# Limits on the median and on the worst path error.
+CARE, FAILURE = (0.06, 0.15), (0.15, 0.4)
+
 _NAMED_KIND = re.compile(r"(proportional|return|walk|cycle|uniaxial|far)-\d+")  # as the cell names its paths
 
 
@@ -17,6 +20,10 @@ def path_error(stress: ArrayLike, reference: ArrayLike) -> float:
     """The largest stress error along a path over the path's largest stress, in the Frobenius norm."""
     peak = stress_norm(np.asarray(reference)).max()
     return float(stress_norm(np.subtract(stress, reference)).max() / max(peak, 1e-300))
+
+
+def exceeds(median: float, worst: float, limits: tuple[float, float]) -> bool:
+    return not (median <= limits[0] and worst <= limits[1])
 
 
 @dataclass(frozen=True)
@@ -39,6 +46,9 @@ class Spread:
     def of(cls, errors: Iterable[PathError]) -> "Spread":
         ranked = sorted(errors, key=lambda e: e.error)
         return cls(len(ranked), float(np.median([e.error for e in ranked])), ranked[-1])
+
+    def exceeds(self, limits: tuple[float, float]) -> bool:
+        return exceeds(self.median, self.worst.error, limits)
 
     def __str__(self) -> str:
         return f"{self.median:.2%} in the median and {self.worst.error:.2%} at worst"

@@ -1,6 +1,8 @@
 """Writing files so that nothing is lost."""
 
 import os
+import stat
+import tempfile
 import uuid
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
@@ -34,11 +36,21 @@ def write_atomically(path: PathLike, content: str | bytes) -> Path:
     return Path(path)
 
 
-def refuse_overwrite(outputs: Iterable[PathLike], inputs: Iterable[PathLike]) -> None:
-    """Stop, before any work is done, if an output is an input (also through a link) or a folder."""
+def refuse_overwrite(outputs: Iterable[PathLike], inputs: Iterable[PathLike], force: bool = False) -> None:
+    """Stop, before any work is done, if an output is an input (also through a link), or cannot be written.
+
+    With `force`, a read-only file may be replaced.
+    """
     sources = [Path(source) for source in inputs if Path(source).is_file()]
     for output in map(Path, outputs):
         if output.is_dir():
             raise InputError(output, "is a folder; name a file to write")
         if output.exists() and any(output.samefile(source) for source in sources):
             raise InputError(output, "is an input and would be overwritten; choose another output")
+        if output.exists() and not force and not output.stat().st_mode & stat.S_IWUSR:
+            raise InputError(output, "is read-only; choose another output, or make it writable")
+        try:
+            folder = next(parent for parent in output.absolute().parents if os.path.lexists(parent))
+            tempfile.TemporaryFile(dir=folder).close()
+        except OSError as error:
+            raise InputError(output, f"cannot be written ({error.strerror})") from error

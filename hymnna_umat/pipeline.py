@@ -3,25 +3,30 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from hymnna_umat.cell.case import Case, read_case
 from hymnna_umat.cell.checkpoint import discard_checkpoint
-from hymnna_umat.cell.histories import unseen_histories
-from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, random_loadings, simulate
+from hymnna_umat.cell.histories import tension_test, unseen_histories
+from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, mesh_of, random_loadings, simulate
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.data.writer import write_table
-from hymnna_umat.export.bundle import bundle_files, export_umat
-from hymnna_umat.files import PathLike, refuse_overwrite
+from hymnna_umat.export.bundle import bundle_files, write_bundle
+from hymnna_umat.export.options import Material
+from hymnna_umat.export.ownership import CHECKPOINT, claim
+from hymnna_umat.files import PathLike
 from hymnna_umat.kernel.build import require_compiler
 from hymnna_umat.kernel.checks import Check, check
+from hymnna_umat.kernel.checks.tension import check_tension
 from hymnna_umat.kernel.surface_rollout import surface_kernel
 from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.kernel.verdict import judge
+from hymnna_umat.learn.milestones import discard_milestones
 from hymnna_umat.learn.training import train
 from hymnna_umat.model.model import FormName, Model
 from hymnna_umat.model.storage import save_model
-from hymnna_umat.report.page import write_report
+from hymnna_umat.report.page import CellEvidence, write_report
 from hymnna_umat.report.study import study_cell
 
 UNSEEN_SEED = 31415
@@ -43,6 +48,7 @@ def run(
     seed: int = 0,
     workers: int | None = None,
     scheduler: str | None = None,
+    force: bool = False,
     progress: Callable[[str], None] = lambda message: None,
     path_progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda title: nullcontext(),
 ) -> Run:
@@ -56,8 +62,8 @@ def run(
         *bundle_files(folder),
     )
     data_file, unseen_file, model_file, report_file = files[:4]
-    checkpoint = folder / "paths.partial"
-    refuse_overwrite(files, chosen.files)
+    checkpoint = folder / CHECKPOINT
+    claim(files, chosen.files, force)
     require_compiler()
 
     def solved(title: str, loadings: Sequence[Loading] | None) -> Table:
@@ -79,33 +85,42 @@ def run(
                 progress(f"warning: {error}\nGoing on with the rows that converged.")
                 return error.table
 
-    with ThreadPoolExecutor(1) as background:
-        if not chosen.histories:  # compiles while the cell is solved
-            background.submit(surface_kernel, form, chosen.damage is not None)
-        data = solved("Solving the training paths", None)
+    background = ThreadPoolExecutor(1)
+    if not chosen.histories:  # compiles while the cell is solved
+        background.submit(surface_kernel, form, chosen.damage is not None)
+    data = solved("Solving the training paths", None)
+    background.shutdown()
     write_table(data, data_file)
+    damage = chosen.damage is not None
     model = train(
-        data, form=form, damage=chosen.damage is not None, quick=quick, seed=seed, progress=progress
+        data, form=form, damage=damage, quick=quick, seed=seed, checkpoint=checkpoint, progress=progress
     )
     save_model(model, model_file)
-    export_umat(model, folder)
 
-    with ThreadPoolExecutor(1) as background:
-        compiled = background.submit(compile_umat, model)
-        unseen, study = solved("Solving unseen paths", _unseen_loadings(chosen, data, quick)), None
-        if not chosen.histories:
-            study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
+    with_tension = solved(
+        "Solving unseen paths", [*_unseen_loadings(chosen, data, quick), tension_test(chosen)]
+    )
+    tension = next((path for path in with_tension.paths if path.name == "tension"), None)
+    unseen = replace(with_tension, paths=tuple(path for path in with_tension.paths if path is not tension))
     write_table(unseen, unseen_file)
-    checks = check(compiled.result(), unseen)
-    write_report(report_file, chosen.name, compiled.result(), checks, unseen, study, unseen=True)
+    umat, study = compile_umat(model), None
+    if not chosen.histories:
+        study = study_cell(chosen, data, lambda loadings: solved("Solving the paper's study", loadings))
+    *first, last = check(umat, unseen)
+    checks = (*first, *([check_tension(umat, tension)] if tension else []), last)
+    model = replace(model, verdict=judge(model, checks))
+    save_model(model, model_file)
+    write_bundle([Material(model)], folder, force)
+    cell = CellEvidence(mesh_of(chosen), tension, study)
+    write_report(report_file, chosen.name, umat, checks, model.verdict, unseen, cell)
+    discard_milestones(checkpoint)
     discard_checkpoint(checkpoint)
     return Run(model, checks, files)
 
 
 def _unseen_loadings(case: Case, data: Table, quick: bool) -> list[Loading]:
-    if case.histories:
-        assert data.stiffness is not None
-        return unseen_histories(case, data.stiffness, 5 if quick else 12, UNSEEN_SEED)
-    reach = min(15 if case.damage else 5, case.raster.yield_strains)
-    count = 12 if quick and case.damage else 24
-    return random_loadings(case, count, UNSEEN_SEED, 100 if case.damage else 40, reach)
+    assert data.stiffness is not None
+    if case.damage:
+        return random_loadings(case, 12 if quick else 24, UNSEEN_SEED, 100, min(15, case.reach))
+    each = (5 if quick else 12) * (1 if case.histories else 2)
+    return unseen_histories(case, data.stiffness, each, UNSEEN_SEED)

@@ -118,3 +118,42 @@ def with_noise(table, level, *, of="value", seed=0):
         )
 
     return Table(tuple(LoadPath(path.name, noisy(path.strain), noisy(path.stress)) for path in table.paths))
+
+
+@dataclass(frozen=True, eq=False)
+class NormalFlow:
+    """sqrt(σ·Pσ) + friction·tr σ = strength(λ) with normal flow: Hill, Deshpande-Fleck or Drucker-Prager.
+
+    The strength rises by `gain` of itself, saturating over a multiplier of `scale`.
+    """
+
+    quadratic_form: np.ndarray
+    friction: float = 0.0
+    gain: float = 0.3
+    scale: float = 0.01
+    stiffness: np.ndarray = field(default_factory=isotropic)
+
+    def stress(self, strain, substeps=6):
+        """Along one path, by cutting planes."""
+        stress, multiplier, found = np.zeros(3), 0.0, []
+        for step in np.repeat(np.diff(strain, axis=0, prepend=0) / substeps, substeps, axis=0):
+            stress = stress + self.stiffness @ step
+            for _ in range(4):
+                root, left = np.sqrt(stress @ self.quadratic_form @ stress), np.exp(-multiplier / self.scale)
+                excess = root + self.friction * stress[:2].sum() - 10 * (1 + self.gain * (1 - left))
+                if excess < 1e-9:
+                    break
+                normal = self.quadratic_form @ stress / root + self.friction * np.array([1, 1, 0])
+                flow = excess / (normal @ self.stiffness @ normal + 10 * self.gain * left / self.scale)
+                stress, multiplier = stress - flow * self.stiffness @ normal, multiplier + flow
+            found.append(stress)
+        return np.array(found)[substeps - 1 :: substeps]
+
+
+CLASSICAL = {
+    "hill": NormalFlow(np.array([[1, -0.6, 0], [-0.6, 1.5, 0], [0, 0, 2.4]])),
+    "deshpande-fleck": NormalFlow(
+        (VON_MISES + np.outer([1, 1, 0], [1, 1, 0]) * 4 / 9) / (1 + 4 / 9), gain=0.05
+    ),
+    "drucker-prager": NormalFlow(VON_MISES, friction=0.2, gain=0),
+}

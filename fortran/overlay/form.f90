@@ -71,6 +71,7 @@ contains
     report%dissipated = 0
     report%large = dot_product(increment, times(model%stiffness, increment)) > (model%strength/5)**2
     if (present(tangent)) tangent = model%stiffness
+    report%outside = max(report%outside, distance_outside(ncomp, stress, model%lower, model%upper))
     if (report%outcome == elastic) return
 
     do j = 1, merge(ncomp, 0, present(tangent))

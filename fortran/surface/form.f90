@@ -68,8 +68,9 @@ contains
 
     stress = new%stress
     report%stored = dot_product(stress, times(compliance_of(model, new), stress))/2
-    report%outside = 0
+    report%outside = distance_outside(ncomp, stress, model%lower, model%upper)
     report%large = .false.
+    if (report%outside > 0) report%large = substeps_in(model, increment) >= 1
     state = old_state  ! what has not changed keeps every bit
     call write_rest(model, units, new, state)
     if (is_reversal(model, old, new, increment)) state(reversal_slot) = 1

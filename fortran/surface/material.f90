@@ -18,7 +18,8 @@ module khymnna_material
     real(wp) :: kappa_offset  !< the networks of the scaled form see log(kappa + kappa_offset)
     real(wp) :: rounding  !< angle over which a corner of the yield surface is rounded
     integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_invariants
-    real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain
+    real(wp) :: least(ndomain), most(ndomain)  !< what the networks have seen, mirror images included
+    real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain: the same, less any side that is only assumed
   end type material_model
 
   !> The yield function and the unit flow direction, with derivatives by stress and hardening.

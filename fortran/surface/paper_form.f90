@@ -25,9 +25,9 @@ contains
     type(plastic_response), intent(out) :: response
     real(wp) :: x(ninputs), dx(ninputs), y(2), dy(ninputs, 2), length, scale, least, max_shear
 
-    max_shear = max(model%upper(2*ncomp), -model%lower(2*ncomp))
-    x(1) = root2*min(max(stress(1), model%lower(1)), model%upper(1))
-    x(2) = min(max(hardening(1), 0.0_wp), model%upper(ndomain))
+    max_shear = max(model%most(2*ncomp), -model%least(2*ncomp))
+    x(1) = root2*min(max(stress(1), model%least(1)), model%most(1))
+    x(2) = min(max(hardening(1), 0.0_wp), model%most(ndomain))
     x(3) = min(abs(hardening(2)), max_shear)/root2
     x(4) = 0
     length = max(norm(stress), 1.0e-30_wp*model%extent(1))
@@ -39,8 +39,8 @@ contains
     end if
 
     dx = 0
-    if (stress(1) > model%lower(1) .and. stress(1) < model%upper(1)) dx(1) = root2
-    if (hardening(1) < model%upper(ndomain)) dx(2) = 1
+    if (stress(1) > model%least(1) .and. stress(1) < model%most(1)) dx(1) = root2
+    if (hardening(1) < model%most(ndomain)) dx(2) = 1
     if (x(3) > 0 .and. abs(hardening(2)) < max_shear) dx(3) = sign(1/root2, hardening(2))
 
     call evaluate(model%nets(:, 1), model%weights, x, y, dy, model%nets(:, 2))

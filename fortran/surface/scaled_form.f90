@@ -31,14 +31,14 @@ contains
 
     scale = model%scale
     kappa = hardening(1)
-    call find_invariants(model, stress, scale, min(max(kappa, 0.0_wp), model%upper(ndomain)) + model%kappa_offset, &
+    call find_invariants(model, stress, scale, min(max(kappa, 0.0_wp), model%most(ndomain)) + model%kappa_offset, &
                          .not. yield_only, z)
     if (yield_only) then
       call evaluate(model%nets(:, 1), model%weights, z%x, g)
       response%yield = z%length*exp(-g(0)) - 1
       return
     end if
-    if (kappa >= model%upper(ndomain)) z%dx(:, ninputs) = 0
+    if (kappa >= model%most(ndomain)) z%dx(:, ninputs) = 0
     call evaluate(model%nets(:, 1), model%weights, z%x, g, dg, model%nets(:, 2))
 
     reciprocal = exp(-g(0))

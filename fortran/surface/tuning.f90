@@ -39,8 +39,8 @@ subroutine roll_out(places, partners, constants, weights, increments, bias_slots
   model%safe_radius = constants(22)
   model%kappa_offset = constants(23)
   model%rounding = constants(24)
-  model%lower = constants(25:31)
-  model%upper = constants(32:38)
+  model%least = constants(25:31)
+  model%most = constants(32:38)
   failures = 0
   drivers = 0
   by_state = 0
@@ -77,7 +77,7 @@ contains
     real(wp) :: seed(11), size_of(11)
     integer :: first, j, k, same_outcome
 
-    size_of = [model%extent, model%upper(7), model%upper(7), 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp]
+    size_of = [model%extent, model%most(7), model%most(7), 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp, 1.0_wp]
     do first = 0, nvaried - 1, ncomp
       do j = 1, ncomp
         seed = merge(size_of, zero, [(k, k=1, 11)] == first + j)

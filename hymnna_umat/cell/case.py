@@ -20,7 +20,19 @@ FORMAT = 1
 
 _TINY, _HUGE = 1e-20, 1e20  # any system of units fits between them
 _PATHS, _QUICK_PATHS = {PLANE: 500, SOLID: 300}, {PLANE: 100, SOLID: 80}  # a cubic cell has more images
+_PAPER_REACH, _DAMAGE_REACH = 6, 16  # yield strains
 _NO_DAMAGE = "the overlay form and its [histories] have no damage; use the scaled form with a raster"
+_TOP_KEYS = (
+    "format",
+    "plane",
+    "largest_strain",
+    "cell",
+    "material",
+    "phases",
+    "damage",
+    "raster",
+    "histories",
+)
 _PLANE_ONLY = {
     "plane": "is for plane cells; the model of a three-dimensional cell serves plane strain too",
     "damage": "is not available in three dimensions; only plane cells have damage",
@@ -36,7 +48,7 @@ class Raster:
     scaled_divisions: int = 8  # of a right angle in scaled stress space; 0 for no such paths
     even_paths: int = 0  # distinct paths spread evenly over the strain directions
     increments: int = 150
-    yield_strains: float = 6.0  # the strain norm at the end
+    yield_strains: float = 40.0  # the strain norm at the end
     symmetry: Group | None = None  # None: detect it
 
 
@@ -48,6 +60,10 @@ class Histories:
     yield_strains: float = 5.0  # the largest strain norm of walks and cycles
     far_yield_strains: float = 40.0  # and of the long rays
     symmetry: Group | None = None  # None: detect it
+
+    @classmethod
+    def reaching(cls, yield_strains: float) -> "Histories":
+        return cls(yield_strains=min(cls.yield_strains, yield_strains), far_yield_strains=yield_strains)
 
 
 @dataclass(frozen=True)
@@ -62,6 +78,8 @@ class Case:
     damage: Damage | None = None
     raster: Raster = Raster()
     histories: Histories | None = None
+    given_reach: float | None = None  # in yield strains, if the file sets the length of the raster's paths
+    preview: bool = False
 
     @property
     def name(self) -> str:
@@ -100,21 +118,27 @@ class Case:
         """The unit in which paths are measured: the smallest yield strain among the phases."""
         return min(material.yield_strain for material in self.materials)
 
+    @property
+    def reach(self) -> float:
+        """The largest strain norm, in yield strains."""
+        return self.histories.far_yield_strains if self.histories else self.raster.yield_strains
+
     def quick(self) -> "Case":
-        """A first look: a built-in cell's mesh is coarser, with fewer paths and fewer increments."""
+        """A preview: a built-in cell's mesh is coarser, with fewer paths and fewer increments."""
         raster = self.raster
         raster = replace(
             raster,
             angle_step=max(raster.angle_step, 30),
             scaled_divisions=min(raster.scaled_divisions, 4 if self.damage else 7),
-            even_paths=min(raster.even_paths, 12),
+            even_paths=min(raster.even_paths, 12 if self.damage else 40),
             increments=min(raster.increments, 50),
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
         histories = self.histories and replace(
             self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space])
         )
-        return replace(self, cell=coarser(self.cell), raster=raster, damage=damage, histories=histories)
+        cell = coarser(self.cell)
+        return replace(self, cell=cell, raster=raster, damage=damage, histories=histories, preview=True)
 
     def for_form(self, form: str | None) -> "Case":
         """The same cell with the paths that a form needs; with None, those of the file."""
@@ -122,11 +146,14 @@ class Case:
             raise InputError(
                 self.source, f"is three-dimensional, and the {form} form is plane; use the overlay form"
             )
+        if form == "paper" and not (self.given_reach or self.damage):  # it sees kappa, not its logarithm
+            return replace(self, histories=None, raster=replace(self.raster, yield_strains=_PAPER_REACH))
         if form != "overlay":
             return replace(self, histories=None) if form else self
         if self.damage:
             raise InputError(self.source, _NO_DAMAGE, "[damage]")
-        return replace(self, histories=self.histories or Histories())
+        reach = self.given_reach or Histories.far_yield_strains
+        return replace(self, histories=self.histories or Histories.reaching(reach))
 
 
 def read_case(name: PathLike) -> Case:
@@ -143,7 +170,7 @@ def read_elastic_case(name: PathLike) -> Case:
     top = read_toml(bundled.locate(name, ".toml"))
     if top.integer("format", 1, 1000, FORMAT) > FORMAT:
         top.refuse("format", f"is newer than format {FORMAT}, which this version reads; upgrade hymnna-umat")
-    top.allow(["format", "plane", "cell", "material", "phases", "damage", "raster", "histories"])
+    top.allow(_TOP_KEYS)
     cell = read_geometry(top.section("cell"))
     dimension = dimension_of(cell)
     if "phases" in top.values:
@@ -154,20 +181,38 @@ def read_elastic_case(name: PathLike) -> Case:
         materials = tuple(_read_material(phases.section(phase)) for phase in names)
     else:
         names, materials = (), (_read_material(top.section("material")),)
+    reach = _read_reach(top, min(material.yield_strain for material in materials))
     if dimension == 3:
         for key in filter(top.values.__contains__, _PLANE_ONLY):
             top.refuse(key if key == "plane" else f"[{key}]", _PLANE_ONLY[key])
-        histories = _read_histories(top.section("histories", {}), SOLID)
+        histories = _read_histories(top.section("histories", {}), SOLID, reach)
         return Case(top.file, cell, materials, names, "solid", histories=histories)
     damage = _read_damage(top.section("damage")) if "damage" in top.values else None
     plane = top.choice("plane", ("stress", "strain"), "stress")
-    raster = _read_raster(top.section("raster", {}), damage)
-    case = Case(top.file, cell, materials, names, plane, damage, raster)
+    section = top.section("raster", {})
+    raster = _read_raster(section, reach or (_DAMAGE_REACH if damage else Raster.yield_strains))
+    given = raster.yield_strains if reach or "yield_strains" in section.values else None
+    case = Case(top.file, cell, materials, names, plane, damage, raster, given_reach=given)
     if "histories" not in top.values:
         return case
     if damage:
         top.refuse("[damage]", _NO_DAMAGE)
-    return replace(case, histories=_read_histories(top.section("histories"), PLANE if dimension else None))
+    return replace(
+        case, histories=_read_histories(top.section("histories"), PLANE if dimension else None, reach)
+    )
+
+
+def _read_reach(top: Section, yield_strain: float) -> float | None:
+    """The key largest_strain, in yield strains."""
+    for name, key in (("raster", "yield_strains"), ("histories", "far_yield_strains")):
+        section = top.section(name, {})
+        if "largest_strain" in section.values:
+            section.refuse("largest_strain", "belongs at the top of the file, before any [section]")
+        if "largest_strain" in top.values and key in section.values:
+            section.refuse(key, "says the same as largest_strain; give only one of them")
+    if "largest_strain" not in top.values or yield_strain > _HUGE:
+        return None
+    return top.number("largest_strain", yield_strain, 1000 * yield_strain) / yield_strain
 
 
 def _read_material(section: Section) -> Material:
@@ -199,7 +244,7 @@ def _read_damage(section: Section) -> Damage:
     )
 
 
-def _read_raster(section: Section, damage: Damage | None) -> Raster:
+def _read_raster(section: Section, reach: float) -> Raster:
     section.allow(keys_of(Raster))
     step = section.integer("angle_step", 3, 90, Raster.angle_step)
     if 90 % step:
@@ -209,15 +254,15 @@ def _read_raster(section: Section, damage: Damage | None) -> Raster:
         section.integer("scaled_divisions", 0, 30, Raster.scaled_divisions),
         section.integer("even_paths", 0, 2000, Raster.even_paths),
         section.integer("increments", 5, 2000, Raster.increments),
-        section.number("yield_strains", 1, 1000, 16 if damage else Raster.yield_strains),
+        section.number("yield_strains", 1, 1000, reach),
         _read_group(section, PLANE),
     )
 
 
-def _read_histories(section: Section, space: Space | None) -> Histories:
+def _read_histories(section: Section, space: Space | None, reach: float | None) -> Histories:
     section.allow(keys_of(Histories))
-    near = section.number("yield_strains", 1, 1000, Histories.yield_strains)
-    far = section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
+    near = section.number("yield_strains", 1, reach or 1000, min(Histories.yield_strains, reach or 1000))
+    far = reach or section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
     return Histories(
         section.integer("paths", 10, 5000, _PATHS[space or PLANE]), near, far, _read_group(section, space)
     )

@@ -20,15 +20,12 @@ _FACTORISATIONS = 3.0  # an increment costs as much as so many
 _DAMAGE = 5  # times as much
 
 
-def bytes_a_process(cell: DiscreteCell) -> float:
+def bytes_a_process(cell: DiscreteCell, growth: int = 1) -> float:
+    """For the cell, or for one with so many times its elements."""
     dimension = cell.space.dimension
-    factor = _FILL[dimension] * cell.unknowns ** (1 if dimension == 2 else 4 / 3)
-    return (
-        _IDLE_BYTES
-        + 2 * cell.operator.nbytes
-        + _BYTES_AN_ENTRY * cell.dofs.size * cell.dofs.shape[1]
-        + factor
-    )
+    factor = _FILL[dimension] * (growth * cell.unknowns) ** (1 if dimension == 2 else 4 / 3)
+    elements = 2 * cell.operator.nbytes + _BYTES_AN_ENTRY * cell.dofs.size * cell.dofs.shape[1]
+    return _IDLE_BYTES + growth * elements + factor
 
 
 def seconds_an_increment(cell: DiscreteCell) -> float:

@@ -62,12 +62,13 @@ def read_results(case: Case, folder: PathLike, symmetry_progress: Progress | Non
             )
         paths.append(path)
     rows = tuple(mirrored(paths[image.source], image) for image in images if len(paths[image.source].strain))
+    origin = replace(origin_of(case, cell_of(case, mesh)), hardening=None)  # the law is the user's
     table = Table(
         rows,
         symmetry=symmetry,
         plane=case.table_plane,
         source=str(folder),
-        origin=origin_of(cell_of(case, mesh)),
+        origin=origin,
     )
     if problems:
         listed = problems[:_LISTED] + ["  ..."] * (len(problems) > _LISTED)

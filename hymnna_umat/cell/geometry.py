@@ -8,8 +8,9 @@ from hymnna_umat.cell.meshes.formats import read_raw_mesh
 from hymnna_umat.cell.meshes.own_mesh import read_mesh
 from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
 from hymnna_umat.cell.meshes.plane_shapes import Holes, Honeycomb, Kelvin, Shape
-from hymnna_umat.cell.meshes.solid_meshing import coarsest_element, default_element, solid_mesh
+from hymnna_umat.cell.meshes.solid_meshing import boxes_along, coarsest_element, default_element, solid_mesh
 from hymnna_umat.cell.meshes.solid_shapes import SOLID_SHAPES, Lattice, Sheet, SolidShape, Void
+from hymnna_umat.cell.meshes.subdivision import subdivided
 from hymnna_umat.cell.meshes.voxels import Voxels, voxel_mesh
 from hymnna_umat.cell.toml_section import Section, keys_of
 from hymnna_umat.errors import InputError
@@ -73,6 +74,17 @@ def coarser(geometry: Geometry) -> Geometry:
         coarsest = coarsest_element(geometry.shape, geometry.relative_density)
         return replace(geometry, element_size=min(2 * geometry.element_size, coarsest))
     return geometry
+
+
+def refined_mesh(geometry: Geometry, mesh: Mesh) -> Mesh:
+    """Elements of half the size. A built-in cell is meshed anew, which also brings it closer to its shape."""
+    if isinstance(geometry, BuiltInCell):
+        return cell_mesh(geometry.shape, geometry.element_size / 2, geometry.corner_element_size / 2)
+    if isinstance(geometry, SolidCell):
+        with suppress(ValueError):
+            size = 1 / (2 * boxes_along(geometry.shape, 1, geometry.element_size))
+            return solid_mesh(geometry.shape, geometry.relative_density, float(size))
+    return subdivided(mesh)
 
 
 def build_mesh(

@@ -32,8 +32,16 @@ def training_histories(case: Case, stiffness: Array, symmetry: Symmetry) -> list
 
 
 def unseen_histories(case: Case, stiffness: Array, each: int, seed: int) -> list[Loading]:
-    """So many random paths of each kind that a model is tested on."""
-    return [loading for kind in _TEST_KINDS for loading in _Maker(case, stiffness, kind, seed).paths(each)]
+    """So many random paths of each kind that a model is tested on. After a raster, none of them turns."""
+    kinds = _TEST_KINDS if case.histories else ("proportional", "far")
+    return [loading for kind in kinds for loading in _Maker(case, stiffness, kind, seed).paths(each)]
+
+
+def tension_test(case: Case) -> Loading:
+    """Uniaxial stress along direction 1. With the lateral strains, it stays within the case's reach."""
+    size, shares = case.space.size, np.linspace(0, 1, _RAY_ROWS + 1)[1:] ** (1 if case.damage else 2)
+    target = np.outer(shares * 0.55 * case.reach * case.yield_strain, np.eye(size)[0])
+    return LongRay("tension", target, np.tile(np.arange(size) > 0, (_RAY_ROWS, 1)))
 
 
 class _Maker:
@@ -42,7 +50,8 @@ class _Maker:
     def __init__(
         self, case: Case, stiffness: Array, kind: str, seed: int, even: Symmetry | None = None
     ) -> None:
-        self.plan, self.yield_strain, self.kind = case.histories or Histories(), case.yield_strain, kind
+        self.plan = case.histories or Histories.reaching(case.reach)
+        self.yield_strain, self.kind = case.yield_strain, kind
         self.space, self.stiffness = space_of(stiffness), mandel_stiffness(stiffness)
         self.rng = np.random.default_rng([seed, *kind.encode()])
         self.rays = self._even_rays(even) if even else (self._directions([n % 2])[0] for n in count())

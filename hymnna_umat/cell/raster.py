@@ -8,10 +8,11 @@ from scipy.spatial import KDTree
 
 from hymnna_umat.cell.case import Raster
 from hymnna_umat.cell.yield_surface import ElasticRange
-from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.data.table import Loading, LoadPath, LongRay
 from hymnna_umat.tensors import Array, Group, Symmetry, mandel_strain, strain_norm, voigt_strain, voigt_stress
 
 _ELASTIC_ROWS = 4  # the last of them is at first yield
+_LONG = 20  # yield strains; on longer paths the last rows are taken in one increment each
 _GOLDEN_RATIO = (1 + np.sqrt(5)) / 2
 
 
@@ -96,7 +97,8 @@ def plan_raster(
         end = max(raster.yield_strains * yield_strain, 2 * onset)
         elastic = onset * np.arange(1, _ELASTIC_ROWS) / _ELASTIC_ROWS
         factors = np.append(elastic, np.geomspace(onset, end, raster.increments - len(elastic)))
-        loadings.append(Loading.of_strain(names[index], np.outer(factors, strain)))
+        kind = LongRay if raster.yield_strains > _LONG else Loading
+        loadings.append(kind.of_strain(names[index], np.outer(factors, strain)))
     return loadings, [images[index] for index in sorted(images)]
 
 

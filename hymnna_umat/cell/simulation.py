@@ -12,6 +12,7 @@ from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.estimate import expected_time, size_and_memory
 from hymnna_umat.cell.geometry import build_mesh
 from hymnna_umat.cell.histories import training_histories
+from hymnna_umat.cell.mesh_error import describe_mesh_error, estimate_mesh_error
 from hymnna_umat.cell.raster import mirrored, plan_raster
 from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
 from hymnna_umat.cell.workers import Pool, Progress, open_pool, worker_count
@@ -43,8 +44,9 @@ def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
     return discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
 
 
-def origin_of(cell: DiscreteCell) -> Origin:
-    return Origin(relative_density=float(f"{cell.weights.sum():.4g}"))
+def origin_of(case: Case, cell: DiscreteCell, mesh_error: float | None = None) -> Origin:
+    hardening = case.materials[0].hardening if case.bulk else None
+    return Origin(float(f"{cell.weights.sum():.4g}"), mesh_error, hardening, case.preview)
 
 
 def require_stiffness(case: Case, stiffness: Array) -> None:
@@ -63,6 +65,7 @@ def simulate(
     progress: Progress | None = None,
     symmetry_progress: Progress | None = None,
     announce: Callable[[str], None] | None = None,
+    mesh_error: bool | None = None,
 ) -> Table:
     """Solve the case's histories, or its raster with all mirror images, or the given loadings row by row.
 
@@ -70,13 +73,14 @@ def simulate(
     `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
     Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
     `announce` is told what was done to the input, the size of the problem, and what it will cost.
+    The table holds an estimate of the `mesh_error`, by default only if the paths are the case's own.
     """
+    estimated, error = loadings is None if mesh_error is None else mesh_error, None
     if loadings is not None:
         loadings = [loading.checked(case.space) for loading in loadings]
-    mesh = mesh_of(case)
+    mesh, say = mesh_of(case), announce or (lambda message: None)
     cell, processes = cell_of(case, mesh), 0 if scheduler else worker_count(workers)
-    if announce:
-        announce("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
+    say("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
     virgin, symmetry, images = ElasticRange(cell), None, None
     if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain
         require_stiffness(case, virgin.stiffness)
@@ -93,6 +97,11 @@ def simulate(
         if announce:
             announce(expected_time(cell, loadings, processes))
         paths = _solve_all(pool, checkpoint, cell, loadings, progress)
+        if estimated:
+            say("Estimating the mesh error on a finer mesh.")
+            solve = partial(_solve_all, pool, checkpoint, progress=None)
+            error = estimate_mesh_error(case, mesh, cell, virgin.stiffness, solve)
+            say(describe_mesh_error(error))
     failures = _failures(loadings, paths)
     if images is None:
         stiffness = virgin.stiffness
@@ -101,7 +110,7 @@ def simulate(
         paths = [mirrored(paths[image.source], image) for image in images]
     finished = tuple(path for path in paths if len(path.strain))
     known = (stiffness, case.bulk, symmetry, case.table_plane)
-    table = Table(finished, *known, source=f"the cell {case.name}", origin=origin_of(cell))
+    table = Table(finished, *known, source=f"the cell {case.name}", origin=origin_of(case, cell, error))
     if failures:
         raise IncompleteSimulation(failures, table)
     return table

@@ -1,5 +1,6 @@
 """The `hymnna` command."""
 
+import os
 import sys
 from importlib.metadata import version
 from typing import Annotated
@@ -8,6 +9,8 @@ import typer
 
 from hymnna_umat.cli import check, drive, export, init, run, simulate, solve, stiffness, train
 from hymnna_umat.errors import HymnnaError
+
+_INTERRUPTED = 130  # the exit status after Ctrl-C
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -38,12 +41,18 @@ def _about(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """From a foam or lattice unit cell to a neural-network UMAT for Abaqus/Standard."""
+    """From a foam or lattice unit cell to a neural-network material routine for Abaqus or CalculiX."""
 
 
 def main() -> None:
     try:
         app(prog_name="hymnna")
+    except SystemExit as end:
+        if end.code == _INTERRUPTED:  # all that is finished has been saved; do not wait for threads
+            print("Interrupted. Any finished work is kept for the same command.", file=sys.stderr, flush=True)
+            sys.stdout.flush()
+            os._exit(_INTERRUPTED)
+        raise
     except HymnnaError as error:
         sys.exit(f"error: {error}")
     except OSError as error:

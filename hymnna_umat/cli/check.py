@@ -11,8 +11,9 @@ from hymnna_umat.errors import HymnnaError
 
 if TYPE_CHECKING:
     from hymnna_umat.kernel.checks import Check
+    from hymnna_umat.model.verdict import Verdict
 
-_COLOURS = {"pass": typer.colors.GREEN, "warn": typer.colors.YELLOW, "fail": typer.colors.RED}
+_COLOURS = {"pass": typer.colors.GREEN, "warn": typer.colors.YELLOW, "fail": typer.colors.RED, "skip": None}
 
 
 def check(
@@ -28,12 +29,13 @@ def check(
     shear: options.Shear = None,
     columns: options.Columns = None,
 ) -> None:
-    """Verify the compiled UMAT of a model. The exit status is not zero if a check fails."""
+    """Verify the compiled UMAT of a model. The exit status is not zero if the verdict is No."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.data.reader import read_table
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.kernel import checks
     from hymnna_umat.kernel.umat import compile_umat
+    from hymnna_umat.kernel.verdict import judge
     from hymnna_umat.model.storage import load_model
 
     refuse_overwrite([output] if output else [], [locate(model, ".json"), *(data or [])])
@@ -43,17 +45,23 @@ def check(
         typer.echo(note)
     umat = compile_umat(loaded, solver=solver, tangent=tangent)
     results = checks.check(umat, table)
+    verdict = judge(loaded, results)
     if output:
         from hymnna_umat.report.page import write_report
 
-        typer.echo(f"Wrote {write_report(output, Path(model).name, umat, results, table)}")
-    print_checks(results)
+        typer.echo(f"Wrote {write_report(output, Path(model).name, umat, results, verdict, table)}")
+    print_checks(results, verdict)
 
 
-def print_checks(results: Sequence["Check"]) -> None:
-    """Print the table, and raise if it holds a failure."""
+def print_checks(results: Sequence["Check"], verdict: "Verdict") -> None:
+    """Print the table and the verdict, and raise if that is No."""
     for result in results:
         status = typer.style(result.status.upper(), fg=_COLOURS[result.status])
         typer.echo(f"{status}  {result.name:<18} {result.detail}")
-    if failed := [result.name for result in results if result.status == "fail"]:
-        raise HymnnaError(f"the UMAT failed: {', '.join(failed)}. Do not use it; see docs/checks.md")
+    typer.echo(verdict)
+    if verdict.grade == "no":
+        failed = (
+            ", ".join(result.name for result in results if result.status == "fail")
+            or "its error is too large"
+        )
+        raise HymnnaError(f"the UMAT failed: {failed}. Do not use it; see docs/checks.md")

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from hymnna_umat.cli import options
+from hymnna_umat.cli.verdict import print_verdict
 from hymnna_umat.errors import HymnnaError, InputError
 
 
@@ -24,7 +25,8 @@ def drive(
     """Take a material point along given paths, through the compiled UMAT."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.data.reader import read_loadings
-    from hymnna_umat.export.options import check_props
+    from hymnna_umat.export.notes import about_constants
+    from hymnna_umat.export.options import Material, check_props
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.kernel import driver
     from hymnna_umat.kernel.histories import cautions, write_histories
@@ -41,6 +43,9 @@ def drive(
         histories = driver.drive(umat, loadings, props=props)
     except HymnnaError as error:
         raise InputError(paths, str(error)) from error
+    print_verdict(loaded.verdict)
+    if props and loaded.origin.hardening != ():
+        typer.echo(about_constants(Material(loaded, props=props)))
     for caution in cautions(umat, histories):
         typer.echo(f"warning: {caution}", err=True)
     typer.echo(f"Wrote {write_histories(umat, histories, output)}")

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from hymnna_umat.cli import options
+from hymnna_umat.cli.verdict import print_verdict
 from hymnna_umat.errors import HymnnaError
 
 
@@ -40,13 +41,14 @@ def export(
             help="The *MATERIAL name, once for each model. Default: FOAM, or for several their file names."
         ),
     ] = None,
+    force: options.Force = False,
 ) -> None:
     """Write one self-contained material routine, its card and a one-element test. Needs no compiler."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.export import notes
     from hymnna_umat.export.bundle import bundle_files, materials_of, write_bundle
     from hymnna_umat.export.options import Material, refuse_repeats
-    from hymnna_umat.files import refuse_overwrite
+    from hymnna_umat.export.ownership import claim
     from hymnna_umat.model.storage import load_model
 
     files = [locate(model, ".json") for model in models]
@@ -55,7 +57,7 @@ def export(
     if len(names) != len(files):
         raise HymnnaError(f"--name: give one for each of the {len(files)} models, not {len(names)}")
     refuse_repeats(names)
-    refuse_overwrite(bundle_files(output, host), files)
+    claim(bundle_files(output, host), files, force)
     materials = materials_of(
         dict(zip(names, map(load_model, files), strict=True)),
         *(solver, tangent, delete_ruptured),
@@ -65,9 +67,12 @@ def export(
         density=density,
         relative_density=relative_density,
     )
-    for path in write_bundle(materials, output):
+    for path in write_bundle(materials, output, force):
         typer.echo(f"Wrote {path}")
     for material in materials:
+        print_verdict(material.model.verdict, material.name * (len(materials) > 1))
+        if props and material.model.origin.hardening != ():
+            typer.echo(notes.about_constants(material))
         if host == "explicit":
             typer.echo(f"{material.name}: {notes.small_strain(material)}\n{notes.about_waves(material)}")
         for warning in notes.warnings(material):

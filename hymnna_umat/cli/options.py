@@ -21,6 +21,9 @@ Props = Annotated[
         help="The solid's Young's modulus and yield stress, in your units. Default: as in training.",
     ),
 ]
+Force = Annotated[
+    bool, typer.Option("--force", help="Also replace files that are read-only, edited or someone else's.")
+]
 Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same model.")]
 Solver = Annotated[
     Literal["regula-falsi", "newton"] | None,

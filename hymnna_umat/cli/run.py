@@ -13,11 +13,12 @@ from hymnna_umat.cli.simulate import path_progress
 def run(
     output: Annotated[Path, typer.Option("--output", "-o", help="Folder for all results.")],
     case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")] = "kelvin",
-    quick: Annotated[bool, typer.Option("--quick", help="A first look: coarse mesh, few paths.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="A preview: coarse mesh, few paths.")] = False,
     form: options.Form = None,
     seed: options.Seed = 0,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    force: options.Force = False,
 ) -> None:
     """Simulate, train, export, compile, and compare with the cell on unseen paths. Resumes if interrupted."""
     from hymnna_umat import pipeline
@@ -30,8 +31,9 @@ def run(
         seed=seed,
         workers=workers,
         scheduler=scheduler,
+        force=force,
         progress=typer.echo,
         path_progress=path_progress,
     )
     typer.echo(f"Wrote {', '.join(file.name for file in result.files)} to {output}")
-    print_checks(result.checks)
+    print_checks(result.checks, result.model.verdict)

@@ -29,8 +29,11 @@ def simulate(
     shear: options.Shear = None,
     columns: options.Columns = None,
     quick: Annotated[
-        bool, typer.Option("--quick", help="A coarser mesh, fewer paths and increments.")
+        bool, typer.Option("--quick", help="A preview: a coarser mesh, fewer paths and increments.")
     ] = False,
+    mesh_error: Annotated[
+        bool, typer.Option(help="Estimate the mesh error, by solving a few paths on a finer mesh too.")
+    ] = True,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     decks: Annotated[
@@ -83,6 +86,7 @@ def simulate(
                     progress=progress,
                     symmetry_progress=probing,
                     announce=typer.echo,
+                    mesh_error=mesh_error,
                 )
     except simulation.IncompleteSimulation as error:
         if error.table.paths:
@@ -94,6 +98,8 @@ def simulate(
     rows = sum(len(path.strain) for path in table.paths)
     symmetry = table.symmetry.group if table.symmetry else "unknown"
     typer.echo(f"Wrote {output}: {len(table.paths)} paths, {rows} rows; the cell's symmetry: {symmetry}.")
+    if quick:
+        typer.echo("This is a preview. Leave out --quick for the data of the model that you will use.")
 
 
 @contextmanager

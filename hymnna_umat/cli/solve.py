@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hymnna_umat.cli.verdict import print_verdict
+
 if TYPE_CHECKING:
     from hymnna_umat.structure.analysis import Increment
 
@@ -18,9 +20,12 @@ def solve(
     ] = None,
 ) -> None:
     """Run an Abaqus deck without Abaqus, calling the compiled UMAT at every integration point."""
+    from hymnna_umat.model.storage import load_model
     from hymnna_umat.structure import job
 
     solution = job.solve(deck, model, output, progress=_print_increment)
+    if model:
+        print_verdict(load_model(model).verdict)
     print(
         f"Solved in {solution.seconds:.2f} s. Increments: {solution.increments}, "
         f"iterations: {solution.iterations}, cut-backs: {solution.cutbacks}."

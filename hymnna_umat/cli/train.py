@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import typer
 
 from hymnna_umat.cli import options
+from hymnna_umat.cli.verdict import print_verdict
 from hymnna_umat.errors import HymnnaError
 
 
@@ -46,18 +47,20 @@ def train(
     ] = None,
     restarts: Annotated[int | None, typer.Option(help="Random starts; the best is kept.")] = None,
     refine: Annotated[bool, typer.Option(help="Fit the path error itself, after FFNET.")] = True,
-    quick: Annotated[bool, typer.Option("--quick", help="One start and fewer iterations.")] = False,
+    quick: Annotated[bool, typer.Option("--quick", help="A preview: one start, fewer iterations.")] = False,
     seed: options.Seed = 0,
     shear: options.Shear = None,
     columns: options.Columns = None,
 ) -> None:
-    """Learn a model from load paths. It prints what it found in the data."""
+    """Learn a model from load paths. It prints what it found in the data. Resumes if interrupted."""
     from hymnna_umat.data.reader import read_table
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.learn import training
+    from hymnna_umat.learn.milestones import discard_milestones
     from hymnna_umat.model.storage import save_model
 
     refuse_overwrite([output], data)
+    checkpoint = output.with_name(f"{output.name}.partial")
     matrix = _stiffness_matrix(stiffness) if stiffness else None
     model = training.train(
         read_table(data, shear=shear, columns=columns),
@@ -75,9 +78,12 @@ def train(
         refine=refine,
         quick=quick,
         seed=seed,
+        checkpoint=checkpoint,
         progress=typer.echo,
     )
     typer.echo(f"Wrote {save_model(model, output)}")
+    discard_milestones(checkpoint)
+    print_verdict(model.verdict)
 
 
 def _stiffness_matrix(text: str) -> list[list[float]]:

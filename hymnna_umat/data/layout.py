@@ -28,6 +28,7 @@ IN_PLANE, ALL = Columns.of(PLANE), Columns.of(SOLID)
 STRAINS_AND_STRESSES = (*ALL.strains, *ALL.stresses)
 SHEAR_STRAINS = ALL.strains[SOLID.dimension :]
 BULK = ("bulk_youngs_modulus", "bulk_yield_stress", "bulk_poissons_ratio")
+CELL = ("cell_relative_density", "cell_mesh_error")
 
 NUMBERS = (
     *STRAINS_AND_STRESSES,
@@ -35,10 +36,10 @@ NUMBERS = (
     *ALL.stiffness,
     *ALL.virgin_stiffness,
     *BULK,
-    "cell_relative_density",
+    *CELL,
     "table_format",
 )
-WORDS = ("path", "plane", "symmetry", "tension_compression")
+WORDS = ("path", "plane", "symmetry", "tension_compression", "bulk_hardening", "cell_quality")
 
 # A spreadsheet runs a cell that starts with one of these; an apostrophe before it keeps it text.
 _ESCAPED_STARTS = ("=", "+", "-", "@", "'")

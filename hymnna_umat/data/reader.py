@@ -56,7 +56,7 @@ def read_table(
         tuple(replace(path, name=name) for path, name in zip(joined, names, strict=True)),
         source=str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
-        origin=next((part.origin for part in parts if part.origin != Origin()), Origin()),
+        origin=_joined_origin([part.origin for part in parts]),
         **{field: _agreed(parts, field) for field in ("stiffness", "bulk", "symmetry", "plane")},
     )
 
@@ -196,6 +196,13 @@ def _check_stress_units(sheets: list[Records]) -> None:
                 if unit != first[0]:
                     cause = f"has another unit than {first[1]!r} in {first[2]}; give all stresses in one unit"
                     raise records.sheet.error(cause, records.header.line, column.label)
+
+
+def _joined_origin(origins: list[Origin]) -> Origin:
+    """Files are as good as the worst of them."""
+    first = next((origin for origin in origins if origin != Origin()), Origin())
+    errors = [origin.mesh_error for origin in origins if origin.mesh_error is not None]
+    return replace(first, mesh_error=max(errors, default=None), preview=any(o.preview for o in origins))
 
 
 def _agreed(parts: list[Table], field: str) -> Any:

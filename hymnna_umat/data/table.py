@@ -29,9 +29,12 @@ class Bulk:
 
 @dataclass(frozen=True)
 class Origin:
-    """What is known about the cell that load paths came from."""
+    """What is known about the cell that load paths came from. None stands for "not known"."""
 
     relative_density: float | None = None
+    mesh_error: float | None = None  # relative, and estimated
+    hardening: tuple[tuple[float, float], ...] | None = None  # the solid's stress and plastic strain
+    preview: bool = False  # made with --quick
 
 
 @dataclass(frozen=True, eq=False)

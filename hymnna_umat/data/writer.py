@@ -24,6 +24,9 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
         name: values.tolist() for name, values in _measured_columns(table).items()
     }  # Python's floats print with the fewest digits that read back exactly
     columns |= {name: [value] * rows for name, value in _constant_columns(table, "C11" in columns).items()}
+    if table.origin.hardening:  # it may be long, so it stands only in the first row of each path
+        text = columns["bulk_hardening"][0]
+        columns["bulk_hardening"] = [text * (not n) for p in table.paths for n in range(len(p.strain))]
     for name, values in (extra or {}).items():
         if name in columns or np.shape(values) != (rows,):
             raise ValueError(f"the extra column {name!r} needs a name of its own and {rows} values")
@@ -70,7 +73,12 @@ def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
     if table.symmetry is not None:
         columns["symmetry"] = table.symmetry.group
         columns["tension_compression"] = "symmetric" if table.symmetry.tension_compression else "asymmetric"
-    if table.origin.relative_density is not None:
-        columns["cell_relative_density"] = table.origin.relative_density
+    origin = table.origin
+    numbers = zip(layout.CELL, (origin.relative_density, origin.mesh_error), strict=True)
+    columns |= {name: value for name, value in numbers if value is not None}
+    if origin.hardening is not None:
+        columns["bulk_hardening"] = "/".join(f"{s!r}@{e!r}" for s, e in origin.hardening) or "ideal"
+    if origin.preview:
+        columns["cell_quality"] = "preview"
     columns["table_format"] = layout.FORMAT_VERSION
     return columns

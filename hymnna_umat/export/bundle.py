@@ -9,9 +9,10 @@ from hymnna_umat.export import notes
 from hymnna_umat.export.cards import material_card, one_element_deck, one_element_expected
 from hymnna_umat.export.hosts import HOSTS, HostName
 from hymnna_umat.export.options import Bounds, Material, Solver, Tangent
+from hymnna_umat.export.ownership import claim, sealed
 from hymnna_umat.export.rendering import render
 from hymnna_umat.export.source import umat_source
-from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
+from hymnna_umat.files import PathLike, write_atomically
 from hymnna_umat.model.model import Model
 
 _CARDS = ("material.inp", "one_element.inp", "one_element_expected.csv")
@@ -29,8 +30,12 @@ def export_umat(
     density: float | None = None,
     relative_density: float | None = None,
     delete_ruptured: bool = False,
+    force: bool = False,
 ) -> tuple[Path, ...]:
-    """Write the routine and its cards. Several models, keyed by material name, share one source file."""
+    """Write the routine and its cards. Several models, keyed by material name, share one source file.
+
+    Only with `force` does it replace a file that is read-only, or that it did not write.
+    """
     materials = materials_of(
         {Material.name: models} if isinstance(models, Model) else models,
         *(solver, tangent, delete_ruptured),
@@ -40,9 +45,10 @@ def export_umat(
         density=density,
         relative_density=relative_density,
     )
-    paths = write_bundle(materials, folder)
+    paths = write_bundle(materials, folder, force)
     for material in materials:
-        for warning in notes.warnings(material):
+        failed = [str(material.model.verdict)] * (material.model.verdict.grade == "no")
+        for warning in failed + notes.warnings(material):
             warnings.warn(warning, stacklevel=2)
     return paths
 
@@ -69,7 +75,7 @@ def bundle_files(folder: PathLike, host: HostName = "standard") -> list[Path]:
     return [Path(folder) / name for name in (*HOSTS[host].outputs, *_CARDS)]
 
 
-def write_bundle(materials: Sequence[Material], folder: PathLike) -> tuple[Path, ...]:
+def write_bundle(materials: Sequence[Material], folder: PathLike, force: bool) -> tuple[Path, ...]:
     source, first = umat_source(materials), materials[0]
     contents = (
         *(source if ".f" in name else render(f"{name}.j2") for name in HOSTS[first.host].outputs),
@@ -78,5 +84,7 @@ def write_bundle(materials: Sequence[Material], folder: PathLike) -> tuple[Path,
         one_element_expected(first),
     )
     paths = bundle_files(folder, first.host)
-    refuse_overwrite(paths, [])
-    return tuple(write_atomically(path, content) for path, content in zip(paths, contents, strict=True))
+    claim(paths, [], force)
+    return tuple(
+        write_atomically(path, sealed(path.name, text)) for path, text in zip(paths, contents, strict=True)
+    )

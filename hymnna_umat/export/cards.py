@@ -8,6 +8,7 @@ from hymnna_umat.export.options import Material
 from hymnna_umat.export.rendering import render
 from hymnna_umat.tensors import Array
 
+_STEP = 0.02  # of a static analysis
 _CROSSINGS = 20_000  # of the element by the fastest wave: so slow a pull is static, and still takes seconds
 
 
@@ -25,6 +26,7 @@ def one_element_deck(material: Material) -> str:
         card=material_card(material),
         strain=float(f"{rows[-1, 0]:.12g}"),
         rows=len(rows),
+        step=_STEP,
         duration=_duration(material),
     )
 
@@ -46,8 +48,10 @@ def one_element_expected(material: Material) -> str:
 
 def _uniaxial(material: Material) -> Array:
     stress, strain = material.scales
-    return material.model.uniaxial * [*[strain] * material.model.space.size, stress]
+    return material.model.uniaxial_inside * [*[strain] * material.model.space.size, stress]
 
 
 def _duration(material: Material) -> float:
-    return float(f"{_CROSSINGS / wave_speed(material):.2g}") if material.host == "explicit" else 1.0
+    if material.host == "explicit":
+        return float(f"{_CROSSINGS / wave_speed(material):.2g}")
+    return round(_STEP * len(material.model.uniaxial_inside), 12)

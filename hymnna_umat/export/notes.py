@@ -1,14 +1,41 @@
 """What the user of an exported model must know. It stands on the card and at the top of the Fortran."""
 
+import re
+
 from hymnna_umat.export.options import Material
+from hymnna_umat.model.model import Model
 from hymnna_umat.moduli import largest_wave_modulus
+
+_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse", "WARNING")
+_SPELT_OUT = str.maketrans({"°": " degrees", "−": "-", "\\": " ", "*": " "})
 
 
 def notes(material: Material) -> list[str]:
-    return [small_strain(material), _elements(material), _constants(material), *_for_host(material)]
+    model = material.model
+    own = [str(model.verdict), *["Assumptions: " + " ".join(assumptions(model))] * bool(assumptions(model))]
+    return [
+        small_strain(material),
+        *map(_plain, own),
+        _elements(material),
+        about_constants(material),
+        *_for_host(material),
+    ]
+
+
+def assumptions(model: Model) -> list[str]:
+    found = [text for text in model.provenance.findings if text.startswith(_ASSUMPTIONS) or "ASSUMED" in text]
+    return found + ["It cannot follow a load that turns or reverses; the overlay form can."] * (
+        not model.has_potential
+    )
+
+
+def _plain(text: str) -> str:
+    """Text from a model's file stays a comment: one line of ASCII, with nothing for a preprocessor."""
+    return re.sub(r"[^ -~]|(?<=\?)\?", " ", text.translate(_SPELT_OUT))
 
 
 def warnings(material: Material) -> list[str]:
+    """About the card. The verdict has its own."""
     if material.host != "explicit" or material.foam_density:
         return []
     missing = ["--density, that of the solid"] * (material.density is None)
@@ -61,12 +88,29 @@ def _elements(material: Material) -> str:
     return text
 
 
-def _constants(material: Material) -> str:
-    if not (bulk := material.model.bulk):
-        return "Constants: factors on the stiffness and on the strength of the training data."
+def about_constants(material: Material) -> str:
+    model, (stress, strain) = material.model, material.scales
+    if not model.bulk:
+        return (
+            "Constants: factors on the stiffness and on the strength of the training data. "
+            "Stresses scale with the second, and strains with the second over the first."
+        )
+    scaling = "Its stresses scale with the yield stress and its plastic strains with the yield strain"
+    if model.origin.hardening is None:
+        law = f"The file does not say whether the solid had a hardening table. If so: {scaling.lower()}."
+    elif model.origin.hardening:
+        table = ((model.bulk.yield_stress, 0), *model.origin.hardening)
+        pairs = ", ".join(f"({stress * s:.5g}, {strain * e:.5g})" for s, e in table)
+        law = (
+            f"With these constants the solid has the hardening table (stress, plastic strain) {pairs}. "
+            f"{scaling}. A solid with any other table needs a model of its own."
+        )
+    else:
+        law = "The solid is ideally plastic."
+    damage = " Its fracture energy scales with the yield stress times the yield strain." * model.has_damage
     return (
         "Constants: Young's modulus and yield stress of the bulk material, in your units. "
-        f"Trained for a bulk Poisson's ratio of {bulk.poissons_ratio:g}."
+        f"Trained for a bulk Poisson's ratio of {model.bulk.poissons_ratio:g}. {law}{damage}"
     )
 
 

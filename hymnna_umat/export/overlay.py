@@ -15,7 +15,7 @@ def overlay_code(material: Material) -> FormCode:
     assert isinstance(model, OverlayModel)
     stiffness, compliance = model.elasticity
     constants = {"stiffness": stiffness, "compliance": compliance, "strength": model.units.strength}
-    fields = unit_fields(model.units) | constants | {"lower": model.form.lower, "upper": model.form.upper}
+    fields = unit_fields(model.units) | constants | dict(zip(("lower", "upper"), model.domain, strict=True))
     shape = model.units.shape
     return FormCode(settings_of(shape), (*step_files(shape), "overlay/form"), fields)
 

@@ -53,8 +53,10 @@ def surface_code(material: Material) -> FormCode:
         "rounding": form.rounding,
         "even_partner": form.partners[0],
         "odd_partner": form.partners[1],
-        "lower": form.lower,
-        "upper": form.upper,
+        "least": form.lower,
+        "most": form.upper,
+        "lower": model.domain[0],
+        "upper": model.domain[1],
         "weights": table.weights,
     }
     settings = settings_of(model.has_damage, table.weights.size, int(table.places[:, 1].max()))

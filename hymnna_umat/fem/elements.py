@@ -42,6 +42,17 @@ class ElementType:
         values, slopes = zip(*(self.shape.lbasis(points, node) for node in nodes), strict=True)
         return np.transpose(values), np.transpose(slopes), weights
 
+    @property
+    def places(self) -> Array:
+        """Of the nodes, in the reference element."""
+        return self.shape.doflocs[list(self.order or range(self.nodes))]
+
+    def values_at(self, places: Array) -> Array:
+        """The shape functions, as (places, nodes)."""
+        return np.transpose(
+            [self.shape.lbasis(places.T, node)[0] for node in self.order or range(self.nodes)]
+        )
+
     def weights(self, coordinates: Array) -> Array:
         """The area or volume that each integration point stands for."""
         _, slopes, weights = self.reference()

@@ -3,6 +3,7 @@
 import hashlib
 import importlib.util
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -44,7 +45,8 @@ def native_flags() -> tuple[str, str]:
 @cache
 def build(source: str, wrapper: str, routine: str, target: tuple[str, str] = (FLAGS, "")) -> ModuleType:
     """Compile fixed-form `source` as it is, and wrap one routine of the free-form `wrapper`."""
-    content = "\0".join([source, wrapper, routine, *target, np.__version__])
+    code = re.sub(r"(?m)^C.*\n", "", source)  # a new verdict in the comments needs no new build
+    content = "\0".join([code, wrapper, routine, *target, np.__version__])
     name = "hymnna_" + hashlib.sha256(content.encode()).hexdigest()[:24]
     library = cache_folder() / (name + _SUFFIX)
     if library.exists():

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hymnna_umat.model.model import DOMAIN_MARGIN
-from hymnna_umat.tensors import Array, Symmetry
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.model.model import DOMAIN_MARGIN, Model
+from hymnna_umat.tensors import Array, Symmetry, mandel_strain, mandel_stress
 
 
 def extent_of(stress: Array) -> Array:
@@ -22,3 +23,17 @@ def box(tensors: Sequence[Array], symmetry: Symmetry) -> tuple[Array, Array]:
         lower.append(images.min(axis=0, initial=0) - margin)
         upper.append(images.max(axis=0, initial=0) + margin)
     return np.concatenate(lower), np.concatenate(upper)
+
+
+def tested_domain(paths: Sequence[LoadPath], model: Model, tested: Symmetry) -> tuple[Array, Array] | None:
+    """The model's domain without the images under a symmetry that was only assumed, if there is one."""
+    if tested == model.form.symmetry:
+        return None
+    strain, stress = (
+        np.concatenate([getattr(path, name) for path in paths]) for name in ("strain", "stress")
+    )
+    inelastic = mandel_strain(strain - stress @ np.linalg.inv(model.stiffness))
+    lower, upper = box([mandel_stress(stress), inelastic], tested)
+    return np.maximum(np.append(lower, 0), model.form.lower), np.minimum(
+        np.append(upper, np.inf), model.form.upper
+    )

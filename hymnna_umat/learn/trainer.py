@@ -6,7 +6,7 @@ from typing import Protocol
 
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.model.model import Model
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import Array, Symmetry
 
 Progress = Callable[[str], None]
 
@@ -15,10 +15,12 @@ Progress = Callable[[str], None]
 class Identified:
     table: Table  # cleaned for the form, with stiffness and symmetry
     findings: tuple[str, ...]  # sentences for the user
+    tested: Symmetry  # the symmetry, less what was only assumed
+    softens: bool
 
 
 class Trainer(Protocol):
-    """Made from the Choices and a Progress."""
+    """Made from the Choices, a Progress and the Milestones."""
 
     def identify(self, table: Table) -> Identified:
         """Complete and clean a table, or refuse it."""

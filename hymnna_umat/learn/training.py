@@ -1,6 +1,7 @@
 """From a table to a model."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
@@ -13,7 +14,13 @@ from hymnna_umat.accuracy import Spread, listed_by_kind
 from hymnna_umat.data.table import Plane, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.rendering import program
+from hymnna_umat.files import PathLike
+from hymnna_umat.kernel.checks import check
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.kernel.verdict import judge
 from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.domain import tested_domain
+from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.trainer import OverlayTrainer
 from hymnna_umat.learn.surface.trainer import SurfaceTrainer
 from hymnna_umat.learn.trainer import Progress, Trainer
@@ -21,7 +28,7 @@ from hymnna_umat.learn.validation import path_errors, uniaxial_response
 from hymnna_umat.model.model import FormName, Model, Provenance
 from hymnna_umat.tensors import PLANE, Group, strain_norm
 
-TRAINERS: dict[FormName | None, Callable[[Choices, Progress], Trainer]] = {
+TRAINERS: dict[FormName | None, Callable[[Choices, Progress, Milestones], Trainer]] = {
     "paper": SurfaceTrainer,
     "scaled": SurfaceTrainer,
     "overlay": OverlayTrainer,
@@ -45,9 +52,14 @@ def train(
     refine: bool = True,
     quick: bool = False,
     seed: int = 0,
+    checkpoint: PathLike | None = None,
     progress: Progress = lambda message: None,
 ) -> Model:
-    """Learn a model from load paths. What is left as None is taken from the table, or found in it."""
+    """Learn a model from load paths. What is left as None is taken from the table, or found in it.
+
+    The model is compiled and checked, and holds its verdict. Finished stages are kept in the folder
+    `checkpoint`, and taken from there by a later call.
+    """
     matrix = None if stiffness is None else np.asarray(stiffness, dtype=float)
     choices = Choices(
         *(form, damage, symmetry, tension_compression, matrix, onset, plane),
@@ -56,14 +68,20 @@ def train(
     if not table.paths:
         raise HymnnaError("the table holds no path")
     with threadpool_limits(1):  # so the result does not depend on the number of cores
-        return _train(table, choices, progress)
+        model = fitted(table, choices, progress, checkpoint)
+    progress("Compiling and checking the UMAT.")
+    return replace(model, verdict=judge(model, check(compile_umat(model))))
 
 
-def _train(table: Table, choices: Choices, progress: Progress) -> Model:
+def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathLike | None = None) -> Model:
+    """The model before its verdict."""
+    milestones = Milestones(Path(checkpoint) if checkpoint else None, _fingerprint(table, choices))
+    if milestones.resumed:
+        progress(f"Resuming from {checkpoint}.")
     choices, reasons = choices.with_form_for(table)
     for reason in reasons:
         progress(reason)
-    trainer = TRAINERS[choices.form](choices, progress)
+    trainer = TRAINERS[choices.form](choices, progress, milestones)
 
     identified = trainer.identify(table)
     data, plane_findings = _with_plane(identified.table, choices.plane)
@@ -83,7 +101,15 @@ def _train(table: Table, choices: Choices, progress: Progress) -> Model:
     )
     provenance = _provenance(table, choices, (*reasons, *findings))
     reach = max(float(strain_norm(path.strain).max()) for path in data.paths)
-    model = replace(model, origin=table.origin, largest_strain=reach, errors=errors, provenance=provenance)
+    model = replace(
+        model,
+        origin=replace(table.origin, preview=table.origin.preview or choices.quick),
+        largest_strain=reach,
+        errors=errors,
+        provenance=provenance,
+        data_soften=identified.softens,
+        tested_domain=tested_domain(data.paths, model, identified.tested),
+    )
     return replace(model, uniaxial=uniaxial_response(trainer, model))
 
 
@@ -98,6 +124,18 @@ def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:
 
 
 def _provenance(table: Table, choices: Choices, findings: tuple[str, ...]) -> Provenance:
-    digest = hashlib.sha256(b"".join(path.strain.tobytes() + path.stress.tobytes() for path in table.paths))
     source = ", ".join(Path(name).name for name in table.source.split(", "))
-    return Provenance(program(), source, digest.hexdigest(), choices.seed, choices.refine, findings)
+    return Provenance(program(), source, _digest(table), choices.seed, choices.refine, findings)
+
+
+def _digest(table: Table) -> str:
+    return hashlib.sha256(
+        b"".join(path.strain.tobytes() + path.stress.tobytes() for path in table.paths)
+    ).hexdigest()
+
+
+def _fingerprint(table: Table, choices: Choices) -> str:
+    """Of all that decides the weights."""
+    further = [(path.name, path.dissipation, path.stiffness) for path in table.paths]
+    known = (program(), _digest(table), table.stiffness, table.symmetry, choices, further)
+    return hashlib.sha256(pickle.dumps(known)).hexdigest()[:24]

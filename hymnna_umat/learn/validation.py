@@ -28,7 +28,7 @@ def uniaxial_response(trainer: Trainer, model: Model, increments: int = 50) -> A
     """Rows of the strains and S11 under uniaxial stress, to three times the limit's elastic strain."""
     compliance = np.linalg.inv(model.stiffness)
     limit = 1 / np.linalg.norm(mandel_stress(np.eye(len(compliance))[0]) / model.form.extent)
-    in_compression = model.form.lower[0] < -2 * model.form.upper[0]
+    in_compression = model.domain[0][0] < -2 * model.domain[1][0]
     step = float(f"{3 * compliance[0, 0] * limit:.2g}") / increments * (-1 if in_compression else 1)
     steps = np.tile(step * compliance[0] / compliance[0, 0], (increments, 1))
 

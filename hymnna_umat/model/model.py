@@ -10,12 +10,14 @@ from hymnna_umat.accuracy import PathError
 from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.state import StateLayout
+from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.tensors import (
     Array,
     Idealisation,
     Space,
     Symmetry,
     mandel_stiffness,
+    mandel_strain,
     mandel_stress,
     space_of,
 )
@@ -67,6 +69,10 @@ class Model(ABC):
     largest_strain: float | None = None  # the largest norm in the training data
     errors: tuple[PathError, ...] = ()
     provenance: Provenance = Provenance()
+    verdict: Verdict = field(default_factory=Verdict)
+    data_soften: bool | None = None  # None: the file does not say
+    # If a symmetry was only assumed, the part of the form's domain that the data have shown.
+    tested_domain: tuple[Array, Array] | None = None
 
     @property
     @abstractmethod
@@ -89,6 +95,25 @@ class Model(ABC):
     @property
     def has_damage(self) -> bool:
         return False
+
+    @property
+    def softens(self) -> bool:
+        return self.has_damage or bool(self.data_soften)
+
+    @property
+    def domain(self) -> tuple[Array, Array]:
+        """The bounds beyond which a point is outside."""
+        return self.tested_domain or (self.form.lower, self.form.upper)
+
+    @property
+    def uniaxial_inside(self) -> Array:
+        """The rows of `uniaxial` up to the edge of the domain."""
+        stress = np.outer(self.uniaxial[:, -1], np.eye(self.space.size)[0])
+        inelastic = mandel_strain(self.uniaxial[:, :-1] - stress @ np.linalg.inv(self.stiffness))
+        kappa = np.linalg.norm(np.diff(inelastic, axis=0, prepend=0), axis=1).cumsum()
+        reach, (lower, upper) = np.column_stack([mandel_stress(stress), inelastic, kappa]), self.domain
+        inside = np.logical_and.accumulate(((reach >= 0.98 * lower) & (reach <= 0.98 * upper)).all(axis=1))
+        return self.uniaxial[: max(int(inside.sum()), 1)]
 
     def is_bounded(self, stress: Array) -> bool:
         """False for a stress that no strain can give."""

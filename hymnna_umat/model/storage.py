@@ -17,6 +17,7 @@ from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Model, Provenance
 from hymnna_umat.model.overlay import OverlayModel
 from hymnna_umat.model.surface import SurfaceModel
+from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.tensors import PLANE, SOLID, Array, Space, Symmetry, space_of
 from hymnna_umat.text import read_text
 
@@ -32,6 +33,7 @@ def save_model(model: Model, path: PathLike) -> Path:
     document = {
         "format": FORMAT,
         "version": VERSION,
+        "verdict": asdict(model.verdict),
         "form": form.name,
         "plane": model.plane,
         "symmetry": asdict(form.symmetry),
@@ -42,6 +44,9 @@ def save_model(model: Model, path: PathLike) -> Path:
         **{key: value for key, value in own.items() if isinstance(value, float)},
         "safe_radius": model.safe_radius,
         "domain": {"lower": form.lower, "upper": form.upper},
+        "tested_domain": model.tested_domain
+        and dict(zip(("lower", "upper"), model.tested_domain, strict=True)),
+        "data_soften": model.data_soften,
         "largest_strain": model.largest_strain,
         "origin": asdict(model.origin),
         "provenance": asdict(model.provenance),
@@ -88,6 +93,9 @@ def load_model(name: PathLike) -> Model:
         uniaxial=root["uniaxial"].array(max(len(root["uniaxial"].of(list)), 1), len(stiffness) + 1),
         origin=_origin(root["origin"]) if root.has("origin") else Origin(),
         largest_strain=root.optional_positive("largest_strain"),
+        verdict=Verdict.read(root["verdict"]) if root.has("verdict") else Verdict(),
+        data_soften=root["data_soften"].of(bool) if root.has("data_soften") else None,
+        tested_domain=_domain(root["tested_domain"], space) if root.has("tested_domain") else None,
         errors=tuple(map(_path_error, root["errors"].items())),
         provenance=Provenance(
             *(provenance[field.name].of(type(field.default)) for field in fields(Provenance)[:-1]),
@@ -98,10 +106,7 @@ def load_model(name: PathLike) -> Model:
 
 def _scales(root: Entry, space: Space) -> dict[str, Any]:
     """The fields of every Form."""
-    symmetry, domain, size = root["symmetry"], root["domain"], 2 * space.size + 1
-    lower, upper = domain["lower"].array(size), domain["upper"].positive(size)
-    if np.any(lower > 0):
-        raise domain["lower"].error("must not be positive: the domain contains the virgin state")
+    symmetry, (lower, upper) = root["symmetry"], _domain(root["domain"], space)
     return {
         "symmetry": Symmetry(
             symmetry["group"].among(*space.groups), symmetry["tension_compression"].of(bool)
@@ -112,8 +117,21 @@ def _scales(root: Entry, space: Space) -> dict[str, Any]:
     }
 
 
+def _domain(entry: Entry, space: Space) -> tuple[Array, Array]:
+    lower, upper = entry["lower"].array(2 * space.size + 1), entry["upper"].positive(2 * space.size + 1)
+    if np.any(lower > 0):
+        raise entry["lower"].error("must not be positive: the domain contains the virgin state")
+    return lower, upper
+
+
 def _origin(entry: Entry) -> Origin:
-    return Origin(entry.optional_positive("relative_density"))
+    error = abs(float(entry["mesh_error"].array())) if entry.has("mesh_error") else None
+    rows = (
+        [row.positive(2).tolist() for row in entry["hardening"].items()] if entry.has("hardening") else None
+    )
+    hardening = None if rows is None else tuple((stress, strain) for stress, strain in rows)
+    preview = entry.has("preview") and entry["preview"].of(bool)
+    return Origin(entry.optional_positive("relative_density"), error, hardening, preview)
 
 
 def _path_error(entry: Entry) -> PathError:

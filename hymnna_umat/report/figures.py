@@ -75,7 +75,7 @@ def stiffness_figure(umat: Umat, study: "CellStudy", histories: Sequence[History
 
 def surfaces_figure(umat: Umat, study: "CellStudy | None") -> Figure:
     """The yield surface without shear stress: its growth, and the flow at first yield."""
-    figure, (growth, flow) = panels(2, 5, 4.8)
+    figure, (growth, flow) = panels(2, 5, 5.2)
     virgin = np.zeros(len(umat.state_names))
     if study:
         later, label = drive(umat, [study.preload])[0].state[-1], "at twice that load"
@@ -108,7 +108,7 @@ def surfaces_figure(umat: Umat, study: "CellStudy | None") -> Figure:
         ax.set(xlabel="S11", ylabel="S22", title=title, aspect="equal")
         ax.margins(0.1)
         ax.locator_params(nbins=5)
-        ax.legend(frameon=False, fontsize=8, loc="upper left")
+        ax.legend(frameon=False, fontsize=8, loc="upper center", bbox_to_anchor=(0.5, -0.14), ncols=2)
     return figure
 
 

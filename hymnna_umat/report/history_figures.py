@@ -1,13 +1,16 @@
 """The pictures of paths that reverse and turn. Lines are the UMAT, and open circles the data."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
 from matplotlib.figure import Figure
 
 from hymnna_umat.accuracy import PathError, course_of
-from hymnna_umat.data.table import Loading, LoadPath
-from hymnna_umat.kernel.driver import History, drive
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kernel.checks.tension import under_uniaxial_stress
+from hymnna_umat.kernel.driver import History
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.report.drawing import COLOURS, compare_stresses, panels, travelled
 from hymnna_umat.tensors import space_of
@@ -49,14 +52,30 @@ def histories_figure(
     return figure
 
 
-def loop_figure(umat: Umat) -> Figure:
-    """The UMAT alone under uniaxial stress, in cycles that grow to the one-element test's strain."""
-    size, reach = umat.model.space.size, umat.model.uniaxial[-1, 0]
-    corners = np.array([0, 0.5, -0.5, 1, -1, 1]) * reach
-    axial = np.interp(np.linspace(0, len(corners) - 1, 251)[1:], np.arange(len(corners)), corners)
-    loading = Loading("loop", np.outer(axial, np.eye(size)[0]), np.tile(np.arange(size) > 0, (len(axial), 1)))
-    (history,) = drive(umat, [loading])
-    figure, (ax,) = panels(1, 5)
-    ax.plot(np.append(0, axial), np.append(0, history.stress[:, 0]), color=COLOURS[0], lw=1.3)
-    ax.set(xlabel="E11", ylabel="S11", title="The UMAT in cycles of uniaxial stress")
+def tension_figure(umat: Umat, cell: LoadPath | None) -> Figure:
+    """Uniaxial stress along direction 1. Without the cell's curve, it is that of the one-element test."""
+    figure, (ax,) = panels(1, 4.6, 2.9)
+    axial, stress = umat.model.uniaxial_inside[:, [0, -1]].T
+    if cell:
+        ax.plot(
+            100 * cell.strain[:, 0], cell.stress[:, 0], "o", ms=3.5, mfc="none", color="0.3", label="cell"
+        )
+        with suppress(HymnnaError):  # a model that fails keeps the curve that training left
+            axial, stress = under_uniaxial_stress(umat, cell.strain[:, 0])
+    ax.plot(100 * np.append(0, axial), np.append(0, stress), color=COLOURS[0], lw=1.5, label="UMAT")
+    ax.set(xlabel="strain E11 in %", ylabel="stress S11", title="Uniaxial stress")
+    ax.legend(frameon=False, fontsize=9, loc="center left", bbox_to_anchor=(1, 0.5), handlelength=1)
     return figure
+
+
+def loop_figure(umat: Umat) -> Figure | None:
+    """The UMAT alone under uniaxial stress, in cycles that grow to the one-element test's strain."""
+    corners = np.array([0, 0.5, -0.5, 1, -1, 1]) * umat.model.uniaxial[-1, 0]
+    rows = np.interp(np.linspace(0, len(corners) - 1, 61)[1:], np.arange(len(corners)), corners)
+    with suppress(HymnnaError):
+        axial, stress = under_uniaxial_stress(umat, rows)
+        figure, (ax,) = panels(1, 5)
+        ax.plot(np.append(0, axial), np.append(0, stress), color=COLOURS[0], lw=1.3)
+        ax.set(xlabel="E11", ylabel="S11", title="The UMAT in cycles of uniaxial stress")
+        return figure
+    return None

@@ -2,23 +2,40 @@
 
 import base64
 import io
+from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
 from hymnna_umat.accuracy import PathError, Spread, by_kind
-from hymnna_umat.data.table import Table
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.export.notes import about_constants, assumptions
+from hymnna_umat.export.options import Material
 from hymnna_umat.export.rendering import render
+from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike, write_atomically
-from hymnna_umat.kernel.checks import Check, follow, is_poor, measured_errors
+from hymnna_umat.kernel.checks import Check, follow, measured_errors
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.model.verdict import Verdict
+from hymnna_umat.moduli import engineering_constants
 from hymnna_umat.report import figures
-from hymnna_umat.report.history_figures import histories_figure, loop_figure
+from hymnna_umat.report.cell_figures import cell_figure
+from hymnna_umat.report.history_figures import histories_figure, loop_figure, tension_figure
 
 if TYPE_CHECKING:
     from hymnna_umat.report.study import CellStudy
+
+
+@dataclass(frozen=True, eq=False)
+class CellEvidence:
+    """What only a run knows. Its data took no part in training."""
+
+    mesh: Mesh
+    tension: LoadPath | None  # under uniaxial stress along direction 1
+    study: "CellStudy | None"
 
 
 def write_report(
@@ -26,14 +43,15 @@ def write_report(
     title: str,
     umat: Umat,
     checks: Sequence[Check],
+    verdict: Verdict,
     data: Table | None = None,
-    study: "CellStudy | None" = None,
-    *,
-    unseen: bool = False,
+    cell: CellEvidence | None = None,
 ) -> Path:
-    """`unseen` says that the data are known to have taken no part in training."""
-    model = umat.model
-    pictures: dict[str, Figure | None] = {}
+    model, study = umat.model, cell.study if cell else None
+    pictures = {
+        "cell": cell_figure(cell.mesh) if cell else None,
+        "tension": tension_figure(umat, cell.tension if cell else None),
+    }
     measured: list[PathError] = []
     if data:
         histories = follow(umat, data)
@@ -54,18 +72,27 @@ def write_report(
         "report.html.j2",
         title=title,
         model=model,
+        verdict=verdict,
+        constants=_distinct(engineering_constants(model.stiffness)),
+        assumptions=[*assumptions(model), about_constants(Material(model))],
         checks=checks,
-        failed=[check for check in checks if check.status == "fail"],
-        warned=[check for check in checks if check.status == "warn"],
+        counts=Counter(check.status for check in checks),
         measured=measured and Spread.of(measured),
         held_out=held_out and Spread.of(held_out),
         trained=trained and Spread.of(trained),
         kinds=by_kind(measured or held_out),
-        is_poor=is_poor,
-        unseen=unseen,
+        unseen=cell is not None,
         pictures={name: _embedded(figure) for name, figure in pictures.items() if figure},
     )
     return write_atomically(path, page)
+
+
+def _distinct(constants: dict[str, float]) -> dict[str, str]:
+    """Constants of one kind that are equal share a row."""
+    names: dict[tuple[str, str], list[str]] = {}
+    for name, value in constants.items():
+        names.setdefault((name[0], f"{float(f'{value:.4g}'):g}"), []).append(name.replace("nu", "ν"))
+    return {" = ".join(equal): value for (_, value), equal in names.items()}
 
 
 def _embedded(figure: Figure) -> str:

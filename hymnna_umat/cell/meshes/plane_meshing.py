@@ -1,9 +1,11 @@
 """Meshing a built-in cell. Only the wedge is meshed, so the cell is exactly periodic and symmetric."""
 
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+import loky
 import numpy as np
 
 from hymnna_umat.cell.meshes.orientation import counter_clockwise
@@ -19,7 +21,14 @@ _GROWTH = 0.5  # of the element size with the distance from an arc
 def cell_mesh(shape: Shape, element_size: float, corner_element_size: float | None = None) -> Mesh:
     """Six-node triangles, finer along the arcs if asked; opposite sides have matching nodes."""
     wedge = shape.wedge()
-    points, triangles = _mesh_wedge(wedge, element_size, corner_element_size or element_size)
+    arguments = wedge, element_size, corner_element_size or element_size
+    if "gmsh" in sys.modules and sys.modules["gmsh"].isInitialized():
+        with loky.ProcessPoolExecutor(
+            1
+        ) as apart:  # a process has one session, and this one's is the caller's
+            points, triangles = apart.submit(_mesh_wedge, *arguments).result()
+    else:
+        points, triangles = _mesh_wedge(*arguments)
     images = [points @ matrix.T + shift for matrix, shift in _kaleidoscope(wedge)]
     elements = np.vstack([triangles + index * len(points) for index in range(len(images))])
     points = np.vstack(images)

@@ -31,10 +31,9 @@ Shaper = Callable[[float], Array]  # the nodes, for a level
 def solid_mesh(shape: SolidShape, density: float, element_size: float) -> Mesh:
     """A grid that misses the density, or loses a strut, is made finer. Raises ValueError if none will do."""
     size, level = np.array(shape.size, float), level_of(shape, density)
-    # A shift by half the cell, or for the gyroid by a quarter, must keep the colours of the grid.
-    step, cause = 8 if isinstance(shape, Sheet) else 4, ""
+    cause = ""
     for _ in range(_ATTEMPTS):
-        counts = step * np.maximum(np.ceil(size / element_size / step - 0.05), 1).astype(int)
+        counts = boxes_along(shape, size, element_size)
         if counts.prod() > MAX_BOXES:
             raise ValueError(cause or f"needs a grid of over {MAX_BOXES:,} boxes; the elements are too small")
         spacing = float(np.min(size / counts))
@@ -48,8 +47,14 @@ def solid_mesh(shape: SolidShape, density: float, element_size: float) -> Mesh:
             return found
         else:
             cause = "no mesh has this relative_density; try a smaller element_size"
-        element_size = size.max() / (counts.max() + step)
+        element_size = size.max() / (counts.max() + 2)
     raise ValueError(cause)
+
+
+def boxes_along(shape: SolidShape, length: Array | float, element_size: float) -> Array:
+    """A shift by half the cell, or for the gyroid by a quarter, must keep the colours of the grid."""
+    step = 8 if isinstance(shape, Sheet) else 4
+    return step * np.maximum(np.ceil(length / element_size / step - 0.05), 1).astype(int)
 
 
 def level_of(shape: SolidShape, density: float) -> float:

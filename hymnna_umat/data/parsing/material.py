@@ -76,10 +76,27 @@ def bulk(records: Records) -> Bulk | None:
 
 
 def origin(records: Records) -> Origin:
-    density = _constant(records, "cell_relative_density")
+    density, error = (_constant(records, name) for name in layout.CELL)
     if density is not None and not 0 < density <= 1:
         raise records.error("must be above 0 and at most 1", 0, "cell_relative_density")
-    return Origin(density and float(density))
+    if error is not None and error < 0:
+        raise records.error("must not be negative", 0, "cell_mesh_error")
+    preview = _word(records, "cell_quality", ("preview", "full")) == "preview"
+    return Origin(density and float(density), error and float(error), _hardening(records), preview)
+
+
+def _hardening(records: Records) -> tuple[tuple[float, float], ...] | None:
+    text = _constant(records, "bulk_hardening")
+    if text is None or text.lower() == "ideal":
+        return None if text is None else ()
+    try:
+        pairs = np.array([pair.split("@") for pair in text.split("/")], float)
+    except ValueError:
+        pairs = np.zeros((1, 0))
+    if pairs.shape[1] != 2 or not np.all((pairs > 0) & (pairs < 1e30)):
+        cause = "must be 'ideal', or stress and plastic strain as in 300@0.02/330@0.1"
+        raise records.error(cause, 0, "bulk_hardening")
+    return tuple((stress, strain) for stress, strain in pairs.tolist())
 
 
 def symmetry(records: Records, space: Space) -> Symmetry | None:

@@ -4,11 +4,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from hymnna_umat.accuracy import PathError, Spread, course_of, kind_of, listed_by_kind, path_error
+from hymnna_umat.accuracy import (
+    CARE,
+    FAILURE,
+    PathError,
+    Spread,
+    kind_of,
+    listed_by_kind,
+    path_error,
+)
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.checks import energy, rest, robustness, shape, tangent
-from hymnna_umat.kernel.checks.bench import Bench, Check
+from hymnna_umat.kernel.checks.bench import Bench, Check, Status
 from hymnna_umat.kernel.driver import History, drive
 from hymnna_umat.kernel.umat import Umat
 
@@ -30,8 +38,9 @@ _CHECKS = (
     ("symmetries", shape.symmetries),
     ("rigid rotation", shape.rigid_rotation),
     ("convexity", shape.convexity),
+    ("hardening", shape.hardening),
 )
-MEDIAN_ERROR, WORST_ERROR = 0.06, 0.15  # beyond these, the fit to data earns a warning
+_ELASTIC = ("initial stress", "non-finite input")  # the others show nothing unless points yield
 
 
 def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Check, ...]:
@@ -47,27 +56,38 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
                 results.append(Check(name, *run(bench)))
         except (HymnnaError, np.linalg.LinAlgError) as error:
             results.append(Check(name, "fail", str(error)))
-    if data is not None:
-        errors = measured_errors(data, follow(umat, data))
-        spread, kinds = Spread.of(errors), listed_by_kind(errors)
-        detail = f"{spread} (path {spread.worst.name}), on {spread.count} paths" + f": {kinds}" * bool(kinds)
-        fits = not is_poor(spread)
-        if not (fits or umat.model.has_potential) and any(course_of(p) != "proportional" for p in data.paths):
-            detail += "; paths that turn or reverse need the overlay form"
-        if data.bulk and umat.model.bulk and data.bulk.poissons_ratio != umat.model.bulk.poissons_ratio:
-            fits, detail = False, f"{detail}; but the data are for another Poisson's ratio"
-        results.append(Check("path error", "pass" if fits else "warn", detail))
-    return tuple(results)
+    if not bench.yielded.state[:, 0].any():
+        results = [
+            Check(result.name, "warn", "no point yielded, so it shows nothing")
+            if result.status == "pass" and result.name not in _ELASTIC
+            else result
+            for result in results
+        ]
+    return (*results, _path_error(umat, data)) if data is not None else tuple(results)
+
+
+def _path_error(umat: Umat, data: Table) -> Check:
+    histories, model = follow(umat, data), umat.model
+    errors = measured_errors(data, histories)
+    spread, kinds = Spread.of(errors), listed_by_kind(errors)
+    detail = f"{spread} (path {spread.worst.name}), on {spread.count} paths" + f": {kinds}" * bool(kinds)
+    doubts = []
+    if spread.exceeds(CARE) and not (model.has_potential or model.has_damage):
+        doubts.append("the overlay form does better on paths that turn, reverse or run far")
+    if data.bulk and model.bulk and data.bulk.poissons_ratio != model.bulk.poissons_ratio:
+        doubts.append("the data are for another Poisson's ratio")
+    if not any(history.state[-1, 0] > 0 for history in histories):
+        doubts.append("no path makes the model yield, so this tests only its stiffness")
+    status: Status = (
+        "fail" if spread.exceeds(FAILURE) else "warn" if doubts or spread.exceeds(CARE) else "pass"
+    )
+    return Check("path error", status, "; ".join([detail, *doubts]), spread)
 
 
 def follow(umat: Umat, data: Table) -> Sequence[History]:
     """The UMAT along the table's strain paths, with the table's bulk material if both name one."""
     props = (data.bulk.youngs_modulus, data.bulk.yield_stress) if data.bulk and umat.model.bulk else None
     return drive(umat, [Loading.of_strain(path.name, path.strain) for path in data.paths], props=props)
-
-
-def is_poor(spread: Spread) -> bool:
-    return spread.median > MEDIAN_ERROR or spread.worst.error > WORST_ERROR
 
 
 def measured_errors(data: Table, histories: Sequence[History]) -> list[PathError]:

@@ -6,25 +6,27 @@ from typing import Any, Literal
 
 import numpy as np
 
+from hymnna_umat.accuracy import Spread
 from hymnna_umat.kernel.umat import Response, Umat
 from hymnna_umat.tensors import Array, mandel_stress, unit, voigt_strain
 
-Status = Literal["pass", "warn", "fail"]
-Verdict = tuple[Status, str]
+Status = Literal["pass", "warn", "fail", "skip"]
+Outcome = tuple[Status, str]
 
 POINTS = 60
 
 
 @dataclass(frozen=True)
 class Check:
-    """One row of the table. A warning is about the fit to data; a failure is about the UMAT."""
+    """One row of the table. A check is skipped if the model has nothing that it could exercise."""
 
     name: str
     status: Status
     detail: str
+    spread: Spread | None = None  # of the path error
 
 
-def verdict(passed: Any, detail: str) -> Verdict:
+def outcome(passed: Any, detail: str) -> Outcome:
     return "pass" if passed else "fail", detail
 
 

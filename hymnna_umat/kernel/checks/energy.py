@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
+from hymnna_umat.kernel.checks.bench import POINTS, Bench, Outcome, outcome
 
 
-def balance(bench: Bench) -> Verdict:
+def balance(bench: Bench) -> Outcome:
     """Work in equals stored plus dissipated, through loading and partial unloading."""
     points, work = bench.virgin, np.zeros(POINTS)
     for share in [0.05] * 50 + [-0.05] * 6:
@@ -18,16 +18,16 @@ def balance(bench: Bench) -> Verdict:
     else:
         claim = "equals"
     error = np.max(np.abs([points.energy.sum(axis=1) - work, locked_in]) / work)
-    return verdict(
+    return outcome(
         error < 1e-3, f"SSE + SPD equals the work, and SSE {claim} the elastic energy, to {error:.0e}"
     )
 
 
-def dissipation(bench: Bench) -> Verdict:
+def dissipation(bench: Bench) -> Outcome:
     points, least = bench.yielded, np.inf
     for _ in range(10):
         end = bench.step(points, bench.model.yield_strain * bench.directions(POINTS))
         least = np.minimum(least, (end.energy - points.energy)[:, 1].min())
         points = end
     detail = f"the least in {10 * POINTS} increments of random direction is {least:.1e}"
-    return verdict(least >= 0 and (points.energy[:, 1] > 0).any(), detail)
+    return outcome(least >= 0 and (points.energy[:, 1] > 0).any(), detail)

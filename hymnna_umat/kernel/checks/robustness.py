@@ -2,21 +2,21 @@
 
 import numpy as np
 
-from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, is_finite, unchanged, verdict
+from hymnna_umat.kernel.checks.bench import POINTS, Bench, Outcome, is_finite, outcome, unchanged
 
 _ROUNDS = 10
 
 
-def large_increments(bench: Bench) -> Verdict:
+def large_increments(bench: Bench) -> Outcome:
     ends = [
         bench.step(start, 10 * bench.model.yield_strain * bench.directions(POINTS)) for start in bench.starts
     ]
     refused = sum(np.count_nonzero(end.time_ratio < 1) for end in ends)
     detail = f"{refused} of {len(ends) * POINTS} increments of ten yield strains cut back"
-    return verdict(not refused and all(map(is_finite, ends)), detail)
+    return outcome(not refused and all(map(is_finite, ends)), detail)
 
 
-def random_calls(bench: Bench) -> Verdict:
+def random_calls(bench: Bench) -> Outcome:
     """Random walks with increments over sixteen decades, among them hydrostatic ones and reversals."""
     points, strain, refused, sound = bench.virgin, bench.limit_strain, 0, True
     for _ in range(_ROUNDS):
@@ -31,22 +31,22 @@ def random_calls(bench: Bench) -> Verdict:
         refused += int(cut.sum())
         points = end
     result = "all finite and bounded" if sound else "some not finite, not bounded or not restored"
-    return verdict(
+    return outcome(
         sound, f"{_ROUNDS * POINTS} calls of up to 100 yield strains, {refused} cut back; {result}"
     )
 
 
-def non_finite_input(bench: Bench) -> Verdict:
+def non_finite_input(bench: Bench) -> Outcome:
     strain = bench.limit_strain.copy()
     strain[np.arange(POINTS), np.arange(POINTS) % bench.size] = np.resize(
         [np.nan, np.inf, -np.inf, 1e200], POINTS
     )
     end = bench.step(bench.yielded, strain)
     refused = (end.time_ratio < 1).all() and unchanged(bench.yielded, end).all() and is_finite(end)
-    return verdict(refused, "cuts back and restores the inputs" if refused else "is not refused cleanly")
+    return outcome(refused, "cuts back and restores the inputs" if refused else "is not refused cleanly")
 
 
-def step_convergence(bench: Bench) -> Verdict:
+def step_convergence(bench: Bench) -> Outcome:
     """The same strain in 1, 16, 64 and 256 increments."""
     ends = []
     for count in (1, 16, 64, 256):
@@ -56,4 +56,4 @@ def step_convergence(bench: Bench) -> Verdict:
         ends.append(bench.stress(points))
     single, coarse, fine = (np.abs(end - ends[-1]).max() / bench.limit_stress for end in ends[:-1])
     detail = f"1, 16 and 64 increments differ from 256 by {single:.2%}, {coarse:.2%} and {fine:.2%}"
-    return verdict(single < 0.1 and fine <= 0.5 * coarse + 1e-9, detail)
+    return outcome(single < 0.1 and fine <= 0.5 * coarse + 1e-9, detail)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from hymnna_umat.kernel.checks.bench import POINTS, Bench, Verdict, verdict
+from hymnna_umat.kernel.checks.bench import POINTS, Bench, Outcome, outcome
 from hymnna_umat.kernel.yield_surface import yield_surface
 from hymnna_umat.tensors import Array
 
@@ -11,7 +11,7 @@ _TOLERANCE = 1e-3  # of the elastic stiffness, entry by entry
 _MAX_ITERATIONS = 10
 
 
-def central_differences(bench: Bench) -> Verdict:
+def central_differences(bench: Bench) -> Outcome:
     # Mostly onwards and partly sideways, from a fraction of a substep to several.
     strain = (bench.limit_strain + 0.4 * bench.limit_strain[::-1]) * np.resize([0.03, 0.12, 0.5], POINTS)[
         :, None
@@ -28,16 +28,16 @@ def central_differences(bench: Bench) -> Verdict:
     # Where yielding or a substep begins within the difference step, there is no one derivative.
     smooth = np.abs(forward - backward).max(axis=(1, 2)) < 20 * _TOLERANCE
     if np.count_nonzero(smooth) < 0.9 * POINTS:
-        return verdict(False, "the stress is not a smooth function of the strain increment")
+        return outcome(False, "the stress is not a smooth function of the strain increment")
     tangent = bench.tangent(end)[smooth] / scale
     error = np.abs(tangent - (forward + backward)[smooth] / 2).max()
     asymmetry = np.abs(tangent - tangent.swapaxes(1, 2)).max()
     detail = f"off central differences by {error:.0e} at {len(tangent)} points"
     detail += f", unsymmetric by up to {asymmetry:.0e}"
-    return verdict(error < _TOLERANCE and (asymmetry < 1e-12 or not bench.model.has_potential), detail)
+    return outcome(error < _TOLERANCE and (asymmetry < 1e-12 or not bench.model.has_potential), detail)
 
 
-def force_control(bench: Bench) -> Verdict:
+def force_control(bench: Bench) -> Outcome:
     """Newton's method with DDSDDE alone, in one increment, to a stress between first yield and the limit."""
     if bench.model.has_potential:
         target = 0.9 * bench.stress(bench.step(bench.virgin, bench.limit_strain))
@@ -52,8 +52,7 @@ def force_control(bench: Bench) -> Verdict:
         misfit = target - bench.stress(end)
         if np.abs(misfit).max() < 1e-8 * bench.limit_stress:
             plastic = np.count_nonzero(end.state[:, 0])
-            return verdict(
-                True, f"at most {iteration} Newton iterations to 1e-8, {plastic} of {POINTS} loads plastic"
-            )
+            detail = f"at most {iteration} Newton iterations to 1e-8, {plastic} of {POINTS} loads plastic"
+            return "pass" if plastic else "warn", detail
         strain += np.linalg.solve(bench.tangent(end), misfit[..., None])[..., 0]
-    return verdict(False, f"Newton's method has not converged after {_MAX_ITERATIONS} iterations")
+    return outcome(False, f"Newton's method has not converged after {_MAX_ITERATIONS} iterations")

@@ -47,8 +47,11 @@ def decide_symmetry(
     findings: list[str],
     *,
     needs_mirror: bool = False,
-) -> Symmetry:
-    """A form that `needs_mirror` can make compression like tension only along with some other symmetry."""
+) -> tuple[Symmetry, Symmetry]:
+    """The symmetry, and the same without what was only assumed.
+
+    A form that `needs_mirror` can make compression like tension only along with some other symmetry.
+    """
     if group is not None:
         origin = "given"
     elif table.symmetry is not None:
@@ -56,6 +59,7 @@ def decide_symmetry(
     else:
         group, origin = _find_group(judge, table.space)
     findings.append(f"Symmetry: {group} ({origin}).")
+    tested_group = "none" if origin.startswith("ASSUMED") else group
 
     if group == "none" and needs_mirror:
         tension_compression, origin = False, "as always without symmetry"
@@ -70,7 +74,7 @@ def decide_symmetry(
             origin = "ASSUMED: the data hold only one of the two, so they cannot show a difference"
     symmetry = Symmetry(group, tension_compression)
     findings.append(f"Tension and compression: {sense(symmetry)} ({origin}).")
-    return symmetry
+    return symmetry, Symmetry(tested_group, tension_compression and not origin.startswith("ASSUMED"))
 
 
 def _find_group(judge: Judge, space: Space) -> tuple[Group, str]:

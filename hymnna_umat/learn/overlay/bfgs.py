@@ -22,6 +22,14 @@ class Descent:
         self.x, self.value = start, np.inf
         self._inverse = np.eye(len(start), dtype=float if len(start) <= _MAX_DENSE else np.float32)
 
+    @property
+    def state(self) -> list[Array]:
+        return [self.x, np.array(self.value), self._inverse]
+
+    @state.setter
+    def state(self, arrays: list[Array]) -> None:
+        self.x, self.value, self._inverse = arrays[0], float(arrays[1]), arrays[2]
+
     def run(self, objective: Objective, evaluations: int) -> "Descent":
         self.value, gradient = objective(self.x)
         while evaluations > 0:

@@ -1,6 +1,6 @@
 """The search for the units that fit best: several short starts, of which one is carried on."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 
@@ -8,11 +8,14 @@ import numpy as np
 
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.overlay_rollout import overlay_kernel
-from hymnna_umat.learn.overlay.bfgs import Descent
+from hymnna_umat.learn.overlay.bfgs import Descent, Objective
 from hymnna_umat.learn.overlay.misfit import Misfit
 from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.learn.trainer import Progress
 from hymnna_umat.model.overlay import Units
+from hymnna_umat.tensors import Array
+
+Stage = Callable[[str, Callable[[], list[Array]]], list[Array]]  # see Milestones.reach
 
 _HARDENING_PAYS = 0.1  # it is kept if the misfit is this much larger without it
 _MARGIN = 1.1  # on the growth of the radii that the data have shown
@@ -35,29 +38,36 @@ def search(
     power: float,
     seed: int,
     pool: Executor,
+    stage: Stage,
     progress: Progress,
 ) -> Units:
+    def run(name: str, descent: Descent, objective: Objective, evaluations: int) -> Descent:
+        descent.state = stage(name, lambda: descent.run(objective, evaluations).state)
+        return descent
+
     misfit, descents = Misfit(sample(paths, budget.paths), network, pool), []
     objective, plain = misfit.objective(network, power), replace(network, hardens=False)
     variants = (network, plain) if budget.last else (network,)
     list(pool.map(lambda variant: overlay_kernel(variant.shape), variants))  # compiled side by side
     for start in range(budget.starts):
         x = network.random_start(np.random.default_rng([seed, start]))
-        descents.append(Descent(x).run(objective, budget.first))
+        descents.append(run(f"start{start}", Descent(x), objective, budget.first))
         progress(f"Start {start + 1} of {budget.starts}: {_mean_error(descents[-1])}.")
     best = min(descents, key=lambda descent: descent.value)
     if not budget.last:
         return network.build(best.x)[0]
 
-    rival = Descent(plain.pack(network.unpack(best.x))).run(misfit.objective(plain, power), budget.first // 3)
+    rival = Descent(plain.pack(network.unpack(best.x)))
+    run("plain", rival, misfit.objective(plain, power), budget.first // 3)
     if rival.value < best.value + _HARDENING_PAYS:
         network, best = plain, rival
     progress("The units harden." if network.hardens else "The units need no hardening.")
 
     # The last third weighs the worst rows more, since a model is judged by them.
     misfit = Misfit(paths, network, pool)
-    for exponent in (power, power, power + 1):
-        best.run(misfit.objective(network, exponent), budget.last // 3)
+    for third, exponent in enumerate((power, power, power + 1), start=1):
+        run(f"last{third}", best, misfit.objective(network, exponent), budget.last // 3)
+        progress(f"Fitting all paths, stage {third} of 3: {_mean_error(best)}.")
     units = network.build(best.x)[0]
     if units.room is None:
         return units

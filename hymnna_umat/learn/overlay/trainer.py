@@ -1,8 +1,7 @@
 """Training the overlay form. It needs no elastic rows, no onset of yield and no proportional paths."""
 
 import os
-from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -20,7 +19,9 @@ from hymnna_umat.learn.identification.elasticity import (
 )
 from hymnna_umat.learn.identification.out_of_plane import out_of_plane_multiples
 from hymnna_umat.learn.identification.phrases import listed
+from hymnna_umat.learn.identification.softening import find_softening
 from hymnna_umat.learn.identification.symmetry import decide_symmetry, require_group
+from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.cleaning import first_stiffness, loaded_paths, without_noise
 from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
@@ -50,8 +51,9 @@ _PILOT_PATHS = 80
 
 
 class OverlayTrainer:
-    def __init__(self, choices: Choices, progress: Progress) -> None:
-        self.choices, self.progress = choices, progress
+    def __init__(self, choices: Choices, progress: Progress, milestones: Milestones) -> None:
+        self.choices, self.progress, self.milestones = choices, progress, milestones
+        self._searches = 0
         self.stiffness_known, self.noisy = False, False  # until `identify` has run
 
     def identify(self, table: Table) -> Identified:
@@ -68,7 +70,9 @@ class OverlayTrainer:
         smooth = without_noise(paths, lambda rows: typical_error(pilot(few(rows)), few(rows)), findings)
         paths, self.noisy = smooth or paths, bool(smooth)
         test = MirrorTest(few(paths), elasticity if origin else None, pilot)
-        symmetry = decide_symmetry(table, test.judge, choices.symmetry, choices.tension_compression, findings)
+        symmetry, tested = decide_symmetry(
+            table, test.judge, choices.symmetry, choices.tension_compression, findings
+        )
         stiffness = symmetrised(elasticity.stiffness, symmetry)
         findings.append(
             describe_stiffness(stiffness, elasticity.stiffness, origin)
@@ -83,7 +87,8 @@ class OverlayTrainer:
         if covered.gap > SPARSE[table.space.size] and covered.missing:
             findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
         data = replace(table, paths=tuple(paths), stiffness=stiffness, symmetry=symmetry)
-        return Identified(data, tuple(findings))
+        softens = find_softening(table.paths, False, findings)
+        return Identified(data, tuple(findings), tested, softens)
 
     def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
         assert data.symmetry
@@ -168,5 +173,11 @@ class OverlayTrainer:
     def _search(
         self, network: Network, paths: Sequence[LoadPath], budget: Budget, progress: Progress
     ) -> Units:
-        with ThreadPoolExecutor(os.cpu_count()) as pool:
-            return search(network, paths, budget, 2 if self.noisy else 3, self.choices.seed, pool, progress)
+        self._searches += 1
+
+        def stage(name: str, work: Callable[[], list[Array]]) -> list[Array]:
+            return self.milestones.reach(f"search{self._searches}-{name}", work)
+
+        with self.milestones.threads(os.cpu_count()) as pool:
+            power = 2 if self.noisy else 3
+            return search(network, paths, budget, power, self.choices.seed, pool, stage, progress)

@@ -8,8 +8,9 @@ import numpy as np
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.learn.domain import extent_of
 from hymnna_umat.learn.identification.out_of_plane import out_of_plane_multiples
+from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.surface.cracks import CrackScale, crack_target
-from hymnna_umat.learn.surface.effort import Effort
+from hymnna_umat.learn.surface.effort import LONG, Effort, for_long_paths
 from hymnna_umat.learn.surface.path_misfit import PathMisfit
 from hymnna_umat.learn.surface.penalties import paper_shape_penalty, sample_penalty, scaled_shape_penalty
 from hymnna_umat.learn.surface.plastic import plastic_path
@@ -31,6 +32,8 @@ def fit_model(
     refine: bool,
     effort: Effort,
     rng: np.random.Generator,
+    milestones: Milestones,
+    start: str,
 ) -> SurfaceModel:
     assert data.stiffness is not None and data.symmetry and data.plane
     stiffness = mandel_stiffness(data.stiffness)
@@ -45,7 +48,7 @@ def fit_model(
     samples = Samples.joined([without_cracks(part, form) for part in by_path])
 
     def fitted(inputs: Array, targets: Array, neurons: int = effort.neurons) -> Network:
-        return network_of(fit_ffnet(inputs, targets, neurons, effort.evaluations, rng))
+        return network_of(fit_ffnet(inputs, targets, neurons, effort.evaluations, rng, milestones.carry_on))
 
     drawn = samples.draw(effort.rows, rng)
     inputs = form.inputs(drawn.stress, drawn.hardening)
@@ -67,13 +70,16 @@ def fit_model(
     if not refine:
         return model
 
+    reach = max(np.linalg.norm(path.strain, axis=1).max() for path in paths)
+    if name == "scaled" and not damage and reach > LONG * model.yield_strain:
+        effort = for_long_paths(effort, model.yield_strain)
     first_yield = samples.take(samples.hardening[:, 0] == 0).draw(300, rng)
-    penalties = [sample_penalty(form, samples.draw(400, rng))]
+    penalties = [sample_penalty(form, samples.draw(400, rng), effort.sample_weight)]
     if len(first_yield.stress):
-        penalties.append(sample_penalty(form, first_yield))
+        penalties.append(sample_penalty(form, first_yield, effort.sample_weight))
     if isinstance(form, ScaledForm):
-        penalties.append(scaled_shape_penalty(form, samples, 3000, not damage, rng))
+        penalties.append(scaled_shape_penalty(form, samples, 3000, effort, rng))
     elif isinstance(form, PaperForm):
-        penalties.append(paper_shape_penalty(form, 1500, not damage, rng))
-    misfit = PathMisfit.of(paths, stiffness, form, effort.step)
-    return refine_on_paths(model, misfit, penalties, effort)
+        penalties.append(paper_shape_penalty(form, 1500, effort.hardens, rng))
+    misfit = PathMisfit.of(paths, stiffness, form, effort.step, effort.growth)
+    return refine_on_paths(model, misfit, penalties, effort, milestones, start)

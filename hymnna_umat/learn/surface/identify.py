@@ -27,6 +27,7 @@ from hymnna_umat.learn.identification.mirrors import judge_mirror
 from hymnna_umat.learn.identification.noise import Noise, estimate_noise
 from hymnna_umat.learn.identification.phrases import NO_WORK, listed, some_paths
 from hymnna_umat.learn.identification.smoothing import smooth
+from hymnna_umat.learn.identification.softening import find_softening
 from hymnna_umat.learn.identification.symmetry import decide_symmetry, require_group
 from hymnna_umat.learn.identification.unloading import Envelope, envelope, without_idle_rows
 from hymnna_umat.learn.trainer import Identified
@@ -67,7 +68,7 @@ def identify(
     if noise is not None:
         sample = [smooth(path, elasticity.stiffness, noise) for path in sample]
     judge = partial(judge_mirror, paths=sample, elasticity=elasticity)
-    found = decide_symmetry(table, judge, symmetry, tension_compression, findings, needs_mirror=True)
+    found, tested = decide_symmetry(table, judge, symmetry, tension_compression, findings, needs_mirror=True)
     virgin = symmetrised(elasticity.stiffness, found)
     findings.append(describe_stiffness(virgin, elasticity.stiffness, origin))
     if noise is not None:
@@ -80,7 +81,9 @@ def identify(
     findings.append(f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image.")
     if covered.gap > _WIDE_GAP and covered.missing:
         findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
-    return Identified(replace(table, paths=tuple(paths), stiffness=virgin, symmetry=found), tuple(findings))
+    softens = find_softening([part.path for part in envelopes], True, findings)
+    data = replace(table, paths=tuple(paths), stiffness=virgin, symmetry=found)
+    return Identified(data, tuple(findings), tested, softens)
 
 
 def _loading_rows(table: Table, findings: list[str]) -> tuple[list[Envelope], Noise | None]:

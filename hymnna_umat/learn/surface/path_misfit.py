@@ -5,7 +5,7 @@ output biases. The chain rule along the path and through the networks is done he
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,7 +18,6 @@ from hymnna_umat.model.surface_forms import SurfaceForm
 from hymnna_umat.tensors import Array, mandel_stiffness, unit
 
 _MAX_STEPS = 140
-_MAX_SENSITIVITY = 300.0
 _STIFFNESS_WEIGHT = 0.3
 _UPPER = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])  # the order of the crack tensor in a state
 
@@ -31,21 +30,23 @@ class PathMisfit:
     stress: Array
     stiffness: Array
     measured: Array  # true where a step ends on a row of the data
+    travelled: Array  # by the elastic trial stress, in units of the extent
     peak: Array  # (paths,)
     share: Array  # (paths,), the weight for the range of directions that a path stands for
 
     @classmethod
     def of(
-        cls, paths: Sequence[PlasticPath], stiffness: Array, form: SurfaceForm, step: float
+        cls, paths: Sequence[PlasticPath], stiffness: Array, form: SurfaceForm, step: float, growth: float
     ) -> "PathMisfit":
         """`step` is in units of the extent: small, so that the fit does not learn the integration error."""
-        resampled = [_resample(path, stiffness / form.extent[:, None], step) for path in paths]
+        resampled = [_resample(path, stiffness / form.extent[:, None], step, growth) for path in paths]
         shape = (len(paths), max(len(rows) for _, rows in resampled))
         misfit = cls(
             np.zeros((*shape, 3)),
             np.zeros((*shape, 3)),
             np.zeros((*shape, 3, 3)),
             np.zeros(shape, bool),
+            np.zeros(shape),
             np.array([np.linalg.norm(path.stress, axis=1).max() for path in paths]),
             _shares(paths, form),
         )
@@ -54,7 +55,13 @@ class PathMisfit:
             misfit.stress[i, : len(rows)] = path.stress[rows]
             misfit.stiffness[i, : len(rows)] = np.linalg.inv(path.compliance[rows])
             misfit.measured[i, : len(rows)] = rows >= 0
-        return misfit
+        lengths = np.linalg.norm(misfit.increments @ stiffness / form.extent, axis=2)
+        return replace(misfit, travelled=lengths.cumsum(axis=1))
+
+    def up_to(self, horizon: float) -> "PathMisfit":
+        """The same paths, ending where they have come so far."""
+        near = self.travelled <= horizon
+        return replace(self, increments=self.increments * near[..., None], measured=self.measured & near)
 
     def errors(self, model: SurfaceModel, rollout: Rollout) -> Array:
         """Stress errors over the peak stress; with damage, stiffness errors follow."""
@@ -66,7 +73,7 @@ class PathMisfit:
             )
         return errors * self.measured[..., None]
 
-    def jacobian(self, model: SurfaceModel, weight: Array) -> Iterator[tuple[Any, Array]]:
+    def jacobian(self, model: SurfaceModel, weight: Array, sensitivity: float) -> Iterator[tuple[Any, Array]]:
         """A step at a time: an index into the errors, and their weighted derivative by all weights."""
         rollout = roll_out(model, self.increments, derivatives=True)
         inputs = _network_inputs(model, rollout)
@@ -81,7 +88,7 @@ class PathMisfit:
             by_weights = rollout.by_state[:, step] @ by_weights + np.concatenate(direct, axis=-1)
             # On an unstable branch, such as equibiaxial rupture, the derivative explodes.
             size = np.linalg.norm(by_weights[:, :3], axis=(1, 2)) / self.peak
-            by_weights /= np.maximum(size / _MAX_SENSITIVITY, 1)[:, None, None]
+            by_weights /= np.maximum(size / sensitivity, 1)[:, None, None]
             rows = np.flatnonzero(weight[:, step])
             jacobian = by_weights[rows, :3] / self.peak[rows, None, None]
             if model.damage:
@@ -100,11 +107,13 @@ def _shares(paths: Sequence[PlasticPath], form: SurfaceForm) -> Array:
     return share / np.sqrt(np.mean(share**2))
 
 
-def _resample(path: PlasticPath, scaled_stiffness: Array, step: float) -> tuple[Array, Array]:
+def _resample(path: PlasticPath, scaled_stiffness: Array, step: float, growth: float) -> tuple[Array, Array]:
     """The strain after each step, and the row of the data that it is, or -1 for an added step."""
     lengths = np.linalg.norm(np.diff(path.strain, axis=0, prepend=0) @ scaled_stiffness.T, axis=1)
-    step = max(step, lengths.sum() / _MAX_STEPS)
-    travelled = np.cumsum(lengths) / step
+    travelled = np.cumsum(lengths) / step  # counted in steps
+    if growth:
+        travelled = np.minimum(travelled, (1 + np.log(np.maximum(growth * travelled, 1))) / growth)
+    travelled *= min(1, _MAX_STEPS / travelled[-1])
     chosen = np.union1d(np.flatnonzero(np.diff(np.floor(travelled), prepend=0)), [len(lengths) - 1])
     strain, rows, start, before = [], [], np.zeros(3), 0.0
     for row in chosen:

@@ -10,12 +10,13 @@ from typing import Any
 
 import numpy as np
 
+from hymnna_umat.learn.surface.effort import Effort
 from hymnna_umat.learn.surface.samples import Samples
 from hymnna_umat.model.surface import SurfaceModel
 from hymnna_umat.model.surface_forms import PaperForm, ScaledForm, SurfaceForm
 from hymnna_umat.tensors import Array, unit
 
-_SAMPLE_WEIGHT = 0.1  # weights are relative to the path error, and were chosen by it on two lattices
+# The weights below are relative to the path error, and were chosen by it on two lattices.
 _SPREAD = 0.04  # half the angle across which curvature is measured
 
 
@@ -55,7 +56,7 @@ class Penalty:
         return np.concatenate([model.yield_network(self.inputs), model.flow_network(self.inputs)], axis=-1)
 
 
-def sample_penalty(form: SurfaceForm, samples: Samples) -> Penalty:
+def sample_penalty(form: SurfaceForm, samples: Samples, weight: float) -> Penalty:
     """The pointwise misfit. It holds first yield in place, which the path error hardly feels."""
     radius = form.yield_target(samples.stress)
     if isinstance(form, ScaledForm):
@@ -64,20 +65,18 @@ def sample_penalty(form: SurfaceForm, samples: Samples) -> Penalty:
 
         def misfit(outputs: Array) -> Array:
             turn = unit(form.scaled_flow(direction, odd, outputs[:, 0, 1:])) - flow
-            return _SAMPLE_WEIGHT * np.hstack([outputs[:, 0, :1] - radius, 0.1 * turn])
+            return weight * np.hstack([outputs[:, 0, :1] - radius, 0.1 * turn])
     else:
         angle = form.flow_target(samples.stress, samples.flow)
 
         def misfit(outputs: Array) -> Array:
-            return _SAMPLE_WEIGHT * np.hstack(
-                [outputs[:, 0, :1] / radius - 1, 0.1 * (outputs[:, 0, 1:] - angle)]
-            )
+            return weight * np.hstack([outputs[:, 0, :1] / radius - 1, 0.1 * (outputs[:, 0, 1:] - angle)])
 
     return Penalty(form.inputs(samples.stress, samples.hardening)[:, None], misfit)
 
 
 def scaled_shape_penalty(
-    form: ScaledForm, samples: Samples, count: int, hardens: bool, rng: np.random.Generator
+    form: ScaledForm, samples: Samples, count: int, effort: Effort, rng: np.random.Generator
 ) -> Penalty:
     """At random places: three points along a great circle, and the middle one at a larger kappa."""
     # Half the places lie near the data, which crowd where the surface has corners.
@@ -102,10 +101,10 @@ def scaled_shape_penalty(
         turning = np.sum((flow[:, 2] - flow[:, 0]) * chord, axis=1) / (2 * _SPREAD)
         return np.column_stack(
             [
-                0.1 * np.minimum(curvature - 0.05, 0),
-                0.03 * np.minimum(turning - 0.05, 0),
-                0.3 * np.minimum(log_radius[:, 3] + (0 if hardens else 0.15), 0),
-                0.005 * np.sum(flow[:, 1] * unit(chord), axis=1),  # a slight pull towards normal flow
+                0.1 * np.minimum(curvature - effort.least_curvature, 0),
+                0.03 * np.minimum(turning - effort.least_curvature, 0),
+                0.3 * np.minimum(log_radius[:, 3] + (0 if effort.hardens else 0.15), 0),
+                effort.normality * np.sum(flow[:, 1] * unit(chord), axis=1),
             ]
         )
 

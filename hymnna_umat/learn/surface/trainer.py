@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -11,8 +10,9 @@ from hymnna_umat.accuracy import Spread
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.kernel.surface_rollout import roll_out, surface_kernel
 from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.split import split_paths
-from hymnna_umat.learn.surface.effort import effort_for
+from hymnna_umat.learn.surface.effort import FAR_WEIGHT, NEAR, effort_for
 from hymnna_umat.learn.surface.fitting import fit_model
 from hymnna_umat.learn.surface.identify import identify
 from hymnna_umat.learn.surface.safe_radius import safe_radius
@@ -20,23 +20,17 @@ from hymnna_umat.learn.trainer import Identified, Progress
 from hymnna_umat.learn.validation import path_errors
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.surface import SurfaceModel
-from hymnna_umat.tensors import Array, mandel_strain, voigt_stress
+from hymnna_umat.tensors import Array, mandel_strain, strain_norm, voigt_stress
 
 
 class SurfaceTrainer:
-    def __init__(self, choices: Choices, progress: Progress) -> None:
-        self.choices, self.progress, self.form = choices, progress, choices.form or "scaled"
-        effort = effort_for(self.form, choices.damage, choices.refine, choices.quick)
-        self.effort = replace(
-            effort,
-            restarts=choices.restarts or effort.restarts,
-            neurons=choices.neurons or effort.neurons,
-            crack_neurons=choices.neurons or effort.crack_neurons,
-        )
+    def __init__(self, choices: Choices, progress: Progress, milestones: Milestones) -> None:
+        self.choices, self.progress, self.milestones = choices, progress, milestones
+        self.form, self.softens = choices.form or "scaled", False  # until `identify` has run
 
     def identify(self, table: Table) -> Identified:
         choices = self.choices
-        return identify(
+        identified = identify(
             table,
             symmetry=choices.symmetry,
             tension_compression=choices.tension_compression,
@@ -44,25 +38,44 @@ class SurfaceTrainer:
             onset=choices.onset,
             damage=choices.damage,
         )
+        self.softens = identified.softens
+        return identified
 
     def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
         assert data.symmetry
         return split_paths(data.paths, data.symmetry, self.choices.seed)
 
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
-        choices, starts = self.choices, self.effort.restarts
+        choices = self.choices
+        effort = effort_for(self.form, choices.damage, self.softens, choices.refine, choices.quick)
+        starts, neurons = choices.restarts or effort.restarts, choices.neurons
+        effort = replace(
+            effort, neurons=neurons or effort.neurons, crack_neurons=neurons or effort.crack_neurons
+        )
         surface_kernel(self.form, choices.damage)
 
         def attempt(start: int) -> tuple[float, Model]:
             rng = np.random.default_rng([choices.seed, start])
-            model = fit_model(data, training, self.form, choices.damage, choices.refine, self.effort, rng)
+            model = fit_model(
+                data,
+                training,
+                self.form,
+                choices.damage,
+                choices.refine,
+                effort,
+                rng,
+                self.milestones,
+                f"start{start}",
+            )
             model = replace(model, safe_radius=safe_radius(model))
             spread = Spread.of(path_errors(self, model, training, held_out))
             self.progress(f"Start {start + 1} of {starts}: path error {spread}.")
-            # The worst path may be about three times as far off as the median one.
-            return spread.median + spread.worst.error / 3, model
+            if choices.damage:
+                return _score(spread), model
+            near = [_up_to(path, NEAR * model.yield_strain) for path in (*training, *held_out)]
+            return _score(Spread.of(path_errors(self, model, near, []))) + FAR_WEIGHT * _score(spread), model
 
-        with ThreadPoolExecutor(min(starts, os.cpu_count() or 1)) as pool:
+        with self.milestones.threads(min(starts, os.cpu_count() or 1)) as pool:
             return min(pool.map(attempt, range(starts)), key=lambda result: result[0])[1]
 
     def stress(self, model: Model, strain: Array) -> Array:
@@ -70,3 +83,13 @@ class SurfaceTrainer:
         return voigt_stress(
             roll_out(model, np.diff(mandel_strain(strain), axis=0, prepend=0)[None]).stress[0]
         )
+
+
+def _score(spread: Spread) -> float:
+    """The worst path may be about three times as far off as the median one."""
+    return spread.median + spread.worst.error / 3
+
+
+def _up_to(path: LoadPath, strain: float) -> LoadPath:
+    rows = max(1, int(np.searchsorted(np.maximum.accumulate(strain_norm(path.strain)), strain)))
+    return LoadPath(path.name, path.strain[:rows], path.stress[:rows])

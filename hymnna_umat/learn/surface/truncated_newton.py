@@ -1,6 +1,7 @@
 """The first stage of every training: FFNET's truncated-Newton optimiser."""
 
 import warnings
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,14 @@ from hymnna_umat.model.network import Network
 from hymnna_umat.tensors import Array
 
 
-def fit_ffnet(inputs: Array, targets: Array, neurons: int, evaluations: int, rng: np.random.Generator) -> Any:
+def fit_ffnet(
+    inputs: Array,
+    targets: Array,
+    neurons: int,
+    evaluations: int,
+    rng: np.random.Generator,
+    each_step: Callable[[Array], None] | None = None,
+) -> Any:
     """A trained FFNET network. FFNET maps the inputs and the targets to [0.15, 0.85]."""
     try:
         from ffnet import ffnet, mlgraph
@@ -28,7 +36,7 @@ def fit_ffnet(inputs: Array, targets: Array, neurons: int, evaluations: int, rng
     net.weights = np.concatenate([np.column_stack([slopes, biases]).ravel(), output])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*takes always a single value")
-        net.train_tnc(inputs, _with_some_range(targets), maxfun=evaluations)
+        net.train_tnc(inputs, _with_some_range(targets), maxfun=evaluations, callback=each_step)
     return net
 
 

@@ -1,0 +1,77 @@
+"""The one place that decides whether a model can be trusted."""
+
+from collections.abc import Iterator, Sequence
+
+from hymnna_umat.accuracy import CARE, FAILURE, Spread, exceeds
+from hymnna_umat.kernel.checks import Check
+from hymnna_umat.model.model import Model
+from hymnna_umat.model.verdict import Grade, Verdict
+
+_FEW_PATHS = 5
+_ORDER: tuple[Grade, ...] = ("no", "preview", "with care", "yes")
+
+Reason = tuple[Grade, str]  # the best grade that it allows, and a sentence
+
+
+def judge(model: Model, checks: Sequence[Check]) -> Verdict:
+    """From the checks of the compiled UMAT, the error of the fit, and what is known about the data.
+
+    The fit counts as the worst that is known: on held-out paths, in an earlier verdict or in the checks.
+    """
+    spreads = [Spread.of(held_out)] if (held_out := [e for e in model.errors if e.held_out]) else []
+    spreads += [check.spread for check in checks if check.spread]
+    earlier = model.verdict
+    median = max([spread.median for spread in spreads] + [earlier.median_error or 0])
+    worst = max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
+    reasons = [*_about_checks(checks), *_about_errors(model, median, worst, spreads), *_about_data(model)]
+    reasons.sort(key=lambda reason: _ORDER.index(reason[0]))
+    errors = (round(median, 5), round(worst, 5)) if spreads else (None, None)
+    return Verdict(reasons[0][0], tuple(sentence for _, sentence in reasons), *errors)
+
+
+def _about_checks(checks: Sequence[Check]) -> Iterator[Reason]:
+    for check in checks:
+        if check.status == "fail":
+            yield "no", f"It fails the check '{check.name}': {check.detail}."
+        elif check.status == "warn":
+            yield "with care", f"The check '{check.name}' warns: {check.detail}."
+    if all(check.status != "fail" for check in checks):
+        yield "yes", "The compiled UMAT fails none of its checks."
+
+
+def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[Spread]) -> Iterator[Reason]:
+    if not spreads:
+        yield "with care", "Its accuracy is unknown: it has not been compared with any path."
+        return
+    text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
+    if (mesh := model.origin.mesh_error) is not None:
+        median, worst = median + mesh, worst + mesh
+        text += f", and the cell's mesh about {mesh:.1%}. Together that is {median:.1%} and {worst:.1%}"
+    elif model.origin.relative_density or model.provenance.data.startswith("the cell "):
+        yield "with care", "The error of the cell's mesh is not known, and comes on top."
+    else:
+        text += ", against data whose own error is not known"
+    grade: Grade = "no" if exceeds(median, worst, FAILURE) else "with care"
+    if exceeds(median, worst, CARE):
+        limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
+        yield (
+            grade,
+            f"{text}; the limits are {limits}."
+            + " A finer mesh would help most." * ((mesh or 0) > median / 2),
+        )
+    else:
+        yield "yes", f"{text}."
+    if (count := sum(spread.count for spread in spreads)) < _FEW_PATHS:
+        yield "with care", f"Only {count} path(s) have tested it."
+
+
+def _about_data(model: Model) -> Iterator[Reason]:
+    if model.origin.preview:
+        yield "preview", "It was made with --quick. Leave that out for the model that you will use."
+    if model.softens:
+        yield "with care", "The material softens, so past the peak the results depend on the element size."
+    if model.tested_domain:
+        yield (
+            "with care",
+            "The data show one side of the yield surface. The other is assumed, and sets OUTSIDE.",
+        )
