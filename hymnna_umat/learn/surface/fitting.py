@@ -47,8 +47,10 @@ def fit_model(
     form = scale_form(name, cracked, paths, stiffness, data.symmetry, effort.rounding)
     samples = Samples.joined([without_cracks(part, form) for part in by_path])
 
-    def fitted(inputs: Array, targets: Array, neurons: int = effort.neurons) -> Network:
-        return network_of(fit_ffnet(inputs, targets, neurons, effort.evaluations, rng, milestones.carry_on))
+    def fitted(inputs: Array, targets: Array, neurons: int = effort.neurons, rising: bool = False) -> Network:
+        return network_of(
+            fit_ffnet(inputs, targets, neurons, effort.evaluations, rng, milestones.carry_on, rising)
+        )
 
     drawn = samples.draw(effort.rows, rng)
     inputs = form.inputs(drawn.stress, drawn.hardening)
@@ -58,7 +60,7 @@ def fit_model(
         stiffness=data.stiffness,
         out_of_plane=out_of_plane_multiples(data),
         bulk=data.bulk,
-        yield_network=fitted(inputs, form.yield_target(drawn.stress)),
+        yield_network=fitted(inputs, form.yield_target(drawn.stress), rising=effort.monotone and refine),
         flow_network=fitted(inputs, form.flow_target(drawn.stress, drawn.flow)),
     )
     if scale:

@@ -18,9 +18,11 @@ def _weights(model: SurfaceModel) -> tuple[Array, Array]:
 
 
 def only_hardening(model: SurfaceModel) -> SurfaceModel:
-    """The nearest such model: a weight of the wrong sign becomes zero."""
+    """A weight of the wrong sign becomes zero. The bias takes over what it gave half-way along the data."""
     (slots, signs), weights = _weights(model), model.weights.copy()
-    weights[slots] *= weights[slots] * signs > 0
+    wrong = slots[weights[slots] * signs < 0]
+    weights[wrong + 1] += weights[wrong] / 2  # FFNET maps its inputs to a range around a half
+    weights[wrong] = 0
     return model.with_weights(weights)
 
 

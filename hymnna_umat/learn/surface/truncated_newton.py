@@ -18,8 +18,12 @@ def fit_ffnet(
     evaluations: int,
     rng: np.random.Generator,
     each_step: Callable[[Array], None] | None = None,
+    rising: bool = False,
 ) -> Any:
-    """A trained FFNET network. FFNET maps the inputs and the targets to [0.15, 0.85]."""
+    """A trained FFNET network. FFNET maps the inputs and the targets to [0.15, 0.85].
+
+    If `rising`, it starts as a network whose one output rises with its last input.
+    """
     try:
         from ffnet import ffnet, mlgraph
     except ImportError as error:
@@ -31,8 +35,11 @@ def fit_ffnet(
     net = ffnet(mlgraph((inputs.shape[1], neurons, targets.shape[1])))
     # FFNET's own start uses a global random state, and leaves all neurons nearly linear over the data.
     slopes = rng.normal(scale=4.0, size=(neurons, inputs.shape[1]))
-    biases = -np.sum(slopes * rng.uniform(0.15, 0.85, slopes.shape), axis=1)
+    centres = rng.uniform(0.15, 0.85, slopes.shape)
     output = rng.normal(scale=0.5 / np.sqrt(neurons), size=targets.shape[1] * (neurons + 1))
+    if rising:
+        slopes[:, -1] = np.copysign(slopes[:, -1] / 4, output[:-1])
+    biases = -np.sum(slopes * centres, axis=1)
     net.weights = np.concatenate([np.column_stack([slopes, biases]).ravel(), output])
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*takes always a single value")
