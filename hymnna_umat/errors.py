@@ -7,6 +7,10 @@ class HymnnaError(Exception):
     """Something the user can act on."""
 
 
+class HymnnaWarning(UserWarning):
+    """Something the user should check, where a result has no place for it."""
+
+
 class InputError(HymnnaError):
     """Bad input: names the file, the place in it and the cause."""
 

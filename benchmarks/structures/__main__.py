@@ -46,7 +46,7 @@ class Structure:
     load_factor: float = 1.0
 
     def problem(self, model: Model) -> Problem:
-        problem = read_deck(DECKS / self.deck, lambda: compile_umat(model)).problem
+        problem = read_deck(DECKS / self.deck, lambda name: compile_umat(model)).problem
         (step,) = problem.steps
         loads = tuple(replace(load, value=load.value * self.load_factor) for load in step.loads)
         return replace(problem, steps=(replace(step, loads=loads),))

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.ndimage import binary_erosion
 
 from benchmarks.structures.cellwise import CellValues, of_homogenised, of_resolved
-from benchmarks.structures.resolved import BulkMaterial
 from hymnna_umat.structure.analysis import Increment, analyse
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.history import History
+from hymnna_umat.structure.materials import VonMises
 from hymnna_umat.structure.newton import Controls
 from hymnna_umat.structure.problem import Problem
 from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
@@ -46,7 +46,7 @@ class Errors:
 def run(problem: Problem, progress: Callable[[Increment], None] | None = None) -> Run:
     """Solve a structure of one section and one step, whether homogenised or resolved."""
     (section,) = problem.sections
-    resolved = isinstance(section.material, BulkMaterial)
+    resolved = isinstance(section.material, VonMises)
     started = time.process_time()
     assembly, history = Assembly(problem), History(problem)
     before = state = assembly.virgin

@@ -1,38 +1,19 @@
 """The direct simulation: a structure with every strut meshed. Cells are unit squares from the origin."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from hymnna_umat.fem.bulk_law import BulkLaw
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
-from hymnna_umat.structure.materials import Points
+from hymnna_umat.structure.materials import VonMises
 from hymnna_umat.structure.problem import Load, Problem, Section, Step, Support
 from hymnna_umat.structure.surface import Surface, edges_of
 from hymnna_umat.tensors import Array
 
 _TRIANGLE = ELEMENT_TYPES["CPS6"]
 _TOLERANCE = 1e-6
-
-
-@dataclass(frozen=True)
-class BulkMaterial:
-    """The cell solver's bulk law in plane stress."""
-
-    law: BulkLaw
-    state_size: int = 1
-    state_names: tuple[str, ...] = ("KAPPA",)
-
-    def update(self, start: Points, strain_increment: Array) -> Points:
-        basis = self.law.basis
-        trial = start.stress @ (np.linalg.inv(basis) / self.law.moduli) + strain_increment @ basis.T
-        end = self.law.update(trial, np.zeros_like(trial), start.state[:, 0])
-        tangent = (self.law.tangent(end).reshape(-1, 9) @ np.kron(basis, basis)).reshape(-1, 3, 3)
-        stored = (end.stress**2 / self.law.moduli).sum(axis=1) / 2
-        dissipated = start.energy[:, 1] + (end.stress * end.plastic_strain).sum(axis=1)
-        state = end.equivalent_plastic_strain[:, None]
-        return Points(end.stress @ basis, state, np.column_stack([stored, dissipated]), tangent)
 
 
 def resolve(problem: Problem, cell: Mesh, law: BulkLaw) -> Problem:
@@ -43,7 +24,7 @@ def resolve(problem: Problem, cell: Mesh, law: BulkLaw) -> Problem:
     (section,) = problem.sections
     rim = edges_of(section.element, section.cells)[outer_edges(section)]
     points, cells = _tile(problem.points, rim, cell)
-    struts = Section(_TRIANGLE, cells, BulkMaterial(law), section.thickness)
+    struts = Section(_TRIANGLE, cells, VonMises(law), section.thickness)
     faces = edges_of(_TRIANGLE, cells)[outer_edges(struts)]
     references = {pair.reference_node: len(points) + index for index, pair in enumerate(problem.contacts)}
     points = np.vstack([points, problem.points[[pair.reference_node for pair in problem.contacts]]])

@@ -221,7 +221,12 @@ def _read_material(section: Section) -> Material:
     ratio = section.number("poissons_ratio", -0.99, 0.4999)
     if not {"yield_stress", "hardening"} & set(section.values):
         return Material(modulus, ratio)
-    strength = section.number("yield_stress", 1e-8 * modulus, modulus)
+    strength = section.number("yield_stress", _TINY, _HUGE)
+    if not 1e-8 * modulus <= strength <= modulus:
+        cause = (
+            f"is {strength / modulus:.3g} times youngs_modulus; give the two in the same unit, such as MPa"
+        )
+        section.refuse("yield_stress", cause)
     rows = list(map(list, section.rows("hardening", 2, "[stress, plastic strain] pairs", [])))
     first = [strength, 0]
     curve = rows if rows[:1] == [first] else [first, *rows]  # Abaqus's tables begin at first yield

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import warnings
 from importlib.metadata import version
 from typing import Annotated
 
@@ -45,6 +46,7 @@ def _about(
 
 
 def main() -> None:
+    warnings.showwarning = lambda message, *details, **more: print(f"warning: {message}", file=sys.stderr)
     try:
         app(prog_name="hymnna")
     except SystemExit as end:

@@ -52,8 +52,7 @@ def export(
     from hymnna_umat.model.storage import load_model
 
     files = [locate(model, ".json") for model in models]
-    stems = [re.sub(r"[^A-Za-z0-9_-]", "_", file.stem) for file in files]
-    names = name or (stems if len(files) > 1 else [Material.name])
+    names = name or (list(map(material_name, files)) if len(files) > 1 else [Material.name])
     if len(names) != len(files):
         raise HymnnaError(f"--name: give one for each of the {len(files)} models, not {len(names)}")
     refuse_repeats(names)
@@ -79,3 +78,7 @@ def export(
             typer.echo(f"warning: {warning}", err=True)
     if host == "calculix":
         typer.echo("This has not run in a linked CalculiX; linking.txt has the steps, and a first test.")
+
+
+def material_name(file: Path) -> str:
+    return re.sub(r"[^A-Za-z0-9_-]", "_", file.stem)

@@ -6,7 +6,9 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from hymnna_umat.cli.export import material_name
 from hymnna_umat.cli.verdict import print_verdict
+from hymnna_umat.errors import HymnnaError
 
 if TYPE_CHECKING:
     from hymnna_umat.structure.analysis import Increment
@@ -16,16 +18,21 @@ def solve(
     deck: Annotated[Path, typer.Argument(help="An Abaqus/Standard input file.")],
     output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the fields, curves and plots.")],
     model: Annotated[
-        str | None, typer.Option(help="Model file or bundled name, for the deck's *USER MATERIAL.")
+        list[str] | None,
+        typer.Option(
+            metavar="[MATERIAL=]MODEL",
+            help="Model file or bundled name, for the deck's *USER MATERIAL. Repeat it for several.",
+        ),
     ] = None,
 ) -> None:
     """Run an Abaqus deck without Abaqus, calling the compiled UMAT at every integration point."""
     from hymnna_umat.model.storage import load_model
     from hymnna_umat.structure import job
 
-    solution = job.solve(deck, model, output, progress=_print_increment)
-    if model:
-        print_verdict(load_model(model).verdict)
+    models = _by_material(model or [])
+    solution = job.solve(deck, models, output, progress=_print_increment)
+    for name, own in models.items():
+        print_verdict(load_model(own).verdict, name)
     print(
         f"Solved in {solution.seconds:.2f} s. Increments: {solution.increments}, "
         f"iterations: {solution.iterations}, cut-backs: {solution.cutbacks}."
@@ -34,6 +41,21 @@ def solve(
         print(f"warning: {warning}", file=sys.stderr)
     for file in solution.files:
         print(f"wrote {file}")
+
+
+def _by_material(choices: list[str]) -> dict[str, str]:
+    """Among several, a model without a material serves the one that `export` would name after its file."""
+    models = {}
+    for choice in choices:
+        name, _, model = (
+            choice.partition("=") if "=" in choice and not Path(choice).is_file() else ("", "", choice)
+        )
+        if not name and sum("=" not in other for other in choices) > 1:
+            name = material_name(Path(model))
+        if name.upper() in models:
+            raise HymnnaError(f"--model: there are two for the material {name.upper()}")
+        models[name.upper()] = model
+    return models
 
 
 def _print_increment(increment: "Increment") -> None:

@@ -1,6 +1,7 @@
 """Reading load paths from CSV files, workbooks and Abaqus XY reports. (see docs/tables.md)."""
 
 import os
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import astuple, replace
@@ -12,15 +13,16 @@ import numpy as np
 from hymnna_umat.data import layout
 from hymnna_umat.data.options import ReadOptions, Shear
 from hymnna_umat.data.parsing import material
-from hymnna_umat.data.parsing.dimension import is_solid_loading, is_solid_table
-from hymnna_umat.data.parsing.grouping import rows_by_name, rows_by_restart
+from hymnna_umat.data.parsing.dimension import dropped, is_solid_loading, is_solid_table
+from hymnna_umat.data.parsing.grouping import rows_by_block, rows_by_name, rows_by_restart
 from hymnna_umat.data.parsing.names import STRESS_UNIT
 from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.records import Records, read_records
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
 from hymnna_umat.data.table import Bulk, Loading, LoadPath, Origin, Table
-from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.errors import HymnnaError, HymnnaWarning, InputError
 from hymnna_umat.files import PathLike
+from hymnna_umat.tensors import Array
 
 _SAME_MATERIAL = 0.01  # relative difference between the constants that two files carry
 
@@ -110,12 +112,18 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
     notes = list(records.notes)
     if "path" in records.values:
         groups = rows_by_name(records, np.linalg.norm(strain, axis=1))
+        spellings = Counter(name.casefold() for name in groups)
+        if alike := [repr(name) for name in groups if spellings[name.casefold()] > 1]:
+            notes.append(
+                f"WARNING: the paths {', '.join(alike[:6])} differ only in letter case, and are kept apart"
+            )
     else:
-        runs = rows_by_restart(records, strain, stress)
-        prefix = "" if label == "1" else f"{label}:"
-        groups = {f"{prefix}{n}" if len(runs) > 1 else label: rows for n, rows in enumerate(runs, start=1)}
-        if len(runs) > 1:
-            notes.append(f"has no path column; found {len(runs)} paths where the strain starts over")
+        groups = _numbered(rows_by_restart(records, strain, stress), label)
+        if len(groups) > 1:
+            notes.append(f"has no path column; found {len(groups)} paths, by empty rows and new starts")
+    plane = material.plane(records) if own is layout.IN_PLANE else None
+    if own is layout.IN_PLANE:
+        notes += dropped(records, ("S33",) * (plane == "strain"))
     if abs(strain).max() > 1:
         notes.append(
             f"has strains up to {abs(strain).max():.3g}; if they are in percent, head them 'E11 [%]'"
@@ -135,7 +143,7 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
     known = (
         material.bulk(records),
         material.symmetry(records, own.space),
-        material.plane(records) if own is layout.IN_PLANE else None,
+        plane,
     )
     remarks = tuple(f"{Path(file).name}: {note}." for note in notes)
     return Table(tuple(paths), virgin, *known, file, remarks, material.origin(records))
@@ -156,10 +164,18 @@ def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading
     target = np.where(stress_controlled, records.block(own.stresses), strain)
     for row, component in np.argwhere(np.isnan(target))[:1]:
         raise records.error(f"needs a value for {own.strains[component]} or {own.stresses[component]}", row)
-    if "path" not in records.values:
-        return [Loading(label, target, stress_controlled)]
-    groups = rows_by_name(records, np.linalg.norm(target, axis=1))
+    for note in dropped(records) if own is layout.IN_PLANE and "table_format" not in records.values else ():
+        warnings.warn(f"{records.sheet.file}: {note}", HymnnaWarning, stacklevel=4)
+    if "path" in records.values:
+        groups = rows_by_name(records, np.linalg.norm(target, axis=1))
+    else:
+        groups = _numbered(rows_by_block(records), label)
     return [Loading(name, target[rows], stress_controlled[rows]) for name, rows in groups.items()]
+
+
+def _numbered(runs: list[Array], label: str) -> dict[str, Array]:
+    prefix = "" if label == "1" else f"{label}:"
+    return {f"{prefix}{n}" if len(runs) > 1 else label: rows for n, rows in enumerate(runs, start=1)}
 
 
 def _labels(sheets: list[Records]) -> list[str]:

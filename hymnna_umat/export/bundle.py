@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from hymnna_umat.errors import HymnnaWarning
 from hymnna_umat.export import notes
 from hymnna_umat.export.cards import material_card, one_element_deck, one_element_expected
 from hymnna_umat.export.hosts import HOSTS, HostName
@@ -49,7 +50,7 @@ def export_umat(
     for material in materials:
         failed = [str(material.model.verdict)] * (material.model.verdict.grade == "no")
         for warning in failed + notes.warnings(material):
-            warnings.warn(warning, stacklevel=2)
+            warnings.warn(warning, HymnnaWarning, stacklevel=2)
     return paths
 
 

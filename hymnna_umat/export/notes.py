@@ -6,7 +6,7 @@ from hymnna_umat.export.options import Material
 from hymnna_umat.model.model import Model
 from hymnna_umat.moduli import largest_wave_modulus
 
-_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse", "WARNING")
+_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse")
 _SPELT_OUT = str.maketrans({"°": " degrees", "−": "-", "\\": " ", "*": " "})
 
 

@@ -22,6 +22,7 @@ class ElementType:
     averaged: int = 0  # against locking, the sum of so many normal strains is the element's mean (B-bar)
     linear: bool = False  # or its best linear fit, which keeps a quadratic brick exact in bending
     order: tuple[int, ...] = ()  # scikit-fem's number for each node, where that is another
+    revolved: bool = False  # about the second axis, so that 33 is the hoop strain
 
     @property
     def components(self) -> tuple[str, ...]:
@@ -55,8 +56,9 @@ class ElementType:
 
     def weights(self, coordinates: Array) -> Array:
         """The area or volume that each integration point stands for."""
-        _, slopes, weights = self.reference()
-        return np.linalg.det(slopes @ coordinates[:, None]) * weights
+        shapes, slopes, weights = self.reference()
+        ring = 2 * np.pi * coordinates[..., 0] @ shapes.T if self.revolved else 1
+        return np.linalg.det(slopes @ coordinates[:, None]) * weights * ring
 
     def inverted(self, coordinates: Array) -> Array:
         """Whether each element is inside out, flat or folded at an integration point."""
@@ -74,6 +76,9 @@ class ElementType:
             if j < dimension:
                 operator[:, :, row, i::dimension] = gradients[:, :, j]
                 operator[:, :, row, j::dimension] = gradients[:, :, i]
+        if self.revolved:
+            shapes = self.reference()[0]
+            operator[:, :, 2, ::2] = shapes / (coordinates[..., 0] @ shapes.T)[..., None]
         if self.averaged:
             normal = operator[:, :, : self.averaged]
             dilatation = normal.sum(axis=2)
@@ -113,4 +118,8 @@ ELEMENT_TYPES = {
     "C3D8": _brick("C3D8", skfem.ElementHex1(), 3, "hexahedron", averaged=3),
     "C3D20": _brick("C3D20", skfem.ElementHexS2(), 5, "hexahedron20"),
     "C3D20R": _brick("C3D20R", skfem.ElementHexS2(), 3, "hexahedron20"),
+}
+ELEMENT_TYPES |= {
+    f"CAX{suffix}": ElementType(f"CAX{suffix}", "strain", *shape, 3 * (suffix == "4"), revolved=True)
+    for suffix, shape in _PLANE_SHAPES.items()
 }

@@ -19,6 +19,9 @@ MAX_INCLUDES = 1000
 _REAL = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([ED][+-]?\d+)?", re.ASCII | re.IGNORECASE)
 _INTEGER = re.compile(r"[+-]?\d{1,9}", re.ASCII)
 _COMMA_OUTSIDE_QUOTES = re.compile(r',(?=(?:[^"]*"[^"]*")*[^"]*$)')
+_LONG_REAL = re.compile(rf"(^|,)\s*[-+.\dEDed]{{{MAX_REAL + 1},}}\s*(,|$)")
+
+Warnings = dict[str, str]  # for each cause, the first place
 
 
 @dataclass(frozen=True, slots=True)
@@ -49,8 +52,6 @@ class Line:
     def to_real(self, text: str, what: str) -> float:
         if not _REAL.fullmatch(text) or not math.isfinite(value := float(text.replace("D", "E"))):
             raise self.error(f"{what} must be a number, not {text!r}")
-        if self.strict and len(text) > MAX_REAL:
-            raise self.error(f"{what} has {len(text)} characters; Abaqus reads {MAX_REAL} at most")
         return value
 
     def to_integer(self, text: str, what: str) -> int:
@@ -89,12 +90,20 @@ class Keyword:
             raise self.error(f"{parameter} must start with a letter and have {MAX_NAME} characters at most")
         return name
 
-    def allow(self, *choices: str) -> None:
-        """Refuse all parameters but these: "NAME" takes any value, "TYPE=ISO" only that one."""
+    @property
+    def title(self) -> str:
+        return self.line.text(0)
+
+    def others(self, *choices: str) -> Iterator[str]:
+        """The parameters besides these: "NAME" takes any value, "TYPE=ISO" only that one."""
         for parameter, value in self.parameters.items():
             given = f"{parameter}={value.upper()}" if value else parameter
             if parameter not in choices and given.replace(" ", "") not in choices:
-                raise self.error(f"with {given} is not supported")
+                yield given
+
+    def numbers(self) -> list[float]:
+        """Of all data lines, end to end."""
+        return [line.real(index, 0.0) for line in self.data for index in range(len(line.entries))]
 
     def only_line(self) -> Line:
         """The one data line. A keyword without any has an empty one."""
@@ -103,13 +112,14 @@ class Keyword:
         return self.data[0] if self.data else Line(self.line.file, self.line.number, (), False, True)
 
 
-def read_keywords(path: PathLike, *, strict: bool = True) -> list[Keyword]:
+def read_keywords(path: PathLike, *, strict: bool = True, warnings: Warnings | None = None) -> list[Keyword]:
     """The keywords of a file, with every *INCLUDE put in place.
 
-    `strict` refuses what Abaqus would refuse or misread: blank or long lines, long numbers, other than ASCII.
+    `strict` refuses what Abaqus would misread, such as a line that is too long. What it might only refuse
+    goes into `warnings`, once for each cause.
     """
     keywords: list[Keyword] = []
-    for item in _expand(Path(path), strict, (), []):
+    for item in _expand(Path(path), strict, (), [], {} if warnings is None else warnings):
         if isinstance(item, Keyword):
             keywords.append(item)
         elif keywords:
@@ -122,10 +132,10 @@ def read_keywords(path: PathLike, *, strict: bool = True) -> list[Keyword]:
 
 
 def _expand(
-    path: Path, strict: bool, parents: tuple[Path, ...], seen: list[Path]
+    path: Path, strict: bool, parents: tuple[Path, ...], seen: list[Path], warnings: Warnings
 ) -> Iterator[Keyword | Line]:
     parents = (*parents, path.resolve())
-    lines = _lines(path, strict)
+    lines = _lines(path, strict, warnings)
     for line in lines:
         if not line.text(0).startswith("*"):
             yield line
@@ -134,7 +144,6 @@ def _expand(
         if keyword.name != "INCLUDE":
             yield keyword
             continue
-        keyword.allow("INPUT")
         keyword.get("INPUT")
         included = parents[0].parent / keyword.parameters["INPUT"].replace("\\", "/")
         seen.append(included)
@@ -142,7 +151,7 @@ def _expand(
             raise keyword.error(f"cannot find {included}")
         if included.resolve() in parents or len(parents) > 10 or len(seen) > MAX_INCLUDES:
             raise keyword.error(f"of {included.name} is circular, or one too many")
-        yield from _expand(included, strict, parents, seen)
+        yield from _expand(included, strict, parents, seen, warnings)
 
 
 def _keyword(first: Line, rest: Iterator[Line]) -> Keyword:
@@ -160,28 +169,32 @@ def _keyword(first: Line, rest: Iterator[Line]) -> Keyword:
     return Keyword(name, {key.replace(" ", "").upper(): value.strip() for key, _, value in pairs}, first)
 
 
-def _lines(path: Path, strict: bool) -> Iterator[Line]:
-    if strict and read_bytes(path).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        raise InputError(path, "starts with a byte-order mark; save it as plain ASCII", "line 1")
-    rows = read_text(path).split("\n")
-    if strict and rows[-1]:
-        raise InputError(path, "the last line must end with a newline", f"line {len(rows)}")
-    for number, row in enumerate(rows if rows[-1] else rows[:-1], start=1):
-        if strict and (fault := _fault(row)):
-            raise InputError(path, fault, f"line {number}")
-        row = row.strip()
-        if row and not row.startswith("**"):
-            body = row.removesuffix(",")
-            quoted = '"' in body and len(body) <= MAX_LINE
-            entries = _COMMA_OUTSIDE_QUOTES.split(body) if quoted else body.split(",")
-            yield Line(path, number, tuple(e.replace('"', "").strip() for e in entries), body != row, strict)
+def _lines(path: Path, strict: bool, warnings: Warnings) -> Iterator[Line]:
+    def warn(number: int, cause: str) -> None:
+        warnings.setdefault(cause, f"{path}, line {number}")
 
-
-def _fault(row: str) -> str:
-    if not row.strip():
-        return "Abaqus does not allow blank lines; delete it or make it a ** comment"
-    if len(row) > MAX_LINE:
-        return f"has {len(row)} characters; Abaqus reads {MAX_LINE} at most"
-    if not row.isascii() or not row.replace("\t", " ").isprintable():
-        return "holds a character that is not printable ASCII"
-    return ""
+    if read_bytes(path).startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        warn(1, "a byte-order mark")
+    rows, is_prose = read_text(path).split("\n"), False
+    if rows[-1]:
+        warn(len(rows), "a last line without a newline")
+    for number, whole in enumerate(rows if rows[-1] else rows[:-1], start=1):
+        row = whole.strip()
+        if not (row.isascii() and row.replace("\t", " ").isprintable()):
+            warn(number, "a character that is not printable ASCII")
+        if not row:
+            warn(number, "a blank line")
+        if not row or row.startswith("**"):
+            continue
+        if row.startswith("*"):
+            is_prose = row[1:].lstrip().upper().startswith("HEADING")
+        elif _LONG_REAL.search(row):
+            warn(number, f"a number of more than {MAX_REAL} characters")
+        if strict and len(whole.rstrip()) > MAX_LINE and not is_prose:
+            raise InputError(
+                path, f"has {len(whole)} characters; Abaqus reads {MAX_LINE} at most", f"line {number}"
+            )
+        body = row.removesuffix(",")
+        quoted = '"' in body and len(body) <= MAX_LINE
+        entries = _COMMA_OUTSIDE_QUOTES.split(body) if quoted else body.split(",")
+        yield Line(path, number, tuple(e.replace('"', "").strip() for e in entries), body != row, strict)

@@ -7,15 +7,13 @@ from functools import cached_property
 
 import numpy as np
 
-from hymnna_umat.files import PathLike
-from hymnna_umat.inp.lexer import Keyword, Line, read_keywords
-from hymnna_umat.inp.parts import Scope, flatten
+from hymnna_umat.inp.lexer import Keyword, Line
+from hymnna_umat.inp.parts import Scope, frame
 from hymnna_umat.tensors import Array
 
-MESH_KEYWORDS = ("NODE", "ELEMENT", "NSET", "ELSET")
 ENTRIES_PER_LINE = 16
 
-_CONTINUUM = re.compile(r"(?:CP[SE]|C3D)(\d+)[RHIMS]*")
+_CONTINUUM = re.compile(r"(?:CP[SE]|CAX|C3D)(\d+)[RHIMS]*")
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +33,18 @@ class Numbering:
     kind: str
     positions: dict[str, int] = field(default_factory=dict)
     sets: dict[str, list[int]] = field(default_factory=dict)
+    unsorted: set[str] = field(default_factory=set)
+
+    def in_order(self, name: str, line: Line) -> list[int]:
+        """As Abaqus keeps a set: by label within each instance, unless it is UNSORTED."""
+        members, labels = self.find(name, line), self._labels
+        return members if name in self.unsorted else sorted(members, key=labels.__getitem__)
+
+    @cached_property
+    def _labels(self) -> list[tuple[int, int]]:
+        parts = [label.rpartition(".") for label in self.positions]
+        rank = {instance: number for number, instance in enumerate(dict.fromkeys(part[0] for part in parts))}
+        return [(rank[instance], int(number)) for instance, _, number in parts]
 
     def add(self, prefix: str, line: Line) -> int:
         label = f"{prefix}{line.integer(0)}"
@@ -60,6 +70,7 @@ class InputMesh:
     elements: list[Element] = field(default_factory=list)
     node_names: Numbering = field(default_factory=lambda: Numbering("node"))
     element_names: Numbering = field(default_factory=lambda: Numbering("element"))
+    _systems: dict[Scope, Scope] = field(default_factory=dict)  # the last *SYSTEM of each instance
 
     @cached_property
     def points(self) -> Array:
@@ -74,6 +85,9 @@ class InputMesh:
         return points[:, :2]
 
     def read(self, keyword: Keyword, scope: Scope) -> None:
+        if keyword.name == "SYSTEM":
+            self._systems[scope] = _system(keyword)
+            return
         of_nodes = keyword.name in ("NODE", "NSET")
         names, set_parameter = (self.node_names, "NSET") if of_nodes else (self.element_names, "ELSET")
         if keyword.name == "NODE":
@@ -81,26 +95,32 @@ class InputMesh:
         elif keyword.name == "ELEMENT":
             members = self._elements(keyword, scope)
         else:
-            keyword.allow(set_parameter, "GENERATE", "INSTANCE", "INTERNAL", "UNSORTED")
             keyword.get(set_parameter)
             prefix = keyword.get("INSTANCE") + "." if "INSTANCE" in keyword.parameters else scope.prefix
             members = [m for line, name in _members(keyword) for m in names.find(prefix + name, line)]
+            if of_nodes and "ELSET" in keyword.parameters:
+                chosen = self.element_names.find(prefix + keyword.get("ELSET"), keyword.line)
+                members += [node for element in chosen for node in self.elements[element].nodes]
         if set_parameter in keyword.parameters:
-            names.sets.setdefault(scope.prefix + keyword.label(set_parameter), []).extend(members)
+            name = scope.prefix + keyword.label(set_parameter)
+            names.sets.setdefault(name, []).extend(members)
+            if "UNSORTED" in keyword.parameters:
+                names.unsorted.add(name)
 
     def _nodes(self, keyword: Keyword, scope: Scope) -> list[int]:
-        keyword.allow("NSET", "SYSTEM=R")
-        points = np.array([[line.real(axis, 0.0) for axis in (1, 2, 3)] for line in keyword.data])
-        self.coordinates += scope.place(points.reshape(-1, 3)).tolist()
+        points = np.array([[line.real(axis, 0.0) for axis in (1, 2, 3)] for line in keyword.data]).reshape(
+            -1, 3
+        )
+        if keyword.get("SYSTEM", "R") == "C":
+            radius, angle = points[:, 0], np.radians(points[:, 1])
+            points = np.column_stack([radius * np.cos(angle), radius * np.sin(angle), points[:, 2]])
+        self.coordinates += scope.place(self._systems.get(scope, Scope()).place(points)).tolist()
         self.node_lines += keyword.data
         return [self.node_names.add(scope.prefix, line) for line in keyword.data]
 
     def _elements(self, keyword: Keyword, scope: Scope) -> list[int]:
-        keyword.allow("TYPE", "ELSET")
         kind = keyword.get("TYPE")
         known = _CONTINUUM.fullmatch(kind)
-        if not known and keyword.line.strict:
-            raise keyword.error(f"with TYPE={kind} is not supported: only CPS, CPE and C3D elements are")
         members, lines = [], iter(keyword.data)
         for first in lines:
             line, labels = first, [first.integer(index) for index in range(1, len(first.entries))]
@@ -117,6 +137,21 @@ class InputMesh:
         return members
 
 
+def _system(keyword: Keyword) -> Scope:
+    """Its origin, a point on its first axis, and one in its first plane; or else the third axis is z."""
+    if not keyword.data:
+        return Scope()
+    first, *rest = keyword.data
+    origin, along = np.array([first.real(index, 0.0) for index in range(6)]).reshape(2, 3)
+    if len(first.entries) <= 3:
+        return Scope(shift=origin)
+    if rest:
+        beside = np.array([rest[0].real(index, 0.0) for index in range(3)])
+        return Scope("", frame(along - origin, beside - origin, first), origin)
+    axis = (along - origin) * (1, 1, 0)
+    return Scope("", frame(axis, np.cross((0, 0, 1), axis), first), origin)
+
+
 def _members(keyword: Keyword) -> Iterator[tuple[Line, str]]:
     for line in keyword.data:
         line.at_most(ENTRIES_PER_LINE)
@@ -129,12 +164,3 @@ def _members(keyword: Keyword) -> Iterator[tuple[Line, str]]:
                 "GENERATE needs first, last and a positive step that leads from one to the other"
             )
         yield from ((line, str(label)) for label in range(first, last + 1, stride))
-
-
-def read_input_mesh(path: PathLike) -> InputMesh:
-    """Only the mesh of a file, read leniently: any element type is taken and other keywords are skipped."""
-    mesh = InputMesh()
-    for keyword, scope in flatten(read_keywords(path, strict=False)):
-        if keyword.name in MESH_KEYWORDS:
-            mesh.read(keyword, scope)
-    return mesh

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from hymnna_umat.inp.lexer import Keyword
+from hymnna_umat.inp.lexer import Keyword, Line
 from hymnna_umat.tensors import Array, unit
 
 
@@ -22,11 +22,17 @@ class Scope:
         return points @ self.rotation[:size, :size].T + self.shift[:size]
 
 
-def flatten(keywords: list[Keyword]) -> list[tuple[Keyword, Scope]]:
-    """Every keyword with its scope. A part's keywords appear once for each of its instances."""
+Placed = tuple[Keyword, Scope]
+
+
+def flatten(keywords: list[Keyword]) -> list[Placed]:
+    """Every keyword with its scope. A part's keywords appear once for each of its instances.
+
+    In a file without instances, each part stands where it is.
+    """
     parts: dict[str, list[Keyword]] = {}
-    flat: list[tuple[Keyword, Scope]] = []
-    outside = Scope()
+    flat: list[Placed] = []
+    outside, kinds = Scope(), [keyword.name for keyword in keywords]
     position = 0
     while position < len(keywords):
         keyword = keywords[position]
@@ -35,9 +41,13 @@ def flatten(keywords: list[Keyword]) -> list[tuple[Keyword, Scope]]:
             end = _closing(keyword, keywords, position)
             body, position = keywords[position:end], end + 1
             if keyword.name == "PART":
-                parts[keyword.label("NAME")] = body
+                parts[name := keyword.label("NAME")] = body
+                if "INSTANCE" not in kinds:
+                    scope = Scope(f"{name}." * (kinds.count("PART") > 1))
+                    flat += [(member, scope) for member in body]
                 continue
-            keyword.allow("NAME", "PART")
+            for parameter in keyword.others("NAME", "PART"):
+                raise keyword.error(f"with {parameter} is not supported")
             if keyword.get("PART") not in parts:
                 raise keyword.error(f"names the part {keyword.get('PART')}, which is not defined")
             scope = _scope(keyword)
@@ -45,6 +55,14 @@ def flatten(keywords: list[Keyword]) -> list[tuple[Keyword, Scope]]:
         elif keyword.name not in ("ASSEMBLY", "ENDASSEMBLY"):
             flat.append((keyword, outside))
     return flat
+
+
+def frame(first: Array, in_plane: Array, line: Line) -> Array:
+    """Right-handed axes as columns, from the first of them and a vector in the plane of the first two."""
+    normal = np.cross(unit(first), unit(in_plane))
+    if np.linalg.norm(normal, axis=-1).min() < 1e-9:
+        raise line.error("these points do not span a plane")
+    return np.stack([unit(first), np.cross(unit(normal), unit(first)), unit(normal)], axis=-1)
 
 
 def _closing(opening: Keyword, keywords: list[Keyword], start: int) -> int:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from hymnna_umat.accuracy import CARE, FAILURE, Spread, exceeds
 from hymnna_umat.kernel.checks import Check
 from hymnna_umat.model.model import Model
@@ -21,12 +23,16 @@ def judge(model: Model, checks: Sequence[Check]) -> Verdict:
     spreads = [Spread.of(held_out)] if (held_out := [e for e in model.errors if e.held_out]) else []
     spreads += [check.spread for check in checks if check.spread]
     earlier = model.verdict
-    median = max([spread.median for spread in spreads] + [earlier.median_error or 0])
-    worst = max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
+    median = np.max([spread.median for spread in spreads] + [earlier.median_error or 0])
+    worst = np.max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
     reasons = [*_about_checks(checks), *_about_errors(model, median, worst, spreads), *_about_data(model)]
     reasons.sort(key=lambda reason: _ORDER.index(reason[0]))
-    errors = (round(median, 5), round(worst, 5)) if spreads else (None, None)
+    errors = (_stored(median), _stored(worst)) if spreads else (None, None)
     return Verdict(reasons[0][0], tuple(sentence for _, sentence in reasons), *errors)
+
+
+def _stored(error: float) -> float:
+    return round(float(np.nan_to_num(error, nan=1, posinf=1)), 5)
 
 
 def _about_checks(checks: Sequence[Check]) -> Iterator[Reason]:
@@ -68,8 +74,14 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
 def _about_data(model: Model) -> Iterator[Reason]:
     if model.origin.preview:
         yield "preview", "It was made with --quick. Leave that out for the model that you will use."
-    if model.softens:
-        yield "with care", "The material softens, so past the peak the results depend on the element size."
+    if model.has_damage and not model.data_soften:
+        yield (
+            "with care",
+            "Damage softens the material, so past the peak the results depend on the element size.",
+        )
+    for finding in model.provenance.findings:
+        if warning := finding.partition("WARNING: ")[2]:
+            yield "with care", warning[0].upper() + warning[1:]
     if model.tested_domain:
         yield (
             "with care",

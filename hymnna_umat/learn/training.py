@@ -120,7 +120,10 @@ def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:
         "given" if given else "from the table" if data.plane else "ASSUMED; --plane strain says otherwise"
     )
     plane = given or data.plane or "stress"
-    return replace(data, plane=plane), [f"Plane {plane} ({origin})."]
+    findings = [f"Plane {plane} ({origin})."]
+    if plane == "stress" and data.plane == "strain":
+        findings.append("WARNING: the table is for plane strain. A plane-stress model leaves out its S33.")
+    return replace(data, plane=plane), findings
 
 
 def _provenance(table: Table, choices: Choices, findings: tuple[str, ...]) -> Provenance:

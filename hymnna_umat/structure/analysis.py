@@ -9,6 +9,7 @@ from hymnna_umat.errors import HymnnaError
 from hymnna_umat.structure.assembly import Assembly, State
 from hymnna_umat.structure.newton import Controls, Newton
 from hymnna_umat.structure.problem import Step
+from hymnna_umat.structure.schedule import Acting, Schedule, prescribed_by
 from hymnna_umat.tensors import Array
 
 GROWTH = 1.5
@@ -26,18 +27,17 @@ class Increment:
     step: int  # counted from one, like the increments
     number: int
     time: float  # total
-    fraction: float  # of the step
     state: State
-    force: Array  # applied
+    loads: Acting
     reaction: Array
     solves: int = 0  # with those of abandoned attempts
     cutbacks: int = 0
+    damped: float = 0.0  # the energy that stabilisation has taken so far
 
 
 def analyse(assembly: Assembly, controls: Controls | None = None) -> Iterator[Increment]:
     """Every converged increment of every step."""
-    zero = np.zeros(assembly.size)
-    last = Increment(0, 0, 0.0, 1.0, assembly.virgin, zero, zero)
+    last = Increment(0, 0, 0.0, assembly.virgin, (), np.zeros(assembly.size))
     scale = 0.0
     for step in assembly.problem.steps:
         for last in _increments(assembly, step, last, scale, controls or Controls()):  # noqa: B020
@@ -48,10 +48,13 @@ def analyse(assembly: Assembly, controls: Controls | None = None) -> Iterator[In
 def _increments(
     assembly: Assembly, step: Step, before: Increment, scale: float, controls: Controls
 ) -> Iterator[Increment]:
-    prescribed, final_displacement, final_force = _conditions(step, assembly.size)
-    newton = Newton(assembly, prescribed, controls)
-    first_displacement = before.state.displacement
-    first_force = before.force + before.reaction * ~prescribed  # a released support fades out
+    prescribed = prescribed_by(step, assembly.size)
+    newton = Newton(assembly, prescribed, controls, damping=step.damping is not None)
+    schedule = Schedule(
+        step, before.time, before.state.displacement, before.loads, before.reaction * ~prescribed
+    )
+    volumes, damped = assembly.nodal_volumes(), before.damped
+    factor = step.damping.factor if step.damping else 0.0
     timing, state = step.timing, before.state
     time, size, rate = 0.0, min(timing.first, timing.largest), None
     number = solves = cutbacks = easy = 0
@@ -62,11 +65,9 @@ def _increments(
                 f"{place}: it needs more than INC={number} increments; raise that on *STEP"
             )
         end = timing.period if time + size > timing.period * (1 - 1e-9) else time + size
-        fraction = end / timing.period
-        force = first_force + fraction * (final_force - first_force)
-        target = first_displacement + fraction * (final_displacement - first_displacement)
+        force, springs = schedule.force(end), (factor or 0) * volumes / (end - time)
         guess = None if rate is None else state.displacement + (end - time) * rate
-        attempt = newton.solve(state, guess, target, force, scale)
+        attempt = newton.solve(state, guess, schedule.target(end), force, scale, springs)
         solves += attempt.solves
         if attempt.state is None:
             size, cutbacks, easy = (end - time) * attempt.cutback, cutbacks + 1, 0
@@ -79,22 +80,22 @@ def _increments(
                 )
             continue
         rate = (attempt.state.displacement - state.displacement) / (end - time)
+        damped += float(springs @ ((end - time) * rate) ** 2)
+        if factor is None:
+            factor = _damping_factor(step, state, attempt.state, volumes)
         state, time, number = attempt.state, end, number + 1
         scale = max(scale, state.typical_force)
-        reaction = (state.element_force - state.contact_force - force) * prescribed
-        total = before.time + time
-        yield Increment(before.step + 1, number, total, fraction, state, force, reaction, solves, cutbacks)
+        acting = schedule.loads(time), newton.reaction(state, force)
+        yield Increment(before.step + 1, number, before.time + time, state, *acting, solves, cutbacks, damped)
         solves = cutbacks = 0
         easy = easy + 1 if attempt.counted <= controls.easy else 0
         if easy >= 2 and not timing.fixed:
             size = min(size * min(GROWTH, state.time_ratio), timing.largest)
 
 
-def _conditions(step: Step, size: int) -> tuple[Array, Array, Array]:
-    """Which degrees of freedom are prescribed, and the displacements and forces at the end of the step."""
-    prescribed, displacement, force = np.zeros(size, dtype=bool), np.zeros(size), np.zeros(size)
-    for support in step.supports:
-        prescribed[support.dofs], displacement[support.dofs] = True, support.value
-    for load in step.loads:
-        force[load.dofs] += load.value * load.pattern
-    return prescribed, displacement, force
+def _damping_factor(step: Step, start: State, end: State, volumes: Array) -> float:
+    """If the step went on as its first increment did, damping would take its share of the strain energy."""
+    assert step.damping
+    move = end.displacement - start.displacement
+    energy = abs(move @ (end.element_force - start.element_force)) / 2
+    return float(step.damping.share * energy * step.timing.period / max(volumes @ move**2, 1e-300))

@@ -30,13 +30,26 @@ class State:
 def _elements(section: Section, points: Array) -> Elements:
     kind, coordinates = section.element, points[section.cells]
     dofs = node_dofs(section.cells, points.shape[1])
-    return Elements(dofs, kind.strain_operator(coordinates), kind.weights(coordinates) * section.thickness)
+    operator = kind.strain_operator(coordinates)
+    if section.axes is not None:
+        operator = _into_axes(section.axes, kind.components) @ operator
+    return Elements(dofs, operator, kind.weights(coordinates) * section.thickness)
+
+
+def _into_axes(axes: Array, components: tuple[str, ...]) -> Array:
+    """What takes Voigt strains into these axes: ε'ᵢⱼ = Rₖᵢ Rₗⱼ εₖₗ."""
+    first, second = np.array([[int(digit) - 1 for digit in name] for name in components]).T
+    (i, j), (k, m) = (first[:, None], second[:, None]), (first, second)
+    return (axes[..., k, i] * axes[..., m, j] + axes[..., m, i] * axes[..., k, j]) / (1 + (i == j))
 
 
 def _virgin(section: Section, count: int) -> Points:
     """The call with a zero increment that Abaqus makes for the first stiffness."""
     start = Points.virgin(count, len(section.element.components), section.material.state_size)
-    return replace(start, tangent=section.material.update(start, np.zeros_like(start.stress)).tangent)
+    start = replace(start, tangent=section.material.update(start, np.zeros_like(start.stress)).tangent)
+    if section.initial_stress is None:
+        return start
+    return replace(start, stress=np.repeat(section.initial_stress, count // len(section.cells), axis=0))
 
 
 class Assembly:
@@ -70,6 +83,13 @@ class Assembly:
             contact_force[contact.pair.reference_node] -= touch.force.sum(axis=0)
         element_force = self._scatter(self.dofs[: len(forces)], forces)
         return State(displacement, points, touches, element_force, contact_force.ravel(), typical)
+
+    def nodal_volumes(self) -> Array:
+        """For each degree of freedom. An element's nodes share its volume equally."""
+        shares = [
+            np.outer(e.weights.sum(axis=1), np.ones(e.dofs.shape[1]) / e.dofs.shape[1]) for e in self.elements
+        ]
+        return self.problem.points.shape[1] * self._scatter([e.dofs for e in self.elements], shares)
 
     def round_off(self, state: State) -> float:
         """The force that even a rigid motion leaves out of balance."""

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hymnna_umat.structure.analysis import Increment
-from hymnna_umat.structure.problem import Load, Problem
+from hymnna_umat.structure.problem import Problem
 from hymnna_umat.tensors import Array
 
 
@@ -50,11 +50,11 @@ class History:
         displacement = increment.state.displacement
         for support in self._supports.values():
             yield displacement[support.dofs].mean(), increment.reaction[support.dofs].sum()
-        before = _magnitudes(self._steps[increment.step - 2].loads if increment.step > 1 else ())
-        after = _magnitudes(self._steps[increment.step - 1].loads)
+        magnitudes = dict.fromkeys(self._loads, 0.0)
+        for load, value in increment.loads:
+            magnitudes[load.name, load.kind] += value
         for key, load in self._loads.items():
-            value = np.interp(increment.fraction, (0, 1), (before.get(key, 0.0), after.get(key, 0.0)))
-            yield float(displacement[load.dofs] @ load.pattern) / load.extent, value * load.extent
+            yield float(displacement[load.dofs] @ load.pattern) / load.extent, magnitudes[key] * load.extent
 
     def to_csv(self) -> str:
         text = io.StringIO()
@@ -64,7 +64,3 @@ class History:
             [f"{value:.10g}" for value in row] for row in zip(*self._columns.values(), strict=True)
         )
         return text.getvalue()
-
-
-def _magnitudes(loads: tuple[Load, ...]) -> dict[tuple[str, str], float]:
-    return {(load.name, load.kind): load.value for load in loads}

@@ -1,23 +1,26 @@
 """Running a deck from its file to its results."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache
 from pathlib import Path
 
-from hymnna_umat.errors import HymnnaError
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
 from hymnna_umat.kernel.histories import EVENTS
-from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.kernel.umat import Umat, compile_umat
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
 from hymnna_umat.structure.analysis import Increment, NoEquilibriumError, analyse
-from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.deck.reader import read_deck
 from hymnna_umat.structure.fields import element_fields, write_vtu
 from hymnna_umat.structure.history import History
 from hymnna_umat.structure.plots import plot_fields, plot_history
+
+ModelChoice = Model | PathLike
+_DAMPED_SHARE = 0.05
 
 
 @dataclass(frozen=True)
@@ -28,28 +31,44 @@ class Solution:
     cutbacks: int
     seconds: float  # of the analysis, without reading, compiling and writing
     files: tuple[Path, ...]
-    warnings: tuple[str, ...]  # where the model was used beyond what it knows
+    warnings: tuple[str, ...]  # about the deck, and where a model was used beyond what it knows
 
 
 def solve(
     deck: PathLike,
-    model: Model | PathLike | None,
+    model: ModelChoice | Mapping[str, ModelChoice] | None,
     output: PathLike,
     *,
     progress: Callable[[Increment], None] | None = None,
 ) -> Solution:
     """Run an Abaqus deck, with the model's compiled UMAT for every *USER MATERIAL.
 
+    Several models are keyed by material name; the key "" serves all other materials.
+
     The folder `output` gets step-1.vtu, ..., load_deflection.csv, load_deflection.png and fields.png.
     If the analysis stops early, they hold what was reached, and a HymnnaError says why.
     """
-    loaded = model if model is None or isinstance(model, Model) else load_model(model)
-    parsed = read_deck(deck, None if loaded is None else cache(partial(compile_umat, loaded)))
+    given = model if isinstance(model, Mapping) else {} if model is None else {"": model}
+    models = {name.upper(): own if isinstance(own, Model) else load_model(own) for name, own in given.items()}
+    served: dict[str, str] = {}  # the key of each material's model
+    compiled = cache(lambda key: compile_umat(models[key]))
+
+    def umat_for(material: str) -> Umat | None:
+        served[material] = material if material in models else ""
+        return compiled(served[material]) if served[material] in models else None
+
+    parsed = read_deck(deck, umat_for)
+    if spare := sorted(models.keys() - {"", *served.values()}):
+        raise InputError(
+            deck, f"uses no *USER MATERIAL named {spare[0]}; it has {', '.join(served) or 'none'}"
+        )
+    sharing = [material for material, key in served.items() if not key]
+    shared = [f"the materials {', '.join(sharing)} all get one model"] * (len(sharing) > 1)
     frames = [Path(output, f"step-{index + 1}.vtu") for index in range(len(parsed.problem.steps))]
     table, curves, picture = (
         Path(output, n) for n in ("load_deflection.csv", "load_deflection.png", "fields.png")
     )
-    model_files = [] if model is None or isinstance(model, Model) else [model]
+    model_files = [own for own in given.values() if not isinstance(own, Model)]
     refuse_overwrite([*frames, table, curves, picture], [*parsed.files, *model_files])
     history = History(parsed.problem)
     write_atomically(table, history.to_csv())  # a folder that cannot be written shows now
@@ -85,12 +104,17 @@ def solve(
         cutbacks,
         seconds,
         tuple(files),
-        tuple(_warnings(assembly, ends[max(ends)].state)),
+        (*parsed.warnings, *shared, *_warnings(assembly, ends[max(ends)])),
     )
 
 
-def _warnings(assembly: Assembly, state: State) -> Iterator[str]:
-    fields = element_fields(assembly, state)
+def _warnings(assembly: Assembly, end: Increment) -> Iterator[str]:
+    pairs = zip(assembly.elements, end.state.points, strict=True)
+    energy = sum(elements.weights.ravel() @ points.energy.sum(axis=1) for elements, points in pairs)
+    if end.damped > _DAMPED_SHARE * abs(energy):
+        share = end.damped / (end.damped + abs(energy))
+        yield f"STABILIZE has taken {share:.0%} of the work; use less damping"
+    fields = element_fields(assembly, end.state)
     for name, (what, advice) in EVENTS.items():
         if count := sum(int((values > 0).sum()) for values in fields.get(name, [])):
             yield f"points in {count} of the elements {what}; plot {name} to see where{advice}"

@@ -1,4 +1,4 @@
-"""What the solver asks of a material, and the two that a deck can name."""
+"""What the solver asks of a material, and the three that a deck can name."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -55,6 +55,25 @@ class Elastic:
         energy = start.energy.copy()
         energy[:, 0] += np.einsum("ni,ni->n", start.stress + stress, strain_increment) / 2
         return Points(stress, start.state, energy, np.broadcast_to(self.stiffness, start.tangent.shape))
+
+
+@dataclass(frozen=True)
+class VonMises:
+    """The cell solver's bulk law."""
+
+    law: bulk_law.BulkLaw
+    state_size: int = 1
+    state_names: tuple[str, ...] = ("PEEQ",)
+
+    def update(self, start: Points, strain_increment: Array) -> Points:
+        basis, size = self.law.basis, len(self.law.basis)
+        trial = start.stress @ (np.linalg.inv(basis) / self.law.moduli) + strain_increment @ basis.T
+        end = self.law.update(trial, np.zeros_like(trial), start.state[:, 0])
+        tangent = (self.law.tangent(end).reshape(-1, size**2) @ np.kron(basis, basis)).reshape(-1, size, size)
+        stored = (end.stress**2 / self.law.moduli).sum(axis=1) / 2
+        dissipated = start.energy[:, 1] + (end.stress * end.plastic_strain).sum(axis=1)
+        state = end.equivalent_plastic_strain[:, None]
+        return Points(end.stress @ basis, state, np.column_stack([stored, dissipated]), tangent)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,7 @@ import numpy as np
 from hymnna_umat.fem.line_search import line_search
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.structure.constraints import TiedSystem
 from hymnna_umat.tensors import Array
 
 CUTBACK = 0.25
@@ -35,40 +36,61 @@ class Attempt:
 class Newton:
     """Equilibrium with one set of prescribed degrees of freedom."""
 
-    def __init__(self, assembly: Assembly, prescribed: Array, controls: Controls) -> None:
+    def __init__(
+        self, assembly: Assembly, prescribed: Array, controls: Controls, damping: bool = False
+    ) -> None:
         self._assembly = assembly
         self._prescribed = prescribed
         self._controls = controls
         self._meshed = np.zeros(assembly.size, dtype=bool)
-        for dofs in assembly.dofs:
-            self._meshed[dofs] = True
-        self._free = self._meshed & ~prescribed
-        equation = np.where(self._free, np.cumsum(self._free) - 1, -1)
-        self._system = SparseSystem([equation[dofs] for dofs in assembly.dofs], int(self._free.sum()))
+        for own in assembly.dofs:
+            self._meshed[own] = True
+        ties, damped = assembly.problem.ties, np.flatnonzero(self._meshed & damping)
+        self._damped, dofs = damped, [*assembly.dofs, *[damped[:, None]] * damping]
+        self._system: SparseSystem | TiedSystem
+        if ties is None:
+            self._free = self._meshed & ~prescribed
+            equation = np.where(self._free, np.cumsum(self._free) - 1, -1)
+            self._system = SparseSystem([equation[own] for own in dofs], int(self._free.sum()))
+        else:
+            self._meshed |= abs(ties).T @ (1.0 * self._meshed) > 0
+            self._free = self._meshed & ~prescribed & (ties.diagonal() != 0)
+            self._system = TiedSystem(dofs, ties, self._free)
 
-    def solve(self, start: State, guess: Array | None, target: Array, force: Array, scale: float) -> Attempt:
+    def reaction(self, state: State, force: Array) -> Array:
+        return self._gathered(state.element_force - state.contact_force - force) * self._prescribed
+
+    def solve(
+        self, start: State, guess: Array | None, target: Array, force: Array, scale: float, springs: Array
+    ) -> Attempt:
         """Reach `target` where it is prescribed, under `force`. `scale` is the largest typical force so far.
 
         Without a guess, the first iteration has a zero strain increment and spreads the prescribed motion.
+        Over one increment, damping acts as `springs` that hold each degree of freedom at its start.
         """
         if guess is None:
             guess = np.where(self._prescribed & ~self._meshed, target, start.displacement)
         else:
             guess = np.where(self._prescribed, target, guess)
-        state = self._assembly.evaluate(guess, start, start)
+        state = self._assembly.evaluate(self._spread(guess), start, start)
         solves = counted = 0
         estimate = 0.0
         while state.time_ratio >= 1:
-            lag = np.where(self._prescribed, target - state.displacement, 0.0)
-            residual = (force + state.contact_force - state.element_force) * self._free
+            lag = self._spread(np.where(self._prescribed, target - state.displacement, 0.0))
+            held_back = springs * (state.displacement + lag - start.displacement)
+            residual = (
+                self._gathered(force + state.contact_force - state.element_force - held_back) * self._free
+            )
             if not lag.any() and self._balanced(state, residual, scale):
                 return Attempt(state, solves, counted)
             if counted == self._controls.iterations or solves - counted == CONTACT_ITERATIONS:
                 return Attempt(None, solves)
             matrices = self._assembly.matrices(state)
             if lag.any():
-                residual -= self._assembly.product(self._assembly.dofs, matrices, lag)
-            self._system.factorise(matrices)
+                residual -= self._gathered(self._assembly.product(self._assembly.dofs, matrices, lag))
+            self._system.factorise(
+                [*matrices, *[springs[self._damped, None, None]] * bool(len(self._damped))]
+            )
             change = np.zeros_like(residual)
             change[self._free] = self._system.solve(residual[self._free])
             solves += 1
@@ -77,7 +99,7 @@ class Newton:
             if solves > 1 and np.abs(change).max() > DIVERGED * estimate:
                 return Attempt(None, solves, cause="Newton's method diverges")
             previous = state
-            whole = np.where(self._prescribed, target, state.displacement + change)
+            whole = self._spread(np.where(self._prescribed, target, state.displacement + change))
             estimate = estimate or np.abs(whole - start.displacement).max()
             state = self._assembly.evaluate(whole, start, previous)
             if not lag.any():
@@ -85,6 +107,16 @@ class Newton:
             pairs = zip(state.touches, previous.touches, strict=True)
             counted += all(np.array_equal(new.closed, old.closed) for new, old in pairs)
         return Attempt(None, solves, cutback=state.time_ratio, cause="the UMAT asks for a smaller increment")
+
+    def _spread(self, displacement: Array) -> Array:
+        """To what the equations eliminate."""
+        ties = self._assembly.problem.ties
+        return displacement if ties is None else ties @ displacement
+
+    def _gathered(self, force: Array) -> Array:
+        """From what the equations eliminate."""
+        ties = self._assembly.problem.ties
+        return force if ties is None else ties.T @ force
 
     def _balanced(self, state: State, residual: Array, scale: float) -> bool:
         allowed = self._controls.tolerance * max(scale, state.typical_force) + self._assembly.round_off(state)

@@ -14,7 +14,10 @@ from hymnna_umat.structure.fields import element_fields
 from hymnna_umat.structure.history import History
 
 MAX_CURVES = 6
-_SHOWN = {2: ("S11", "S22", "S12", "KAPPA", "OUTSIDE"), 3: ("S11", "S22", "S33", "KAPPA", "OUTSIDE")}
+_SHOWN = {
+    2: ("S11", "S22", "S12", "KAPPA", "PEEQ", "OUTSIDE"),
+    3: ("S11", "S22", "S33", "KAPPA", "PEEQ", "OUTSIDE"),
+}
 
 
 def plot_history(history: History, path: Path) -> Path:
@@ -47,10 +50,11 @@ def plot_fields(assembly: Assembly, state: State, path: Path) -> Path:
         ]
     )
     mesh = Mesh(problem.points, cells, np.zeros(len(cells), int))
-    figure = Figure(figsize=(2 * len(shown), 6.4))
+    columns = -(-len(shown) // 2)
+    figure = Figure(figsize=(4 * columns, 6.4))
     figure.subplots_adjust(0.05, 0.05, 0.95, 0.95, wspace=0.3)
-    for axes, (name, parts) in zip(figure.subplots(2, len(shown) // 2).flat, shown.items(), strict=True):
-        values = np.concatenate(parts)
+    for number, (name, parts) in enumerate(shown.items(), start=1):
+        axes, values = figure.add_subplot(2, columns, number), np.concatenate(parts)
         top, signed = np.abs(values).max() or 1.0, name.startswith("S")
         scale = ScalarMappable(Normalize(-top * signed, top), "RdBu_r" if signed else "viridis")
         draw_mesh(axes, mesh, scale.to_rgba(values))

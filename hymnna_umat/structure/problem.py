@@ -1,8 +1,10 @@
 """A structure and what is done to it, as the solver sees it. Nodes are counted from zero."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.structure.materials import Material
@@ -19,6 +21,8 @@ class Section:
     cells: Array  # (elements, nodes)
     material: Material
     thickness: float = 1.0
+    axes: Array | None = None  # (elements, points, 3, 3): those of the material, as columns
+    initial_stress: Array | None = None  # (elements, components), in those axes
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,17 @@ class ContactPair:
     elastic_slip: float  # how far a sticking node moves before it slides
 
 
+@dataclass(frozen=True)
+class Amplitude:
+    """A factor on a value, in place of the ramp."""
+
+    curve: Callable[[float], float]
+    total_time: bool
+
+    def at(self, step_time: float, total_time: float) -> float:
+        return self.curve(total_time if self.total_time else step_time)
+
+
 @dataclass(frozen=True, eq=False)
 class Support:
     """A prescribed displacement."""
@@ -41,6 +56,7 @@ class Support:
     direction: int  # counted from zero
     value: float
     dimension: int = 2
+    amplitude: Amplitude | None = None
 
     @property
     def dofs(self) -> Array:
@@ -52,12 +68,13 @@ class Load:
     """Nodal forces `value * pattern` on some degrees of freedom."""
 
     name: str
-    kind: str  # the direction for point loads, "N" for a pressure
+    kind: str  # the direction of a point load; N for a pressure, T and S for tractions, B for a body force
     dofs: Array
     pattern: Array
-    extent: float  # number of nodes or area: value * extent is the whole force
+    extent: float  # number of nodes, area, volume or mass: value * extent is the whole force
     value: float
     surface: Surface | Faces | None = None
+    amplitude: Amplitude | None = None
 
     @classmethod
     def on_nodes(cls, name: str, nodes: Array, direction: int, value: float, dimension: int) -> "Load":
@@ -67,9 +84,29 @@ class Load:
 
     @classmethod
     def pressure(cls, name: str, surface: Surface | Faces, points: Array, value: float) -> "Load":
-        forces = surface.unit_pressure(points).ravel()
+        forces = surface.nodal_forces(points, lambda normals: normals)
+        return cls.spread(name, "N", forces, surface.area(points), value, surface)
+
+    @classmethod
+    def spread(
+        cls,
+        name: str,
+        kind: str,
+        forces: Array,
+        extent: float,
+        value: float,
+        surface: Surface | Faces | None = None,
+    ) -> "Load":
         dofs = np.flatnonzero(forces)
-        return cls(name, "N", dofs, forces[dofs], surface.area(points), value, surface)
+        return cls(name, kind, dofs, forces.ravel()[dofs], extent, value, surface)
+
+
+@dataclass(frozen=True)
+class Damping:
+    """STABILIZE: a viscous force on each node, a factor times its volume times its speed."""
+
+    share: float  # of the strain energy that it should dissipate, if the factor is not given
+    factor: float | None
 
 
 @dataclass(frozen=True)
@@ -86,11 +123,12 @@ class Timing:
 
 @dataclass(frozen=True, eq=False)
 class Step:
-    """Everything that acts at the end of a step, inherited or not. It is reached along a ramp."""
+    """Everything that acts at the end of a step, inherited or not. Without an amplitude it follows a ramp."""
 
     timing: Timing
     supports: tuple[Support, ...]
     loads: tuple[Load, ...] = ()
+    damping: Damping | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,3 +137,4 @@ class Problem:
     sections: tuple[Section, ...]
     steps: tuple[Step, ...]
     contacts: tuple[ContactPair, ...] = ()
+    ties: csr_array | None = None  # see constraints.elimination

@@ -151,7 +151,7 @@ def test_given_paths_are_solved_without_probing_the_symmetry(tmp_path, solved):
         (pixel_deck("AAAAA AA..A A.A.A A...A AAAAA"), "loose part"),
         ("*NODE\n1, 0, 0\n2, 1, 0\n3, 0, 1\n*ELEMENT, TYPE=CPS3\n1, 1, 2, 3\n", "only a point.* right side"),
         (FRAME.replace("CPS4", "CPE4"), 'line 28: .*plane = "strain"'),
-        (FRAME.replace("CPS4", "S4"), "line 28: this S4 element"),
+        (FRAME.replace("CPS4", "CAX4"), "line 28: this CAX4 element"),
         ("*NODE\n1, 0, 0\n", "has 0 plane or solid elements"),
     ],
 )

@@ -79,6 +79,6 @@ def test_faults_in_the_response_are_found(umat_named, fault, name):
     assert name in failures(umat)
 
 
-def test_data_of_another_material_earn_a_warning(umat_named, data):
+def test_data_of_another_material_fail(umat_named, data):
     result = check(umat_named("kelvin"), read_table(data / "octagon-test.csv"))[-1]
-    assert (result.name, result.status) == ("path error", "warn")
+    assert (result.name, result.status) == ("path error", "fail")

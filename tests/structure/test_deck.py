@@ -1,5 +1,7 @@
 """Decks as people and Abaqus/CAE write them, and the ones that must be refused."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -103,39 +105,33 @@ def test_spelling_does_not_matter(tmp_path, respell):
 
 
 REFUSED = [  # text, its replacement, the line at fault, the cause
-    ("*BOUNDARY\nBASE", "*PLASTIC\n1., 0.\n*BOUNDARY\nBASE", 19, r"\*PLASTIC is not supported"),
+    ("*BOUNDARY\nBASE", "*CREEP\n1., 0.\n*BOUNDARY\nBASE", 19, r"\*CREEP is not supported"),
+    ("*BOUNDARY\nBASE", "*PLASTIC\n2., 0.\n1., 1.\n*BOUNDARY\nBASE", 21, "softening"),
     ("*STEP", "*STEP, NLGEOM", 22, "NLGEOM is not supported"),
     ("*STEP", "*STEP, nlgeom=yes", 22, "NLGEOM=YES is not supported"),
     ("*STEP", "*STEP, PERTURBATION", 22, "PERTURBATION is not supported"),
-    ("*STATIC", "*STATIC, STABILIZE", 23, "STABILIZE is not supported"),
     ("*STATIC", "*DYNAMIC", 23, r"\*DYNAMIC is not supported"),
-    ("*BOUNDARY\nLID", "*BOUNDARY, AMPLITUDE=A\nLID", 24, "AMPLITUDE=A is not supported"),
-    ("MATERIAL=SOLID", "MATERIAL=SOLID, ORIENTATION=O", 14, "ORIENTATION=O is not supported"),
-    ("*ELASTIC", "*ELASTIC, TYPE=LAMINA", 17, "TYPE=LAMINA is not supported"),
+    ("*BOUNDARY\nLID", "*BOUNDARY, AMPLITUDE=A\nLID", 24, "'A', which is not defined"),
+    ("MATERIAL=SOLID", "MATERIAL=SOLID, ORIENTATION=O", 14, "'O', which is not defined"),
+    ("*ELASTIC", "*ELASTIC, TYPE=TRACTION", 17, "TYPE=TRACTION is not supported"),
     ("100., 0.25\n", "100., 0.25, 20.\n50., 0.25, 900.\n", 19, "one data line only"),
-    ("CPS4", "CPS4R", 9, "CPS4R is not supported; use one of"),
-    ("CPS4", "CAX4", 8, "only CPS and CPE"),
-    ("*BOUNDARY\nLID, 2, 2, 0.01", "*DLOAD\nFOAM, BY, 1.", 25, "one of P1, P2, P3, P4, not 'BY'"),
+    ("CPS4", "S4R", 8, "element type S4R is not supported"),
+    ("1, 0., 0.", "1, 0., 0." + " " * 250 + ",0", 4, "256 at most"),
+    ("*BOUNDARY\nLID, 2, 2, 0.01", "*DLOAD\nFOAM, P5, 1.", 25, "one of P1, P2, P3, P4, not 'P5'"),
     ("*BOUNDARY\nLID, 2, 2, 0.01", "*CLOAD\nLID, 3, 1.", 25, "directions 1 and 2"),
-    ("*NSET, NSET=LID", "\n*NSET, NSET=LID", 12, "blank lines"),
     ("*NSET, NSET=LID", "* a remark\n*NSET, NSET=LID", 12, "is not supported"),
     ("*NSET, NSET=LID", "*\n*NSET, NSET=LID", 12, r"comments start with \*\*"),
     ("*NSET, NSET=LID", "*NSET, NSET=LID,", 12, "ends with a comma"),
     ("NSET=LID", "NSET==LID", 12, "must start with a letter"),
     ("NSET=LID", "NSET=" + "L" * 81, 12, "80 characters"),
-    ("in tension", "x" * 250, 2, "256 at most"),
-    ("in tension", "in Zugprüfung", 2, "not printable ASCII"),
-    ("*HEADING", "\ufeff*HEADING", 1, "byte-order mark"),
-    ("*END STEP\n", "*END STEP", 26, "must end with a newline"),
     ("*END STEP\n", "*END STEP\n*END\n", 27, r"\*END is not supported"),
     ("*END STEP\n", "", 22, r"has no \*END STEP"),
-    ("100.,", "1.000000000000000000E2,", 18, "22 characters"),
     ("100.,", "nan,", 18, "must be a number"),
     ("100.,", "1E999,", 18, "must be a number"),
     ("100.,", "-100.,", 18, "must be positive"),
     ("4, 0., 1.", "4444444444, 0., 1.", 7, "at most 9 digits"),
     ("4, 0., 1.", "3, 0., 1.", 7, "node 3 is defined twice"),
-    ("4, 0., 1.", "4, 0., 1., 1.", 7, "only 2D"),
+    ("4, 0., 1.", "4, 0., 1., 1.", 7, "outside the plane"),
     ("LID\n3, 4", "LID\n" + "3, " * 16 + "4", 13, "16 at most"),
     ("LID\n3, 4", "LID, GENERATE\n3, 999999999", 13, "no node or node set '5'"),
     ("1, 1, 2, 3, 4", "1, 1, 4, 3, 2", 9, "inverted"),
@@ -180,3 +176,27 @@ def test_damaged_decks_never_crash_the_reader(tmp_path):
             except InputError:
                 refused += 1
     assert refused > 2 * len(lines)
+
+
+def test_all_that_is_not_supported_comes_in_one_message(tmp_path):
+    text = SQUARE.replace("*STEP", "*TIE, NAME=A\n*NGEN\n1, 9\n*STEP, NLGEOM").replace("CPS4", "S4R")
+    with pytest.raises(InputError) as refusal:
+        read(tmp_path, text.replace("*END", "*DLOAD\nFOAM, CENTRIF, 1.\n*TIE\n*END"))
+    for name in ("S4R", "*TIE (line 22)", "*NGEN", "NLGEOM", "CENTRIF"):
+        assert name in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [
+        ("*NSET, NSET=LID", "\n*NSET, NSET=LID", "line 12: .* a blank line"),
+        ("in tension", "in Zugprüfung, " * 30, "line 2: .* ASCII"),
+        ("*HEADING", "\ufeff*HEADING", "byte-order mark"),
+        ("*END STEP\n", "*END STEP", "newline"),
+        ("100.,", "1.000000000000000000E2,", "more than 20 characters"),
+    ],
+)
+def test_what_abaqus_might_refuse_gets_a_warning(tmp_path, old, new, cause):
+    assert run(read(tmp_path, SQUARE.replace(old, new)))[2]["LID.RF2"][-1] == pytest.approx(2.0)
+    (warning,) = read_deck(tmp_path / "job.inp").warnings
+    assert re.search(cause, warning)

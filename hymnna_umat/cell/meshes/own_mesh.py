@@ -7,8 +7,9 @@ from typing import NoReturn
 import numpy as np
 
 from hymnna_umat.cell.elements import by_type
-from hymnna_umat.cell.meshes.formats import RawMesh, read_raw_mesh
+from hymnna_umat.cell.meshes.formats import read_raw_mesh
 from hymnna_umat.cell.meshes.orientation import counter_clockwise
+from hymnna_umat.cell.meshes.raw_mesh import RawMesh
 from hymnna_umat.cell.periodicity import bodies, periodic_sets
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import MAX_ELEMENTS, NO_NODE, Mesh
@@ -29,7 +30,9 @@ def read_mesh(path: Path, phase_names: tuple[str, ...] = (), plane: Idealisation
         raise InputError(path, f"has {count:,} plane or solid elements; a cell takes 1 to {MAX_ELEMENTS:,}")
     checks = _Checks(path, raw)
     checks.one_family()
-    mesh = replace(_quadratic(raw.mesh), phase=checks.phases(phase_names))
+    mesh = replace(
+        _quadratic(raw.mesh), phase=checks.phases(phase_names), notes=() if phase_names else raw.remarks
+    )
     checks.orientation(mesh)
     checks.sides(mesh)
     checks.one_body(mesh)
@@ -72,16 +75,12 @@ class _Checks:
     def phases(self, names: tuple[str, ...]) -> Array:
         phase = np.full(len(self.raw.mesh.elements), -1 if names else 0)
         for index, name in enumerate(names):
-            # A set inside an instance is called INSTANCE.NAME.
-            found = [
-                v for key, v in self.raw.sets.items() if f".{key}".endswith(f".{name.upper()}") and len(v)
-            ]
-            if not found:
+            members = self.raw.sets.get(name.upper(), np.zeros(0, int))
+            if not len(members):
                 known = ", ".join([key for key, members in self.raw.sets.items() if len(members)][:20])
                 raise InputError(
                     self.path, f"has no element set for [phases.{name}]; its sets: {known or 'none'}"
                 )
-            members = np.concatenate(found)
             for element in members[phase[members] >= 0][:1]:
                 self.refuse(element, f"is in two phases, {names[phase[element]]} and {name}")
             phase[members] = index

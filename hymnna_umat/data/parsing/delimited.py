@@ -43,7 +43,9 @@ def _rows(file: PathLike, lines: Iterable[str], delimiter: str) -> Iterator[Row]
     if delimiter == " ":
         for number, line in enumerate(lines, start=1):
             cells = [quoted or word for quoted, word in _WORD.findall(line)]
-            is_header = cells[:1] == ["#"] and count_components(cells) >= 3  # as numpy.savetxt writes it
+            is_header = (
+                cells[:1] in (["#"], ["%"]) and count_components(cells) >= 3
+            )  # as numpy.savetxt writes it
             yield number, cells[is_header:]
         return
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)

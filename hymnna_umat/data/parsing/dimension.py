@@ -8,11 +8,18 @@ from hymnna_umat.data.parsing.records import Records
 _NEGLIGIBLE = 0.02  # of the largest in-plane value; less is noise
 
 
-def matters(records: Records, quantity: str) -> bool:
+def matters(records: Records, quantity: str, share: float = _NEGLIGIBLE) -> bool:
     """Whether a component out of the plane is more than noise."""
     in_plane = layout.IN_PLANE.strains if quantity[0] == "E" else layout.IN_PLANE.stresses
     values, others = (abs(np.nan_to_num(records.block(names))).max() for names in ((quantity,), in_plane))
-    return bool(values > _NEGLIGIBLE * others)
+    return bool(values > share * others)
+
+
+def dropped(records: Records, kept: tuple[str, ...] = ()) -> list[str]:
+    """A note on the components out of the plane that are more than round-off."""
+    own = (*layout.IN_PLANE.strains, *layout.IN_PLANE.stresses, *kept)
+    lost = [name for name in layout.STRAINS_AND_STRESSES if name not in own and matters(records, name, 1e-6)]
+    return [f"has values in {', '.join(lost)}, which a plane model leaves out"] * bool(lost)
 
 
 def is_solid_table(records: Records) -> bool:

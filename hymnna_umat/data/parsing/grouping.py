@@ -35,12 +35,24 @@ def rows_by_name(records: Records, size: Array) -> dict[str, Array]:
 
 
 def rows_by_restart(records: Records, strain: Array, stress: Array) -> list[Array]:
-    """Without a path column, a path starts at a zero row, or where the strain drops after a gap."""
+    """Without a path column, a path starts at a zero row and after an empty one.
+
+    After a caption or a repeated header it does if the strain drops, or if the row before was unloaded.
+    """
     size = np.linalg.norm(strain, axis=1)
     zero = (size == 0) & ~stress.any(axis=1)
-    restarts = (zero[1:] & ~zero[:-1]) | ((np.diff(records.lines) > 1) & (size[1:] < 0.2 * size[:-1]))
+    load = np.linalg.norm(stress, axis=1)
+    ended = (size[1:] < 0.2 * size[:-1]) | ((load[:-1] < 1e-3 * load.max()) & (size[1:] < size[:-1]))
+    gaps = np.diff(records.lines)
+    restarts = (zero[1:] & ~zero[:-1]) | records.after_blank[1:] | ((gaps > gaps.min(initial=2)) & ended)
     _check_count(records, int(restarts.sum()), -1)
     return np.split(np.arange(len(size)), np.flatnonzero(restarts) + 1)
+
+
+def rows_by_block(records: Records) -> list[Array]:
+    """Only an empty row starts a path."""
+    _check_count(records, int(records.after_blank.sum()), -1)
+    return np.split(np.arange(len(records.lines)), np.flatnonzero(records.after_blank))
 
 
 def _check_count(records: Records, count: int, row: int) -> None:

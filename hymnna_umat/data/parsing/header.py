@@ -13,6 +13,7 @@ from hymnna_umat.data.parsing.sheet import HEADER_SEARCH_ROWS, Row, Sheet
 from hymnna_umat.errors import HymnnaError
 
 _PERCENT_IN_TITLE = re.compile(r"strains?\W+(are\W+)?(given\W+)?(in\W*)?(%|per ?cent)", re.IGNORECASE)
+_COMMENT_MARK = re.compile(r"^\s*%+\s*")
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,7 @@ class Header:
     line: int
     cells: list[str]
     columns: dict[str, Column]  # by our own name for the quantity
+    percent_in_title: bool = False  # which sets no unit, but is worth a word
 
     def listing(self) -> str:
         shown = [f"{number} {cell.strip()[:40]!r}" for number, cell in enumerate(self.cells[:15], start=1)]
@@ -45,7 +47,8 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
     top = list(islice((row for row in sheet.rows if any(map(str.strip, row[1]))), HEADER_SEARCH_ROWS))
     numeric = [sum(map(is_number, cells[:200])) >= 3 for _, cells in top]
     known = [
-        0 if is_data else count_components(cells) for is_data, (_, cells) in zip(numeric, top, strict=True)
+        0 if is_data else count_components(_uncommented(cells))
+        for is_data, (_, cells) in zip(numeric, top, strict=True)
     ]
     if any(known):
         position = known.index(max(known))
@@ -57,25 +60,54 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
         return None
     line, cells = top[position] if position >= 0 else (top[0][0], [""] * len(top[0][1]))
     above, below = top[: max(position, 0)], top[position + 1 :]
+    cells = _aligned(
+        _uncommented(cells), [row for (_, row), is_data in zip(top, numeric, strict=True) if is_data]
+    )
 
     headings = _headings(sheet, Header(line, cells, {}), options)
     measured = [index for quantity, (index, _) in headings.items() if quantity in layout.STRAINS_AND_STRESSES]
     units = [""] * len(cells)
     for neighbour in (above[-1:], below[:1]):
-        candidate = neighbour[0][1] + [""] * len(cells) if neighbour else []
-        if candidate and _is_units_row([candidate[index] for index in measured]):
+        candidate = _uncommented(neighbour[0][1], len(cells)) + [""] * len(cells) if neighbour else []
+        own = [candidate[index] for index in measured if candidate]
+        # Above the header it could be a note, unless it has a unit for every column.
+        if _is_units_row(own) and (
+            neighbour[0][0] > line or all(c.strip() and is_unit(plain_unit(c)) for c in own)
+        ):
             units = [plain_unit(cell) for cell in candidate]
             below = [row for row in below if row is not neighbour[0]]
     percent = any(_PERCENT_IN_TITLE.search(" ".join(title)) for _, title in above)
 
     columns = {}
     for quantity, (index, heading) in headings.items():
-        unit = heading.unit or units[index] or ("%" if percent and quantity in layout.ALL.strains else "")
+        unit = heading.unit or units[index]
         # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
         shear = options.shear if heading.own and "table_format" not in headings else None
         label = cells[index].strip()[:40] or str(index + 1)
         columns[quantity] = Column(index, label, unit, shear or heading.shear or options.shear)
-    return Header(line, cells, columns), chain(_with_gaps(below), sheet.rows)
+    return Header(line, cells, columns, percent), chain(_with_gaps(below), sheet.rows)
+
+
+def _uncommented(cells: list[str], width: int | None = None) -> list[str]:
+    """Without the % of MATLAB and COMSOL. In a row that is as wide as the table, a bare % is a unit."""
+    if not cells or (len(cells) == width and cells[0].strip() == "%"):
+        return cells
+    first = _COMMENT_MARK.sub("", cells[0])
+    return cells[1:] if width and cells[0].strip() == "%" and len(cells) == width + 1 else [first, *cells[1:]]
+
+
+def _aligned(cells: list[str], rows: list[list[str]]) -> list[str]:
+    """A comment mark may have a cell of its own. R gives no heading to the names of its rows."""
+    widths = {len(row) for row in rows}
+    if widths == {len(cells) - 1} and cells[0].strip() in ("", "#"):
+        return cells[1:]
+    if widths == {len(cells) + 1} and all(row[-1].strip() for row in rows):
+        firsts = [row[0].strip() for row in rows]
+        if len(set(firsts)) == len(rows) > 1 and all(
+            first.isdecimal() or not is_number(first) for first in firsts
+        ):
+            return ["", *cells]
+    return cells
 
 
 def _with_gaps(rows: list[Row]) -> Iterator[Row]:

@@ -42,6 +42,11 @@ _COMPONENT = re.compile(
 # Abaqus/CAE: "LE:LE11 PI: PART-1 E: 1 IP: 1", "S:S12 (Avg: 75%) PI: ...", and "S-S11" or "S.S11" in exports.
 _ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12|13|23)(?!\d)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
+_OTHER = re.compile(r"plastic|elastic|thermal|creep|rate|increment")  # another quantity altogether
+# Not one that we know, but it must not be passed over: another dimension, or a factor.
+_LIKE_A_UNIT = re.compile(
+    r"^([kmunc]?(m|n|v|s|g)|in|inch|lbf?|deg|°|ppm|min|counts?)([/*^].*)?$|%|‰|per(cent|mil)|micro|milli|10\^|\de-?\d|^e-|^[x×*]\d"
+)
 _TRAILING_UNIT = re.compile(r"(?:[ _,/]+in[ _]+|[ _,/]+|(?=[%‰]))([^ _,]+)$")
 
 _OWN = {re.sub("_", "", name.lower()): name for name in (*layout.NUMBERS, *layout.WORDS)}
@@ -107,11 +112,23 @@ def _plain(text: str) -> str:
 
 
 def _split_unit(name: str) -> tuple[str, str]:
-    for bracket in reversed(list(_BRACKETS.finditer(name))):
+    """Brackets may hold a unit, a part of the name, or a remark, which is dropped."""
+    units = []
+
+    def sorted_out(bracket: re.Match[str]) -> str:
         inside = plain_unit(bracket[1])
-        if not (inside in _AXES or _QUALIFIERS.fullmatch(inside) or _CONVENTION.match(inside)):
-            return name[: bracket.start()] + name[bracket.end() :], inside
+        if (
+            inside in _AXES
+            or _QUALIFIERS.fullmatch(inside)
+            or _CONVENTION.match(inside)
+            or _OTHER.search(inside)
+        ):
+            return bracket[0]
+        units.extend([inside] * bool(is_unit(inside) or _LIKE_A_UNIT.search(inside)))
+        return ""
+
+    name = _BRACKETS.sub(sorted_out, name).strip()
     trailing = _TRAILING_UNIT.search(name)
-    if trailing and trailing[1] not in ("1", "strain") and is_unit(trailing[1]):
+    if not units and trailing and trailing[1] not in ("1", "strain") and is_unit(trailing[1]):
         return name[: trailing.start()], trailing[1]
-    return name, ""
+    return name, max(units, key=lambda unit: STRAIN_UNITS.get(unit) != 1, default="")

@@ -34,6 +34,7 @@ class Records:
     lines: Array  # the number of each row in the file
     values: dict[str, Array]  # NaN or "" where a cell is empty
     notes: tuple[str, ...]
+    after_blank: Array  # whether an empty row stands between each row and the one before it
 
     def block(self, quantities: tuple[str, ...]) -> Array:
         absent = np.full(len(self.lines), np.nan)
@@ -50,6 +51,9 @@ def read_records(file: PathLike, options: ReadOptions, wanted: tuple[str, ...]) 
     tables = [(sheet, *found) for sheet in sheets if (found := split_header(sheet, options))]
     # A workbook may also hold notes and summaries; a sheet that names several components is meant as data.
     tables = [table for table in tables if not table[0].in_workbook or len(table[1].columns) >= 3] or tables
+    if not tables and sheets and sheets[0].curves:
+        cause = f"holds {sheets[0].curves} curve(s), and a path needs six: E11, E22, E12, S11, S22 and S12"
+        raise InputError(file, f"{cause}. Choose them all in Report > XY")
     if not tables:
         raise InputError(
             file, "holds no table; it needs a header such as path,E11,E22,E12,S11,S22,S12 and rows below"
@@ -83,7 +87,8 @@ def _records(
     lines: list[int] = []
     parts: dict[str, list[Array]] = {quantity: [] for quantity in columns}
     marks: set[str] = set()
-    data_rows = _data_rows(sheet, header, rows, notes)
+    blanks: list[int] = []
+    data_rows = _data_rows(sheet, header, rows, notes, blanks)
     while chunk := list(islice(data_rows, _CHUNK_ROWS)):
         cells = {quantity: [row[column.index] for _, row in chunk] for quantity, column in columns.items()}
         marks = marks.union(*(decimal_marks(cells[quantity]) for quantity in numeric))
@@ -108,7 +113,25 @@ def _records(
                 header.line,
                 columns[quantity].label,
             )
-    return Records(sheet, header, np.array(lines), values, tuple(notes))
+    strains = [
+        quantity for quantity in layout.ALL.strains if quantity in values and not columns[quantity].unit
+    ]
+    if header.percent_in_title and strains:
+        cause = "a note above the header speaks of percent, but notes set no unit"
+        advice = "if the strains are in percent, head them as in 'E11 [%]'"
+        if any(np.nan_to_num(abs(values[quantity])).max() > 1 for quantity in strains):
+            raise sheet.error(f"{cause}, and the strains exceed 1; {advice}", header.line)
+        notes.append(f"WARNING: {cause}; {advice}")
+    return Records(
+        sheet, header, np.array(lines), values, tuple(notes), _after_blank(np.array(lines), blanks)
+    )
+
+
+def _after_blank(lines: Array, blanks: list[int]) -> Array:
+    """In a double-spaced file, it takes a wider gap than the usual one."""
+    after = np.diff(np.searchsorted(blanks, lines), prepend=len(blanks)) > 0
+    gaps = np.diff(lines, prepend=lines[0])
+    return after & (gaps > gaps[1:].min()) if len(lines) > 2 and after[1:].all() else after
 
 
 def _words(cells: list[str]) -> Array:
@@ -128,8 +151,10 @@ def _scale(sheet: Sheet, header: Header, quantity: str) -> float:
     )
 
 
-def _data_rows(sheet: Sheet, header: Header, rows: Iterator[Row], notes: list[str]) -> Iterator[Row]:
-    """The rows with values. Empty rows, remarks and repeated headers are passed over."""
+def _data_rows(
+    sheet: Sheet, header: Header, rows: Iterator[Row], notes: list[str], blanks: list[int]
+) -> Iterator[Row]:
+    """The rows with values. Remarks and repeated headers are passed over, and empty rows go into `blanks`."""
     # A plane table may have other components that are empty throughout.
     in_plane = (*layout.IN_PLANE.strains, *layout.IN_PLANE.stresses)
     measured = [column.index for quantity, column in header.columns.items() if quantity in in_plane]
@@ -144,6 +169,7 @@ def _data_rows(sheet: Sheet, header: Header, rows: Iterator[Row], notes: list[st
     for line, cells in rows:
         usual = len(cells) == width and all(_STARTS_AS_NUMBER(cells[index]) for index in measured)
         if not usual:
+            blanks += [line] * (not any(map(str.strip, cells)))
             if _is_remark(sheet, header, (line, cells), measured):
                 continue
             if not sheet.in_workbook and (len(cells) < needed or any(map(str.strip, cells[width:]))):
@@ -169,7 +195,9 @@ def _is_remark(sheet: Sheet, header: Header, row: Row, measured: list[int]) -> b
     if not filled or not "".join(filled).strip("-=_ "):
         return True
     values = [cells[index].strip() for index in measured if index < len(cells)]
-    if filled[0].startswith("#") and (len(cells) != len(header.cells) or not any(map(is_number, values))):
+    if filled[0].startswith(("#", "%")) and (
+        len(cells) != len(header.cells) or not any(map(is_number, values))
+    ):
         return True
     if len(filled) == 1:  # a caption, unless it is a row cut short or written with another delimiter
         numbers = sum(map(is_number, re.split(r"[\s;,|]+", filled[0])))

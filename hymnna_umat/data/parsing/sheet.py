@@ -21,6 +21,7 @@ class Sheet:
     name: str = ""  # where a file holds several
     in_workbook: bool = False
     notes: tuple[str, ...] = ()
+    curves: int = 0  # of an XY report
 
     def error(self, cause: str, row: int | None = None, column: str = "") -> InputError:
         place = [f"sheet {self.name!r}"] if self.in_workbook else []

@@ -38,15 +38,24 @@ def _reading(file: PathLike) -> Iterator[None]:
 
 
 def _rows(file: PathLike, sheet: Any) -> Iterator[Row]:
-    with _reading(file):
-        sheet.reset_dimensions()  # some programs record a wrong size, and rows would be lost
-        for number, cells in enumerate(sheet.iter_rows(), start=1):
-            yield number, [_text(cell) for cell in cells]
+    """From openpyxl's own parser. Its public rows are padded up to the last cell that has only a format."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book, last = sheet.parent, 0
+    with _reading(file), sheet._get_source() as source:
+        parser = WorkSheetParser(source, sheet._shared_strings, True, book.epoch, book._date_formats)
+        for number, cells in parser.parse():
+            texts = {c["column"]: _text(ReadOnlyCell(sheet, **c)) for c in cells if c["value"] is not None}
+            if not texts:
+                continue
+            if number > last + 1:
+                yield last + 1, []
+            last = number
+            yield number, [texts.get(column, "") for column in range(1, max(texts) + 1)]
 
 
 def _text(cell: Any) -> str:
-    if cell.value is None:
-        return ""
     if cell.data_type == "n" and "%" in cell.number_format and '"%"' not in cell.number_format:
         return f"{100 * cell.value!r}%"  # stored as a fraction, whatever the heading says
     return str(cell.value)

@@ -83,6 +83,7 @@ def xy_sheets(file: PathLike, text: str) -> list[Sheet]:
             iter([(path.line, path.headings), *path.rows]),
             str(number) if len(paths) > 1 else "",
             notes=notes,
+            curves=len(path.headings) - 1,
         )
         for number, path in enumerate(paths, start=1)
     ]

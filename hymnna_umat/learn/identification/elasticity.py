@@ -45,6 +45,22 @@ def fit_elasticity(paths: Sequence[LoadPath], noise: Noise | None) -> Elasticity
     return elasticity
 
 
+def doubts_about(paths: Sequence[LoadPath], stiffness: Array, noise: Noise | None) -> list[str]:
+    """It takes a second row on the same line to show that the first was elastic."""
+    unproven = 0
+    for path in paths:
+        row = min(max(_first_loaded_row(path), 1), len(path.strain) - 1)
+        peak, load = np.linalg.norm(path.stress, axis=1).max(), np.linalg.norm(path.stress[row]) + 1e-300
+        with np.errstate(all="ignore"):
+            off = departure(path, stiffness)[row]
+        unproven += off > 0.02 + (5 * noise.level(path) * peak / load if noise else 0)
+    warning = (
+        f"WARNING: the stiffness rests on one row a path in {unproven} of {len(paths)} paths. "
+        "If that row is past yield, the stiffness is too low. Start with smaller steps, or give --stiffness."
+    )
+    return [warning] * (unproven > len(paths) / 2)
+
+
 def known_stiffness(table: Table, given: Array | None) -> tuple[Elasticity, str] | None:
     """The caller's stiffness or else the table's, and where it is from."""
     size = table.space.size

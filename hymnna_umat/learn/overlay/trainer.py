@@ -14,6 +14,7 @@ from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.identification.elasticity import (
     describe_stiffness,
+    doubts_about,
     energy_norm,
     symmetrised,
 )
@@ -79,6 +80,9 @@ class OverlayTrainer:
             if origin
             else "Stiffness: too few rows are elastic to show it, so it is learned with the rest."
         )
+
+        if origin == "fitted":
+            findings += doubts_about(paths, elasticity.stiffness, None)
 
         covered = require_directions(paths, symmetry, table.source)
         findings.append(

@@ -17,6 +17,7 @@ from hymnna_umat.learn.identification.elasticity import (
     Elasticity,
     default_onset,
     describe_stiffness,
+    doubts_about,
     fit_elasticity,
     is_stiffness,
     known_stiffness,
@@ -71,6 +72,8 @@ def identify(
     found, tested = decide_symmetry(table, judge, symmetry, tension_compression, findings, needs_mirror=True)
     virgin = symmetrised(elasticity.stiffness, found)
     findings.append(describe_stiffness(virgin, elasticity.stiffness, origin))
+    if origin == "fitted":
+        findings += doubts_about(paths, elasticity.stiffness, noise)
     if noise is not None:
         paths = [smooth(path, virgin, noise) for path in paths]
     paths = _with_onset(table, paths, virgin, onset, noise is not None, findings)

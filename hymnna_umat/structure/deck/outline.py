@@ -3,26 +3,23 @@
 from dataclasses import dataclass, field
 
 from hymnna_umat.inp.lexer import Keyword
-from hymnna_umat.inp.mesh import MESH_KEYWORDS, InputMesh
-from hymnna_umat.inp.parts import Scope, flatten
+from hymnna_umat.inp.mesh import InputMesh
+from hymnna_umat.inp.parts import Scope
+from hymnna_umat.inp.reader import InputFile
+from hymnna_umat.inp.vocabulary import MATERIAL_OPTIONS, MESH
 
-_MODEL = ("SOLIDSECTION", "SURFACE", "RIGIDBODY", "CONTACTPAIR", "BOUNDARY")
+_MODEL = ("SURFACE", "RIGIDBODY", "CONTACTPAIR", "BOUNDARY", "ORIENTATION", "SECTIONCONTROLS", "EQUATION")
 _MEMBERS = {
-    "MATERIAL": ("ELASTIC", "USERMATERIAL", "DEPVAR", "DENSITY"),
-    "SURFACEINTERACTION": ("FRICTION", "SURFACEBEHAVIOR"),
-    "STEP": ("STATIC", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD"),
+    "SOLIDSECTION": frozenset({"HOURGLASSSTIFFNESS"}),
+    "MATERIAL": MATERIAL_OPTIONS,
+    "SURFACEINTERACTION": frozenset({"FRICTION", "SURFACEBEHAVIOR"}),
+    "STEP": frozenset({"STATIC", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD"}),
 }
-_WITHOUT_EFFECT = (
-    *("HEADING", "PREPRINT", "RESTART", "CONTROLS", "MONITOR", "PRINT", "FILEFORMAT", "OUTPUT"),
-    *("NODEOUTPUT", "ELEMENTOUTPUT", "CONTACTOUTPUT", "ENERGYOUTPUT"),
-    *("NODEPRINT", "ELPRINT", "CONTACTPRINT", "ENERGYPRINT"),
-    *("NODEFILE", "ELFILE", "CONTACTFILE", "ENERGYFILE"),
-)
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A keyword of the model, or one that heads others: a material, an interaction or a step."""
+    """A keyword of the model, or one that heads others: a section, a material, an interaction or a step."""
 
     keyword: Keyword
     scope: Scope
@@ -31,7 +28,7 @@ class Entry:
     def member(self, name: str) -> Keyword | None:
         found = [member for member in self.members if member.name == name]
         if len(found) > 1:
-            raise found[1].error(f"appears twice in one {self.keyword.line.text(0)}")
+            raise found[1].error(f"appears twice in one {self.keyword.title}")
         return found[0] if found else None
 
 
@@ -43,38 +40,38 @@ class Outline:
     def all(self, name: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.keyword.name == name]
 
-    def named(self, name: str, wanted: str, user: Keyword) -> Entry:
-        """The one entry of a kind with NAME=wanted, to which `user` refers."""
-        found = [e for e in self.all(name) if e.scope.prefix + e.keyword.label("NAME") == wanted]
-        if not found:
-            raise user.error(f"refers to {wanted!r}, which is not defined")
-        if len(found) > 1:
-            raise found[1].keyword.error(f"defines {wanted} a second time")
-        return found[0]
+    def named(self, name: str, wanted: str, user: Keyword, prefix: str = "") -> Entry:
+        """The entry of a kind with NAME=wanted, to which `user` refers. Its own instance goes first."""
+        entries = [(entry.scope.prefix + entry.keyword.label("NAME"), entry) for entry in self.all(name)]
+        for label in (prefix + wanted, wanted):
+            found = [entry for own, entry in entries if own == label]
+            if len(found) > 1:
+                raise found[1].keyword.error(f"defines {wanted} a second time")
+            if found:
+                return found[0]
+        raise user.error(f"refers to {wanted!r}, which is not defined")
 
 
-def outline(keywords: list[Keyword]) -> Outline:
-    mesh, entries = InputMesh(), []
+def outline(file: InputFile) -> Outline:
+    entries: list[Entry] = []
     parent: Entry | None = None
     history = False
-    for keyword, scope in flatten(keywords):
+    for keyword, scope in file.keywords:
         name, inside = keyword.name, parent.keyword.name if parent else ""
         history |= name == "STEP"
-        if name in _WITHOUT_EFFECT:
-            continue
         if parent and name in _MEMBERS[inside]:
             parent.members.append(keyword)
         elif name == "ENDSTEP" and inside == "STEP":
             parent = None
-        elif name in ("NSET", "ELSET") or (name in MESH_KEYWORDS and not history):
-            mesh.read(keyword, scope)
-        elif (name == "STEP" and inside != "STEP") or (name in (*_MODEL, *_MEMBERS) and not history):
+        elif name == "AMPLITUDE":
+            entries.append(Entry(keyword, scope))
+        elif (name == "STEP" and inside != "STEP") or (
+            name in (*_MODEL, *_MEMBERS, "INITIALCONDITIONS") and not history
+        ):
             entries.append(Entry(keyword, scope))
             parent = entries[-1] if name in _MEMBERS else None
-        elif name in {*MESH_KEYWORDS, *_MODEL, *_MEMBERS, "ENDSTEP"}.union(*_MEMBERS.values()):
+        elif name not in ("NSET", "ELSET") and (history or name not in MESH):
             raise keyword.error("is out of place here")
-        else:
-            raise keyword.error("is not supported, and leaving it out could change the answer")
     if parent and parent.keyword.name == "STEP":
         raise parent.keyword.error("has no *END STEP")
-    return Outline(mesh, entries)
+    return Outline(file.mesh, entries)

@@ -1,98 +1,110 @@
-"""Sections and their materials."""
+"""Sections: which elements have which material, thickness, axes and initial stress."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from dataclasses import dataclass, field
 
 import numpy as np
 
-from hymnna_umat.errors import HymnnaError
-from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
-from hymnna_umat.inp.lexer import Keyword
-from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.structure.deck.element_types import about_substitute, element_type, has_hourglass_modes
+from hymnna_umat.structure.deck.laws import UmatSource, read_law
+from hymnna_umat.structure.deck.orientations import read_axes
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.materials import Elastic, Material, Points, UserMaterial
+from hymnna_umat.structure.materials import UserMaterial
 from hymnna_umat.structure.problem import Section
 from hymnna_umat.tensors import Array
 
-CONSTANTS_PER_LINE = 8
 
-UmatSource = Callable[[], Umat] | None  # compiles only if the deck has a user material
+@dataclass
+class Sections:
+    """With what loads need to know of every element."""
+
+    thickness: Array
+    density: Array  # NaN where the material has none
+    all: list[Section] = field(default_factory=list)
+    members: list[Array] = field(default_factory=list)  # the elements of each
+    warnings: list[str] = field(default_factory=list)
 
 
-def read_sections(deck: Outline, umat: UmatSource) -> tuple[tuple[Section, ...], Array]:
-    """The sections, and the thickness of every element."""
-    elements, points = deck.mesh.elements, deck.mesh.points
-    thickness = np.zeros(len(elements))
-    sections = []
+def read_sections(deck: Outline, umat: UmatSource) -> Sections:
+    elements = deck.mesh.elements
+    sections, stress = (
+        Sections(np.zeros(len(elements)), np.full(len(elements), np.nan)),
+        _initial_stress(deck),
+    )
     for entry in deck.all("SOLIDSECTION"):
-        keyword = entry.keyword
-        keyword.allow("ELSET", "MATERIAL")
-        depth = keyword.only_line().real(0, 1.0) if points.shape[1] == 2 else 1.0
-        if depth <= 0:
-            raise keyword.only_line().error("the thickness must be positive")
-        members = deck.mesh.element_names.find(entry.scope.prefix + keyword.get("ELSET"), keyword.line)
-        if thickness[members].any():
-            raise keyword.error("covers elements that already have a section")
-        thickness[members] = depth
+        members = deck.mesh.element_names.find(
+            entry.scope.prefix + entry.keyword.get("ELSET"), entry.keyword.line
+        )
+        if sections.thickness[members].any():
+            raise entry.keyword.error("covers elements that already have a section")
         by_type = defaultdict(list)
         for member in members:
-            by_type[elements[member].type].append(elements[member])
-        for name, group in by_type.items():
-            if name not in ELEMENT_TYPES:
-                raise group[0].line.error(f"{name} is not supported; use one of {', '.join(ELEMENT_TYPES)}")
-            kind, cells = ELEMENT_TYPES[name], np.array([element.nodes for element in group])
-            if (kind.idealisation == "solid") != (points.shape[1] == 3):
-                raise group[0].line.error(f"{name} is a plane element in a model of solid ones")
-            for inverted in np.flatnonzero(kind.inverted(points[cells]))[:1]:
-                raise group[inverted].line.error(
-                    "the element is inverted: its corners must run anticlockwise"
-                )
-            material = _material(deck.named("MATERIAL", keyword.get("MATERIAL"), keyword), kind, umat)
-            sections.append(Section(kind, cells, material, depth))
-    if not thickness.all():
-        raise elements[thickness.argmin()].line.error("the element has no *SOLID SECTION")
-    return tuple(sections), thickness
+            by_type[elements[member].type].append(member)
+        for own in by_type.values():
+            _add(sections, deck, entry, np.array(own), stress[own], umat)
+    if not sections.thickness.all():
+        raise elements[sections.thickness.argmin()].line.error("the element has no *SOLID SECTION")
+    return sections
 
 
-def _material(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
-    elastic, user = entry.member("ELASTIC"), entry.member("USERMATERIAL")
-    if elastic and not user:
-        return _elastic(elastic, kind)
-    if not user or elastic:
-        raise entry.keyword.error("needs either *ELASTIC or *USER MATERIAL")
-    if umat is None:
-        raise user.error("needs a model: name one with --model")
-    material = UserMaterial(umat(), _constants(user))
-    needed, depvar = material.state_size, entry.member("DEPVAR")
-    if depvar:
-        depvar.allow()
-    if not depvar or not depvar.data or depvar.data[0].integer(0) < needed:
-        raise (depvar or user).error(f"is short of state variables: this model needs *DEPVAR with {needed}")
-    start = Points.virgin(1, len(kind.components), needed)
-    try:
-        material.update(start, start.stress)
-    except HymnnaError as error:
-        raise user.error(f"on {kind.name} elements stops the job: {error}") from error
-    return material
+def _add(
+    sections: Sections, deck: Outline, entry: Entry, members: Array, stress: Array, umat: UmatSource
+) -> None:
+    keyword, points = entry.keyword, deck.mesh.points
+    group = [deck.mesh.elements[member] for member in members]
+    name, cells = group[0].type, np.array([element.nodes for element in group])
+    kind = element_type(name)
+    assert kind
+    if (kind.idealisation == "solid") != (points.shape[1] == 3):
+        raise group[0].line.error(f"{name} is a plane element in a model of solid ones")
+    if any(section.element.revolved != kind.revolved for section in sections.all):
+        raise group[0].line.error("axisymmetric elements do not go with any others")
+    for inverted in np.flatnonzero(
+        kind.inverted(points[cells]) | (kind.weights(points[cells]) <= 0).any(axis=1)
+    )[:1]:
+        beyond = ", and it must not reach across the axis" * kind.revolved
+        raise group[inverted].line.error(
+            f"the element is inverted: its corners must run anticlockwise{beyond}"
+        )
+    depth = keyword.only_line().real(0, 1.0) if points.shape[1] == 2 and not kind.revolved else 1.0
+    if depth <= 0:
+        raise keyword.only_line().error("the thickness must be positive")
+
+    material, axes = deck.named("MATERIAL", keyword.get("MATERIAL"), keyword), None
+    law = read_law(material, kind, umat)
+    if "ORIENTATION" in keyword.parameters:
+        orientation = deck.named("ORIENTATION", keyword.get("ORIENTATION"), keyword, entry.scope.prefix)
+        axes = read_axes(orientation, kind.reference()[0] @ points[cells])
+    if name != kind.name:
+        sections.warnings.append(about_substitute(name))
+    if (
+        has_hourglass_modes(name)
+        and isinstance(law, UserMaterial)
+        and not _controls_hourglassing(deck, entry)
+    ):
+        sections.warnings.append(f"in Abaqus, {name} with a user material needs *HOURGLASS STIFFNESS")
+    if density := material.member("DENSITY"):
+        sections.density[members] = density.only_line().real(0)
+    sections.thickness[members] = depth
+    initial = stress[:, : len(kind.components)] if stress.any() else None
+    sections.all.append(Section(kind, cells, law, depth, axes, initial))
+    sections.members.append(members)
 
 
-def _elastic(keyword: Keyword, kind: ElementType) -> Elastic:
-    keyword.allow("TYPE=ISO", "TYPE=ISOTROPIC")
-    line = keyword.only_line()
-    modulus, poisson = line.real(0), line.real(1, 0.0)
-    if modulus <= 0 or not -1 < poisson < 0.5:
-        raise line.error("Young's modulus must be positive, and Poisson's ratio between -1 and 0.5")
-    return Elastic.isotropic(modulus, poisson, kind.idealisation)
+def _controls_hourglassing(deck: Outline, section: Entry) -> bool:
+    keyword = section.keyword
+    if "CONTROLS" not in keyword.parameters:
+        return section.member("HOURGLASSSTIFFNESS") is not None
+    controls = deck.named("SECTIONCONTROLS", keyword.get("CONTROLS"), keyword).keyword
+    return bool(section.member("HOURGLASSSTIFFNESS")) or controls.get("HOURGLASS", "") == "ENHANCED"
 
 
-def _constants(keyword: Keyword) -> tuple[float, ...]:
-    keyword.allow("CONSTANTS", "UNSYMM", "TYPE=MECHANICAL")
-    count = keyword.line.to_integer(keyword.get("CONSTANTS"), "CONSTANTS")
-    for line in keyword.data:
-        line.at_most(CONSTANTS_PER_LINE)
-        if line is not keyword.data[-1] and len(line.entries) < CONSTANTS_PER_LINE:
-            raise line.error(f"every line of constants but the last must hold {CONSTANTS_PER_LINE}")
-    constants = tuple(line.real(index, 0.0) for line in keyword.data for index in range(len(line.entries)))
-    if len(constants) != count:
-        raise keyword.error(f"announces {count} constants, but {len(constants)} follow")
-    return constants
+def _initial_stress(deck: Outline) -> Array:
+    stress = np.zeros((len(deck.mesh.elements), 6))
+    for entry in deck.all("INITIALCONDITIONS"):
+        entry.keyword.get("TYPE")
+        for line in entry.keyword.data:
+            stress[deck.mesh.element_names.find(line.text(0), line)] = [
+                line.real(k, 0.0) for k in range(1, 7)
+            ]
+    return stress

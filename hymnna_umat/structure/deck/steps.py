@@ -1,16 +1,16 @@
 """Steps, with the boundary conditions and loads that each inherits from the one before."""
 
 from dataclasses import replace
+from typing import TypeVar
 
-import numpy as np
-
-from hymnna_umat.inp.lexer import Keyword, Line
+from hymnna_umat.inp.lexer import Keyword
+from hymnna_umat.structure.deck.amplitudes import read_amplitude
+from hymnna_umat.structure.deck.loads import LoadReader, nodes_of, region
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.deck.surfaces import Surfaces
-from hymnna_umat.structure.problem import Load, Step, Support, Timing
-from hymnna_umat.tensors import Array
+from hymnna_umat.structure.problem import Amplitude, Damping, Load, Step, Support, Timing
 
 ROTATION = 5  # degree of freedom 6
+DISSIPATED_SHARE = 2e-4  # Abaqus's default for STABILIZE
 
 _NAMED_SUPPORTS = {
     "XSYMM": (1, 5, 6),
@@ -22,52 +22,53 @@ _NAMED_SUPPORTS = {
     "PINNED": (1, 2, 3),
     "ENCASTRE": (1, 2, 3, 4, 5, 6),
 }
+Condition = TypeVar("Condition", Support, Load)
+Loads = dict[tuple[str, str], list[Load]]  # by name and kind
 
 
 class StepReader:
-    def __init__(self, deck: Outline, surfaces: Surfaces) -> None:
-        self._mesh = deck.mesh
-        self._points = deck.mesh.points
-        self._dimension = self._points.shape[1]
-        self._directions = "1 and 2" if self._dimension == 2 else "1, 2 and 3"
-        self._surfaces = surfaces
-        self._meshed = np.zeros(len(self._points), dtype=bool)
-        self._meshed[[node for element in deck.mesh.elements for node in element.nodes]] = True
+    def __init__(self, deck: Outline, loads: LoadReader, reference_nodes: dict[str, int]) -> None:
+        self._deck, self._load_reader, self._reference_nodes = deck, loads, reference_nodes
+        self._dimension = deck.mesh.points.shape[1]
         self._supports: dict[tuple[str, int], Support] = {}
-        self._loads: dict[str, dict[str, Load]] = {"CLOAD": {}, "DLOAD": {}, "DSLOAD": {}}
+        self._loads: dict[str, Loads] = {"CLOAD": {}, "DLOAD": {}, "DSLOAD": {}}
         for entry in deck.all("BOUNDARY"):
-            entry.keyword.allow()
-            self._boundary(entry.keyword)
+            self._boundary(entry.keyword, None, entry.scope.prefix)
             if any(support.value for support in self._supports.values()):
                 raise entry.keyword.error("before the first step can only prescribe zero")
 
     def read(self, entry: Entry) -> Step:
-        timing = _timing(entry)
+        timing, sudden = _timing(entry), entry.keyword.get("AMPLITUDE", "RAMP") == "STEP"
         boundaries = [member for member in entry.members if member.name == "BOUNDARY"]
-        if _start_anew(boundaries, "TYPE=DISPLACEMENT"):
+        if _start_anew(boundaries):
             self._supports = {}
         for keyword in boundaries:
-            self._boundary(keyword)
+            self._boundary(keyword, self._amplitude(keyword, sudden=False))  # displacements are always ramped
         for name, inherited in self._loads.items():
             keywords = [member for member in entry.members if member.name == name]
-            self._loads[name] = self._changed_loads(keywords, {} if _start_anew(keywords) else inherited)
+            self._loads[name] = self._changed_loads(
+                keywords, {} if _start_anew(keywords) else inherited, sudden
+            )
 
-        for surface, node in self._surfaces.reference_nodes().items():
+        for surface, node in self._reference_nodes.items():
             held = {support.direction for support in self._supports.values() if node in support.nodes}
             if not held >= {0, 1, ROTATION}:
                 raise entry.keyword.error(f"must prescribe 1, 2 and 6 at the reference node of {surface}")
         supports = tuple(
             support for support in self._supports.values() if support.direction < self._dimension
         )
-        return Step(timing, supports, tuple(load for own in self._loads.values() for load in own.values()))
+        loads = tuple(load for own in self._loads.values() for alike in own.values() for load in alike)
+        self._supports = {key: _afterwards(support, timing) for key, support in self._supports.items()}
+        for own in self._loads.values():
+            own.update({key: [_afterwards(load, timing) for load in alike] for key, alike in own.items()})
+        return Step(timing, supports, loads, _damping(entry))
 
-    def _nodes(self, line: Line) -> Array:
-        nodes = self._mesh.node_names.find(line.text(0), line)
-        if not nodes:
-            raise line.error(f"the set {line.text(0)} is empty")
-        return np.array(nodes)
+    def _amplitude(self, keyword: Keyword, sudden: bool) -> Amplitude | None:
+        if "AMPLITUDE" in keyword.parameters:
+            return read_amplitude(self._deck.named("AMPLITUDE", keyword.get("AMPLITUDE"), keyword).keyword)
+        return Amplitude(lambda time: 1.0, total_time=False) if sudden else None
 
-    def _boundary(self, keyword: Keyword) -> None:
+    def _boundary(self, keyword: Keyword, amplitude: Amplitude | None, prefix: str = "") -> None:
         for line in keyword.data:
             line.at_most(4)
             if line.text(1) in _NAMED_SUPPORTS:
@@ -77,62 +78,48 @@ class StepReader:
                 if not 1 <= first <= last <= 6:
                     raise line.error("the degrees of freedom must rise, from 1 to 6 at most")
                 if value and last > self._dimension:
-                    raise line.error(f"only degrees of freedom {self._directions} can be moved")
+                    raise line.error(f"only degrees of freedom 1 to {self._dimension} can be moved")
                 dofs = tuple(range(first, last + 1))
-            name, nodes = _region(line, "N"), self._nodes(line)
+            own = replace(line, entries=(prefix + line.text(0),))
+            name, nodes = region(own, "N"), nodes_of(self._deck.mesh, own)
             for dof in dofs:
                 self._supports.pop((name, dof), None)  # where regions overlap, the latest line counts
-                self._supports[name, dof] = Support(name, nodes, dof - 1, value, self._dimension)
+                self._supports[name, dof] = Support(name, nodes, dof - 1, value, self._dimension, amplitude)
 
-    def _changed_loads(self, keywords: list[Keyword], inherited: dict[str, Load]) -> dict[str, Load]:
+    def _changed_loads(self, keywords: list[Keyword], inherited: Loads, sudden: bool) -> Loads:
         """Within a step, loads add up. A later step replaces them."""
-        new: dict[str, Load] = {}
+        new: Loads = {}
         lines = {}
         for keyword in keywords:
+            amplitude = self._amplitude(keyword, sudden)
             for line in keyword.data:
-                load = self._load(keyword, line)
-                key = f"{load.name}.{load.kind}"
-                new[key] = replace(load, value=load.value + new[key].value) if key in new else load
-                lines[key] = line
-        kept = {key: load for key, load in inherited.items() if key not in new}
-        places = set().union(*map(_places, kept.values()))
-        for key, load in new.items():
-            if not places.isdisjoint(_places(load)):
+                load = replace(self._load_reader.read(keyword, line), amplitude=amplitude)
+                new.setdefault((load.name, load.kind), []).append(load)
+                lines[load.name, load.kind] = line
+        kept = {key: alike for key, alike in inherited.items() if key not in new}
+        places = set().union(*(_places(alike[0]) for alike in kept.values()))
+        for key, alike in new.items():
+            if not places.isdisjoint(_places(alike[0])):
                 raise lines[key].error("overlaps an earlier step's load under another name; use OP=NEW")
         return kept | new
 
-    def _load(self, keyword: Keyword, line: Line) -> Load:
-        line.at_most(3)
-        value = line.real(2, 0.0)
-        if keyword.name == "CLOAD":
-            nodes = self._nodes(line)
-            if not 1 <= line.integer(1) <= self._dimension or not self._meshed[nodes].all():
-                raise line.error(
-                    f"forces are supported in directions {self._directions}, on the nodes of elements"
-                )
-            return Load.on_nodes(_region(line, "N"), nodes, line.integer(1) - 1, value, self._dimension)
-        if keyword.name == "DLOAD":
-            name = f"{_region(line, 'E')}.{line.text(1)}"
-            return Load.pressure(name, self._surfaces.faces([line], "P"), self._points, value)
-        if line.text(1) != "P":
-            raise line.error(f"the load type {line.text(1)} is not supported; only P is")
-        return Load.pressure(
-            line.text(0), self._surfaces.of_elements(line.text(0), keyword), self._points, value
-        )
+
+def _afterwards(condition: Condition, timing: Timing) -> Condition:
+    """What follows the step's time keeps its last value in later steps."""
+    if condition.amplitude is None or condition.amplitude.total_time:
+        return condition
+    return replace(
+        condition, value=condition.value * condition.amplitude.curve(timing.period), amplitude=None
+    )
 
 
-def _region(line: Line, letter: str) -> str:
-    return line.text(0) if line.text(0)[:1].isalpha() or line.text(0)[:1] == "_" else letter + line.text(0)
-
-
-def _places(load: Load) -> set[tuple[int, ...]]:
+def _places(load: Load) -> set[tuple[str | int, ...]]:
     rows = load.dofs[:, None] if load.surface is None else load.surface.nodes
-    return set(map(tuple, rows.tolist()))
+    return {(load.kind, *row) for row in rows.tolist()}
 
 
-def _start_anew(keywords: list[Keyword], *also: str) -> bool:
+def _start_anew(keywords: list[Keyword]) -> bool:
     for keyword in keywords:
-        keyword.allow("OP=NEW", "OP=MOD", *also)
         if keyword.get("OP", "MOD") != keywords[0].get("OP", "MOD"):
             raise keyword.error("must have the same OP as the others of its kind in this step")
     return any(keyword.get("OP", "MOD") == "NEW" for keyword in keywords)
@@ -140,10 +127,8 @@ def _start_anew(keywords: list[Keyword], *also: str) -> bool:
 
 def _timing(entry: Entry) -> Timing:
     step, static = entry.keyword, entry.member("STATIC")
-    step.allow("NAME", "INC", "UNSYMM", "NLGEOM=NO", "AMPLITUDE=RAMP", "EXTRAPOLATION")
     if static is None:
         raise step.error("needs *STATIC")
-    static.allow("DIRECT")
     line = static.only_line()
     period = line.real(1, 0.0) or 1.0
     first = line.real(0, 0.0) or period
@@ -153,3 +138,14 @@ def _timing(entry: Entry) -> Timing:
     if min(period, first, smallest, largest, increments) <= 0 or smallest > largest:
         raise line.error("the increments and the period must be positive, the smallest below the largest")
     return Timing(first, period, smallest, largest, "DIRECT" in static.parameters, increments)
+
+
+def _damping(entry: Entry) -> Damping | None:
+    static = entry.member("STATIC")
+    if static is None or "STABILIZE" not in static.parameters:
+        return None
+    share = static.line.to_real(static.get("STABILIZE", str(DISSIPATED_SHARE)), "STABILIZE")
+    factor = static.line.to_real(static.get("FACTOR"), "FACTOR") if "FACTOR" in static.parameters else None
+    if min(share, factor or 0) < 0:
+        raise static.error("needs a damping that is not negative")
+    return Damping(share, factor)

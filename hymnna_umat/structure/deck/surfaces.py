@@ -18,16 +18,18 @@ OVERCLOSURE = 0.25  # of that length; more at the start is taken for a mistake
 
 
 class Surfaces:
-    def __init__(self, deck: Outline, thickness: Array) -> None:
+    def __init__(self, deck: Outline, thickness: Array, revolved: bool) -> None:
         self._deck = deck
-        self._thickness = thickness
+        self._thickness, self._revolved = thickness, revolved
         self._points = deck.mesh.points
 
     def faces(self, lines: list[Line], letter: str, prefix: str = "") -> Surface | Faces:
         """The faces on lines such as `TOP, S3` or `17, P2`, each once."""
         found = np.unique([face for line in lines for face in self._named(line, letter, prefix)], axis=0)
         members, rows = found[:, 0], found[:, 1:]
-        return Surface(rows, self._thickness[members]) if self._points.shape[1] == 2 else Faces(rows)
+        if self._points.shape[1] == 3:
+            return Faces(rows)
+        return Surface(rows, self._thickness[members], self._revolved)
 
     def _named(self, line: Line, letter: str, prefix: str) -> Iterator[list[int]]:
         """The element of each face, and then its nodes."""
@@ -51,7 +53,6 @@ class Surfaces:
         entry = self._deck.named("SURFACE", name, user)
         if entry.keyword.get("TYPE", "ELEMENT") != "ELEMENT" or not entry.keyword.data:
             raise user.error(f"needs a surface of element faces where it names {name}")
-        entry.keyword.allow("NAME", "TYPE", "INTERNAL")
         return self.faces(entry.keyword.data, "S", entry.scope.prefix)
 
     def reference_nodes(self) -> dict[str, int]:
@@ -60,9 +61,8 @@ class Surfaces:
         found = {}
         for entry in self._deck.all("RIGIDBODY"):
             body, prefix = entry.keyword, entry.scope.prefix
-            if self._points.shape[1] == 3:
+            if self._points.shape[1] == 3 or self._revolved:
                 raise body.error("is supported in plane models only")
-            body.allow("REFNODE", "ANALYTICALSURFACE")
             nodes = self._deck.mesh.node_names.find(prefix + body.get("REFNODE"), body.line)
             if len(nodes) != 1 or nodes[0] in meshed:
                 raise body.error("needs one reference node that belongs to no element")
@@ -72,7 +72,6 @@ class Surfaces:
     def contact_pairs(self) -> tuple[ContactPair, ...]:
         pairs, references = [], self.reference_nodes()
         for keyword in (entry.keyword for entry in self._deck.all("CONTACTPAIR")):
-            keyword.allow("INTERACTION", "TYPE=SURFACETOSURFACE", "TYPE=NODETOSURFACE")
             interaction = self._deck.named("SURFACEINTERACTION", keyword.get("INTERACTION"), keyword)
             for line in keyword.data:
                 if line.text(1) not in references:
@@ -94,13 +93,9 @@ class Surfaces:
 
 def _friction(interaction: Entry, length: float) -> tuple[float, float]:
     """The coefficient and the elastic slip."""
-    interaction.keyword.allow("NAME")
-    if behaviour := interaction.member("SURFACEBEHAVIOR"):
-        behaviour.allow("PRESSURE-OVERCLOSURE=HARD")
     keyword = interaction.member("FRICTION")
     if keyword is None:
         return 0.0, length
-    keyword.allow("SLIPTOLERANCE", "ELASTICSLIP")
     line, to_real = keyword.only_line(), keyword.line.to_real
     if "ELASTICSLIP" in keyword.parameters:
         slip = to_real(keyword.get("ELASTICSLIP"), "ELASTIC SLIP")
@@ -113,7 +108,6 @@ def _friction(interaction: Entry, length: float) -> tuple[float, float]:
 
 def _segments(entry: Entry) -> tuple[Segment, ...]:
     keyword = entry.keyword
-    keyword.allow("NAME", "TYPE=SEGMENTS", "INTERNAL")
     if len(keyword.data) < 2 or keyword.data[0].text(0) != "START":
         raise keyword.error("needs TYPE=SEGMENTS, a START line, and then LINE or CIRCL lines")
 

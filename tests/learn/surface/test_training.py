@@ -9,6 +9,7 @@ from hymnna_umat import HymnnaError, Table, load_model, path_error, read_table, 
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.surface_rollout import roll_out
 from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.surface.trainer import SurfaceTrainer
 from hymnna_umat.tensors import Symmetry, mandel_strain, voigt_stiffness, voigt_stress
 from tests.closed_form import PressureSensitive, proportional_table
@@ -17,7 +18,7 @@ SMALL = {"quick": True, "neurons": 6}
 
 
 def path_errors(model, paths):
-    trainer = SurfaceTrainer(Choices(form=model.form.name), print)
+    trainer = SurfaceTrainer(Choices(form=model.form.name), print, Milestones())
     return [path_error(trainer.stress(model, path.strain), path.stress) for path in paths]
 
 

@@ -1,0 +1,109 @@
+"""The law that a *MATERIAL gives to elements of one type."""
+
+from collections.abc import Callable
+from itertools import pairwise
+
+import numpy as np
+
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.fem import bulk_law
+from hymnna_umat.fem.elements import ElementType
+from hymnna_umat.inp.lexer import Keyword
+from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.structure.deck.outline import Entry
+from hymnna_umat.structure.materials import Elastic, Material, Points, UserMaterial, VonMises
+from hymnna_umat.tensors import SOLID, Array
+
+CONSTANTS_PER_LINE = 8
+
+UmatSource = Callable[[str], Umat | None] | None  # by the material's name; compiles only when it is asked
+
+
+def read_law(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
+    elastic, plastic, user = map(entry.member, ("ELASTIC", "PLASTIC", "USERMATERIAL"))
+    if user and not (elastic or plastic):
+        return _user_material(entry, user, kind, umat)
+    if user or not elastic:
+        raise entry.keyword.error("needs either *ELASTIC or *USER MATERIAL")
+    if not elastic.get("TYPE", "ISO").startswith("ISO"):
+        if plastic:
+            raise plastic.error("is supported only with isotropic *ELASTIC")
+        return Elastic(_anisotropic(elastic, kind))
+    line = elastic.only_line()
+    modulus, poisson = line.real(0), line.real(1, 0.0)
+    if modulus <= 0 or not -1 < poisson < 0.5:
+        raise line.error("Young's modulus must be positive, and Poisson's ratio between -1 and 0.5")
+    if not plastic:
+        return Elastic.isotropic(modulus, poisson, kind.idealisation)
+    (strength, _), *hardening = _hardening(plastic)
+    return VonMises(
+        bulk_law.BulkLaw(bulk_law.Material(modulus, poisson, strength, tuple(hardening)), kind.idealisation)
+    )
+
+
+def _hardening(keyword: Keyword) -> list[tuple[float, float]]:
+    curve = [(line.real(0), line.real(1, 0.0)) for line in keyword.data]
+    if not curve or curve[0][0] <= 0 or curve[0][1]:
+        raise keyword.error("must start with a positive yield stress at a plastic strain of zero")
+    for line, (before, after) in zip(keyword.data[1:], pairwise(curve), strict=True):
+        if after[0] < before[0] or after[1] <= before[1]:
+            raise line.error("softening and temperatures are not supported: both entries must rise")
+    return curve
+
+
+def _anisotropic(keyword: Keyword, kind: ElementType) -> Array:
+    name, numbers = keyword.get("TYPE")[:3], keyword.numbers()
+    count = {"ANI": 21, "LAM": 6}.get(name, 9)
+    if not count - 2 * (name == "LAM") <= len(numbers) <= count + 1:
+        raise keyword.error(f"needs {count} constants, for one temperature")
+    if name == "LAM" and kind.idealisation != "stress":
+        raise keyword.error("with TYPE=LAMINA is for plane stress only")
+    matrix = np.zeros((6, 6))
+    if name == "ANI":
+        matrix[np.tril_indices(6)] = numbers[:21]
+    elif name == "ORT":
+        matrix[np.tril_indices(3)], matrix[range(3, 6), range(3, 6)] = numbers[:6], numbers[6:9]
+    else:  # the compliance. What a lamina does not give, plane stress does not need.
+        e1, e2, nu12, g12 = numbers[:4]
+        e1, e2, e3, nu12, nu13, nu23, *shears = (
+            (e1, e2, 1, nu12, 0, 0, g12, 1, 1) if name == "LAM" else numbers[:9]
+        )
+        if min(e1, e2, e3, *shears) <= 0:
+            raise keyword.error("needs positive moduli")
+        matrix += np.diag(1 / np.array([e1, e2, e3, *shears]))
+        matrix[[1, 2, 2], [0, 0, 1]] = -nu12 / e1, -nu13 / e1, -nu23 / e2
+    matrix += np.tril(matrix, -1).T
+    if np.linalg.eigvalsh(matrix)[0] <= 0:
+        raise keyword.error("is not positive definite")
+    stiffness = matrix if name in ("ANI", "ORT") else np.linalg.inv(matrix)
+    own = np.ix_(*[[SOLID.components.index(component) for component in kind.components]] * 2)
+    return np.linalg.inv(np.linalg.inv(stiffness)[own]) if kind.idealisation == "stress" else stiffness[own]
+
+
+def _user_material(entry: Entry, user: Keyword, kind: ElementType, source: UmatSource) -> UserMaterial:
+    name = entry.keyword.label("NAME")
+    if (umat := source(name) if source else None) is None:
+        raise user.error(f"needs a model: name one with --model, or with --model {name}=FILE")
+    material = UserMaterial(umat, _constants(user))
+    needed, depvar = material.state_size, entry.member("DEPVAR")
+    if not depvar or not depvar.data or depvar.data[0].integer(0) < needed:
+        raise (depvar or user).error(f"is short of state variables: this model needs *DEPVAR with {needed}")
+    if kind.revolved and umat.model.plane != "solid":
+        raise user.error(f"on {kind.name} elements needs a three-dimensional model")
+    start = Points.virgin(1, len(kind.components), needed)
+    try:
+        material.update(start, start.stress)
+    except HymnnaError as error:
+        raise user.error(f"on {kind.name} elements stops the job: {error}") from error
+    return material
+
+
+def _constants(keyword: Keyword) -> tuple[float, ...]:
+    count = keyword.line.to_integer(keyword.get("CONSTANTS"), "CONSTANTS")
+    for line in keyword.data:
+        line.at_most(CONSTANTS_PER_LINE)
+        if line is not keyword.data[-1] and len(line.entries) < CONSTANTS_PER_LINE:
+            raise line.error(f"every line of constants but the last must hold {CONSTANTS_PER_LINE}")
+    if len(constants := tuple(keyword.numbers())) != count:
+        raise keyword.error(f"announces {count} constants, but {len(constants)} follow")
+    return constants

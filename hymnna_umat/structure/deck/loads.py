@@ -1,0 +1,92 @@
+"""The nodal forces of one line of *CLOAD, *DLOAD or *DSLOAD."""
+
+import numpy as np
+
+from hymnna_umat.inp.lexer import Keyword, Line
+from hymnna_umat.inp.mesh import InputMesh
+from hymnna_umat.structure.deck.sections import Sections
+from hymnna_umat.structure.deck.surfaces import Surfaces
+from hymnna_umat.structure.problem import Load
+from hymnna_umat.tensors import Array, unit
+
+_BODY_DIRECTIONS = {"BX": 0, "BR": 0, "BY": 1}  # BZ is along the last axis, also in axisymmetry
+
+
+def region(line: Line, letter: str) -> str:
+    """A set by its name; a node or an element by a letter and its label."""
+    return line.text(0) if line.text(0)[:1].isalpha() or line.text(0)[:1] == "_" else letter + line.text(0)
+
+
+def nodes_of(mesh: InputMesh, line: Line) -> Array:
+    if not (nodes := mesh.node_names.find(line.text(0), line)):
+        raise line.error(f"the set {line.text(0)} is empty")
+    return np.array(nodes)
+
+
+class LoadReader:
+    def __init__(self, mesh: InputMesh, sections: Sections, surfaces: Surfaces, active: Array) -> None:
+        """`active` marks the degrees of freedom that an element or an equation uses."""
+        self._mesh, self._sections, self._surfaces, self._active = mesh, sections, surfaces, active
+        self._points, self._dimension = mesh.points, mesh.points.shape[1]
+
+    def read(self, keyword: Keyword, line: Line) -> Load:
+        label, value = line.text(1), line.real(2, 0.0)
+        if keyword.name == "CLOAD":
+            return self._on_nodes(line, value)
+        if label == "GRAV" or label.startswith("B"):
+            return self._on_volume(line, value)
+        kind = label.rstrip("123456")
+        if keyword.name == "DLOAD":
+            name, surface = f"{region(line, 'E')}.{label}", self._surfaces.faces([line], kind)
+        else:
+            name, surface = line.text(0), self._surfaces.of_elements(line.text(0), keyword)
+        if kind == "P":
+            return Load.pressure(name, surface, self._points, value)
+        direction, shear = self._direction(line), kind == "TRSHR"
+
+        def traction(normals: Array) -> Array:
+            along = direction - shear * unit(normals) * (unit(normals) @ direction)[..., None]
+            if np.linalg.norm(along, axis=-1).min() < 1e-9:
+                raise line.error("the direction of a shear traction must not be normal to the surface")
+            return unit(along) * np.linalg.norm(normals, axis=-1, keepdims=True)
+
+        forces = surface.nodal_forces(self._points, traction)
+        return Load.spread(name, "S" if shear else "T", forces, surface.area(self._points), value, surface)
+
+    def _on_nodes(self, line: Line, value: float) -> Load:
+        line.at_most(3)
+        nodes, dof = nodes_of(self._mesh, line), line.integer(1)
+        if not 1 <= dof <= self._dimension or not self._active[nodes, dof - 1].all():
+            directions = "1 and 2" if self._dimension == 2 else "1, 2 and 3"
+            raise line.error(
+                f"forces are supported in directions {directions}, on the nodes of elements and equations"
+            )
+        return Load.on_nodes(region(line, "N"), nodes, dof - 1, value, self._dimension)
+
+    def _on_volume(self, line: Line, value: float) -> Load:
+        """Without a set, it acts on all elements."""
+        label, sections = line.text(1), self._sections
+        chosen = self._mesh.element_names.find(line.text(0), line) if line.text(0) else slice(None)
+        factor = np.zeros(len(sections.density))
+        factor[chosen] = sections.density[chosen] if label == "GRAV" else 1
+        if np.isnan(factor).any() or not factor.any():
+            raise line.error("gravity needs a positive *DENSITY in the materials of its elements")
+        if label == "BZ" and self._dimension == 2 and not sections.all[0].element.revolved:
+            raise line.error("BZ acts out of the plane of the model")
+        along = np.eye(self._dimension)[_BODY_DIRECTIONS.get(label, -1)]
+        shares = np.zeros(len(self._points))
+        for section, members in zip(sections.all, sections.members, strict=True):
+            weights = section.element.weights(self._points[section.cells]) * section.thickness
+            np.add.at(shares, section.cells, factor[members, None] * weights @ section.element.reference()[0])
+        forces = np.outer(shares, self._direction(line) if label == "GRAV" else along)
+        return Load.spread(
+            f"{region(line, 'E') if line.text(0) else 'MODEL'}.{label}", "B", forces, shares.sum(), value
+        )
+
+    def _direction(self, line: Line) -> Array:
+        direction = np.array([line.real(index, 0.0) for index in (3, 4, 5)])
+        if not direction.any() or direction[self._dimension :].any():
+            raise line.error(
+                "entries 4 to 6 must give a direction" + " in the plane" * (self._dimension == 2)
+            )
+        return unit(direction[: self._dimension])
