@@ -46,8 +46,9 @@ def test_a_preview_that_is_too_strong_says_by_how_much(data):
     case = read_case(data / "trust" / "thin.toml")
     pull = uniaxial_stress(np.linspace(0, 8, 9)[1:] * case.yield_strain)
     fine = replace(case, cell=replace(case.cell, element_size=0.006, corner_element_size=0.006))
-    coarse, converged = (simulate(c, [pull], workers=1).paths[0].stress[-1, 0] for c in (case.quick(), fine))
-    assert estimate(case.quick()) == pytest.approx(coarse / converged - 1, rel=0.25)
+    coarse, converged = (simulate(c, [pull], workers=1).paths[0].stress[:, 0] for c in (case.quick(), fine))
+    measured = np.abs(coarse - converged).max() / converged.max()
+    assert measured < estimate(case.quick()) < 1.5 * measured  # the estimate is the worst of several paths
 
 
 def test_a_users_coarse_mesh(data):
@@ -76,7 +77,8 @@ def test_the_table_carries_what_is_known_about_the_cell(tmp_path):
 def test_how_far_the_paths_reach(tmp_path):
     case = read_case("kelvin")
     assert [case.for_form(form).reach for form in (None, "paper", "overlay")] == [40, 6, 40]
-    text = f'largest_strain = 0.61\n[cell]\nshape = "holes"\nelement_size = 0.3\n{MATERIAL}[raster]\nincrements = 8\nangle_step = 90\nscaled_divisions = 0\n'
+    text = f'largest_strain = 0.61\n[cell]\nshape = "holes"\nelement_size = 0.3\n{MATERIAL}'
+    text += "[raster]\nincrements = 8\nangle_step = 90\nscaled_divisions = 0\n"
     (tmp_path / "case.toml").write_text(text)
     case = read_case(tmp_path / "case.toml")
     assert [case.for_form(form).reach for form in ("paper", "overlay")] == pytest.approx([10, 10])

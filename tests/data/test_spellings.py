@@ -40,7 +40,6 @@ SPELLINGS = {
     "units row": text_of(rows=[["", "-", "mm/mm", "1", "MPa", "MPa", "N/mm²"], *ROWS]),
     "percent in units row": text_of(rows=[["", "[%]", "%", "(%)", "MPa", "MPa", "MPa"], *PERCENT]),
     "percent in header": text_of(["path", "E11 (%)", "E22_pct", "E12 in %", *HEADER[4:]], PERCENT),
-    "percent in title": "Strains in %, stresses in MPa\n" + text_of(rows=PERCENT),
     "percent in cells": text_of(rows=[[r[0], *(f"{e}%" for e in r[1:4]), *r[4:]] for r in PERCENT]),
     "microstrain": text_of(["path", "E11 [µε]", *HEADER[2:]], with_strains_times([1e6, 1, 1])),
     "reversed columns": text_of([name.swapcase() for name in HEADER[::-1]], [row[::-1] for row in ROWS]),

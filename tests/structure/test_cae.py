@@ -54,7 +54,7 @@ def plane_mesh(name, count=(8, 2), size=(4, 1), origin=0):
 
 @pytest.mark.parametrize(
     ("name", "count", "tolerance"),
-    [("CPS4R", (40, 8), 0.015), ("CPS6M", (20, 2), 0.01), ("CPE4R", (40, 8), 0.015)],
+    [("CPS4R", (80, 8), 0.006), ("CPS6M", (20, 2), 0.01), ("CPE4R", (80, 8), 0.006)],
 )
 def test_a_cantilever_under_its_own_weight(tmp_path, name, count, tolerance):
     """Timoshenko's beam: q L⁴/8EI + q L²/2κGA."""
@@ -113,7 +113,8 @@ def test_a_block_against_calculix(tmp_path, material, orientation):
     text = cards(points, elements, "C3D10") + node_set("WALL", points[:, 0] == 0) + orientation
     text += "*EQUATION\n" + "".join(f"2\n{node}, 1, 2., {lead}, 1, -2.\n" for node in others)
     text += f"*MATERIAL, NAME=M\n{material}*DENSITY\n2.\n*AMPLITUDE, NAME=A\n0., 0., 0.5, 1., 1., 0.6\n"
-    text += f"*SOLID SECTION, ELSET=FOAM, MATERIAL=M{', ORIENTATION=O' * bool(orientation)}\n*BOUNDARY\nWALL, 1, 3\n"
+    text += f"*SOLID SECTION, ELSET=FOAM, MATERIAL=M{', ORIENTATION=O' * bool(orientation)}\n"
+    text += "*BOUNDARY\nWALL, 1, 3\n"
     text += f"*STEP\n*STATIC, DIRECT\n0.1, 1.\n*CLOAD, AMPLITUDE=A\n{lead}, 1, 1.2\n"
     text += "*DLOAD\nFOAM, GRAV, 0.01, 0., 0.6, 0.8\n*NODE PRINT, NSET=ALL\nU\n*END STEP\n"
     ours = run(read(tmp_path, text))[1][-1].state

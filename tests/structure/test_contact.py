@@ -66,7 +66,7 @@ def test_a_block_sticks_slides_and_slides_back(tmp_path):
     _, increments, history = run(
         read(tmp_path, block_on_floor() + step("*DSLOAD\nTOP, P, 1.\n") + "".join(moves))
     )
-    ends = [index + 1 for index, increment in enumerate(increments) if increment.fraction == 1]
+    ends = [index + 1 for index, increment in enumerate(increments) if increment.time % 1 == 0]
     pressed, stuck, sliding, relaxed, back = history["LID.RF1"][ends]
     assert pressed == pytest.approx(0, abs=1e-9)
     assert stuck == pytest.approx(500 * 8 * 1e-4 / 0.5, rel=0.15)  # simple shear, less the free ends

@@ -101,7 +101,7 @@ def test_a_plastic_indentation_agrees_with_the_umat(tmp_path, case, cell):
     deck = indentation(model, 10, width=5, height=3, depth=0.35).replace(
         "0.05, 1, 1E-05, 0.05", "0.2, 1, , 0.2"
     )
-    problem = read(tmp_path, deck, lambda: compile_umat(model))
+    problem = read(tmp_path, deck, lambda _: compile_umat(model))
     direct = comparison.run(resolve(problem, cell, BulkLaw(case.materials[0])))
     found = comparison.errors(problem, comparison.run(problem), direct, model.stiffness)
     print(found)

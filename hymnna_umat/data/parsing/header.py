@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import chain, islice
+from itertools import chain
 
 from hymnna_umat.data import layout
 from hymnna_umat.data.options import ReadOptions, Shear
@@ -44,7 +44,7 @@ def count_components(cells: list[str]) -> int:
 
 def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[Row]] | None:
     """The header and the rows below it, past any title and units. None for a sheet without a table."""
-    top = list(islice((row for row in sheet.rows if any(map(str.strip, row[1]))), HEADER_SEARCH_ROWS))
+    top, empty = _first_rows(sheet.rows)
     numeric = [sum(map(is_number, cells[:200])) >= 3 for _, cells in top]
     known = [
         0 if is_data else count_components(_uncommented(cells))
@@ -85,7 +85,8 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
         shear = options.shear if heading.own and "table_format" not in headings else None
         label = cells[index].strip()[:40] or str(index + 1)
         columns[quantity] = Column(index, label, unit, shear or heading.shear or options.shear)
-    return Header(line, cells, columns, percent), chain(_with_gaps(below), sheet.rows)
+    below += [row for row in empty if row[0] > line]  # they may separate paths
+    return Header(line, cells, columns, percent), chain(sorted(below), sheet.rows)
 
 
 def _uncommented(cells: list[str], width: int | None = None) -> list[str]:
@@ -110,12 +111,15 @@ def _aligned(cells: list[str], rows: list[list[str]]) -> list[str]:
     return cells
 
 
-def _with_gaps(rows: list[Row]) -> Iterator[Row]:
-    """Put back the empty rows, which may separate paths."""
-    for (before, _), row in zip(rows[:1] + rows, rows, strict=False):
-        if row[0] > before + 1:
-            yield before + 1, []
-        yield row
+def _first_rows(rows: Iterator[Row]) -> tuple[list[Row], list[Row]]:
+    """Those among which the header is sought, and the empty ones between them."""
+    filled: list[Row] = []
+    empty: list[Row] = []
+    for row in rows:
+        (filled if any(map(str.strip, row[1])) else empty).append(row)
+        if len(filled) == HEADER_SEARCH_ROWS:
+            break
+    return filled, empty
 
 
 def _is_units_row(cells: list[str]) -> bool:

@@ -53,7 +53,7 @@ def doubts_about(paths: Sequence[LoadPath], stiffness: Array, noise: Noise | Non
         peak, load = np.linalg.norm(path.stress, axis=1).max(), np.linalg.norm(path.stress[row]) + 1e-300
         with np.errstate(all="ignore"):
             off = departure(path, stiffness)[row]
-        unproven += off > 0.02 + (5 * noise.level(path) * peak / load if noise else 0)
+        unproven += bool(off > 0.02 + (5 * noise.level(path) * peak / load if noise else 0))
     warning = (
         f"WARNING: the stiffness rests on one row a path in {unproven} of {len(paths)} paths. "
         "If that row is past yield, the stiffness is too low. Start with smaller steps, or give --stiffness."
