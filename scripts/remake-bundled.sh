@@ -11,7 +11,8 @@ for case in kelvin kelvin-damage kelvin-cyclic kelvin3d; do
   [ -f "$data/$case/report.html" ] || hymnna run "$case" -o "$data/$case"
   cp "$data/$case/model.json" "training/$case.json"
 done
-hymnna train "$data/kelvin/data.csv" -o training/kelvin-paper.json --form paper
+[ -f "$data/kelvin-paper/report.html" ] || hymnna run kelvin --form paper -o "$data/kelvin-paper"
+cp "$data/kelvin-paper/model.json" training/kelvin-paper.json
 python scripts/unseen_paths.py "$data" tests/data
 python -m benchmarks.structures.applications abaqus_inputs
 python scripts/overview_picture.py docs/images/overview.png

@@ -56,7 +56,8 @@ def trained_models(case: Case, folder: Path) -> dict[str, Model]:
     files = {form: folder / f"{form}.json" for form in FORMS}
     if not all(file.exists() for file in files.values()):
         print("simulating the cell and training", flush=True)
-        table = simulate(case, workers=1, checkpoint=folder / "paths")
+        # The paper's range of strain covers these structures, and suits both forms.
+        table = simulate(case.for_form("paper"), workers=1, checkpoint=folder / "paths")
         for form, file in files.items():
             save_model(train(table, form=form, restarts=RESTARTS[form]), file)
     return {form: load_model(file) for form, file in files.items()}

@@ -60,11 +60,8 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
     grade: Grade = "no" if exceeds(median, worst, FAILURE) else "with care"
     if exceeds(median, worst, CARE):
         limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
-        yield (
-            grade,
-            f"{text}; the limits are {limits}."
-            + " A finer mesh would help most." * ((mesh or 0) > median / 2),
-        )
+        advice = " A finer mesh would help most." if mesh and mesh > median / 2 else ""
+        yield grade, f"{text}; the limits are {limits}.{advice}"
     else:
         yield "yes", f"{text}."
     if (count := sum(spread.count for spread in spreads)) < _FEW_PATHS:
