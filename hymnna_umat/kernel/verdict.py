@@ -50,7 +50,10 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
         yield "with care", "Its accuracy is unknown: it has not been compared with any path."
         return
     text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
-    if (mesh := model.origin.mesh_error) is not None:
+    if (mesh := model.origin.mesh_error) is not None and model.has_damage:
+        worst = max(worst, mesh)  # it is the error of an energy, which cannot be added to that of a stress
+        text += f", and the cell's mesh changes its dissipated energy or its peak stress by up to {mesh:.1%}"
+    elif mesh is not None:
         median, worst = median + mesh, worst + mesh
         text += f", and the cell's mesh about {mesh:.1%}. Together that is {median:.1%} and {worst:.1%}"
     elif model.origin.relative_density or model.provenance.data.startswith("the cell "):

@@ -58,6 +58,13 @@ def test_grades(facts, grade):
     assert graded(**facts) == grade
 
 
+@pytest.mark.parametrize(("mesh_error", "grade"), [(0.3, "with care"), (0.5, "no")])
+def test_with_damage_the_mesh_error_is_that_of_an_energy(mesh_error, grade):
+    model = replace(load_model("kelvin-damage"), origin=Origin(mesh_error=mesh_error))
+    verdict = judge(model, [])
+    assert verdict.grade == grade and f"{mesh_error:.1%}" in str(verdict)
+
+
 @pytest.mark.parametrize("name", [*BUNDLED, "kelvin3d"])
 def test_a_bundled_model_carries_its_verdict_into_the_card_and_the_source(tmp_path, name):
     model = load_model(name)
