@@ -1,4 +1,4 @@
-"""Path errors on unseen paths of four kinds, on a second cell, and against the size of networks and data.
+"""Path errors on unseen paths of several kinds, on a second cell, and against the size of networks and data.
 
     accuracy.py FOLDER [kinds] [interpolation] [holes] [sizes]
 
@@ -26,6 +26,7 @@ from hymnna_umat import (
     train,
 )
 from hymnna_umat.cell.case import Case
+from hymnna_umat.cell.histories import unseen_histories
 from hymnna_umat.cell.simulation import random_loadings
 from hymnna_umat.kernel.checks import errors_on, follow
 from hymnna_umat.kernel.driver import drive
@@ -67,6 +68,8 @@ def kinds(folder: Path) -> None:
     tables |= {
         kind: simulate(case, loadings, checkpoint=folder) for kind, loadings in other_kinds(case).items()
     }
+    far = [x for x in unseen_histories(case, load_model("kelvin").stiffness, 48, SEED) if "far" in x.name]
+    tables["far"] = simulate(case, far, checkpoint=folder)
     tables["independent solver"] = read_table(DATA / "kelvin-paths.csv")
     umats = [compile_umat(load_model(name)) for name in ("kelvin", "kelvin-paper")]
     print("| Paths | Count | `kelvin` | `kelvin-paper` |\n|---|---|---|---|")

@@ -97,5 +97,5 @@ def _distinct(constants: dict[str, float]) -> dict[str, str]:
 
 def _embedded(figure: Figure) -> str:
     png = io.BytesIO()
-    figure.savefig(png, format="png", dpi=130, metadata={"Software": None})
+    figure.savefig(png, format="png", dpi=130, bbox_inches="tight", metadata={"Software": None})
     return "data:image/png;base64," + base64.b64encode(png.getvalue()).decode()

@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -109,9 +110,10 @@ def test_a_preview_from_a_case_to_its_report(tmp_path):
 
 def test_ctrl_c_ends_training_without_a_traceback_and_keeps_its_stages(tmp_path):
     write_table(proportional_table(PressureSensitive(), paths=40), tmp_path / "data.csv")
-    command = [sys.executable, "-m", "hymnna_umat", "train", "data.csv", "-o", "m.json", "--restarts", "50"]
+    command = [sys.executable, "-m", "hymnna_umat", "train", "data.csv", "-o", "m.json", "--restarts", "8"]
+    heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits SIG_IGN
     with subprocess.Popen(
-        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
+        command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=heed
     ) as process:
         next(line for line in process.stdout if line.startswith("Start"))
         process.send_signal(signal.SIGINT)
