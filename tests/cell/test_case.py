@@ -42,12 +42,12 @@ def test_a_hardening_table_may_begin_at_first_yield(tmp_path):
         ("[raster]", "[rastor]", "rastor: unknown key; did you mean raster"),
         ("shape", "shap", r"\[cell\] shap: unknown key; did you mean shape"),
         ("element_size", "diameter", r"\[cell\] diameter: unknown key; the keys here are"),
-        ('"kelvin"', '"gyroid"', "must be one of kelvin, holes, honeycomb"),
+        ('"kelvin"', '"diamond"', "must be one of kelvin, holes, honeycomb"),
         ("0.14", "0,14", "line 6.*not valid TOML"),
         ("0.14", "nan", "poissons_ratio: must be a number"),
         ("0.14", "true", "poissons_ratio: must be a number"),
         ("0.14", '"0.14"', "poissons_ratio: must be a number"),
-        ("0.061", "250", "yield_stress: must be a number from 1e-08 to 1,"),
+        ("0.061", "250", "yield_stress: is 250 times youngs_modulus"),
         ("yield_stress = 0.061", "", "yield_stress is missing"),
         ("youngs_modulus = 1", "", "youngs_modulus: is missing"),
         ("0.061", "0.061\nhardening = [[0.05, 0.1]]", "the stress must not fall"),
@@ -60,7 +60,7 @@ def test_a_hardening_table_may_begin_at_first_yield(tmp_path):
         ("= 8", "= 1000000", "from 5 to 2000"),
         ("[cell]", "format = 2\n[cell]", "newer than format 1"),
         ("[cell]", "damage = true\n[cell]", "must be a table"),
-        ("[material]", "[phases.steel]", "needs a mesh of your own"),
+        ("[material]", "[phases.steel]", "needs a mesh or voxels of your own"),
     ],
 )
 def test_mistakes_are_refused_with_their_place(tmp_path, old, new, message):

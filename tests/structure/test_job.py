@@ -129,7 +129,7 @@ def test_the_files_hold_the_fields_and_the_curve(tmp_path, kelvin):
 def test_use_beyond_the_model_is_pointed_out(tmp_path, kelvin):
     deck = foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.1\n")
     assert solve(deck, kelvin, tmp_path).warnings == ()
-    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -1.\n", 0.05))
+    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -4.\n", 0.05))
     outside, reversal = solve(deck, kelvin, tmp_path).warnings
     assert "plot OUTSIDE" in outside
     assert "plot REVERSAL" in reversal

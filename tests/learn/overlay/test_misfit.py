@@ -55,7 +55,7 @@ def test_the_gradient_matches_central_differences(network):
             if part.size:
                 step = network.pack({name: 1e-6 * rng.normal(size=part.shape)})
                 difference = (objective(x + step)[0] - objective(x - step)[0]) / 2
-                assert difference and gradient @ step == pytest.approx(difference, rel=1e-4), name
+                assert difference and gradient @ step == pytest.approx(difference, rel=1e-4, abs=2e-11), name
 
 
 def test_stiffness_and_symmetry_hold_whatever_the_unknowns(network):

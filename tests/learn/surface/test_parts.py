@@ -74,7 +74,7 @@ def test_the_derivative_of_the_path_error_matches_differences(surface, data):
     model = load_model(surface)
     table = read_table(data / ("kelvin-damage-unseen.csv" if model.damage else "kelvin-unseen.csv"))
     paths = [plastic_path(path, model.stiffness, damage=bool(model.damage)) for path in table.paths[:4]]
-    misfit = PathMisfit.of(paths, mandel_stiffness(model.stiffness), model.form, 0.1)
+    misfit = PathMisfit.of(paths, mandel_stiffness(model.stiffness), model.form, 0.1, 0.05)
     change = np.random.default_rng(0).normal(scale=1e-7, size=model.weights.size)
 
     before, after = (
