@@ -60,6 +60,7 @@ class Histories:
     yield_strains: float = 5.0  # the largest strain norm of walks and cycles
     far_yield_strains: float = 40.0  # and of the long rays
     symmetry: Group | None = None  # None: detect it
+    soft_walks: int = 0  # further ones; their stresses are low, so their relative errors are the largest
 
     @classmethod
     def reaching(cls, yield_strains: float) -> "Histories":
@@ -135,7 +136,7 @@ class Case:
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
         histories = self.histories and replace(
-            self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space])
+            self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space]), soft_walks=0
         )
         cell = coarser(self.cell)
         return replace(self, cell=cell, raster=raster, damage=damage, histories=histories, preview=True)
@@ -268,9 +269,8 @@ def _read_histories(section: Section, space: Space | None, reach: float | None) 
     section.allow(keys_of(Histories))
     near = section.number("yield_strains", 1, reach or 1000, min(Histories.yield_strains, reach or 1000))
     far = reach or section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
-    return Histories(
-        section.integer("paths", 10, 5000, _PATHS[space or PLANE]), near, far, _read_group(section, space)
-    )
+    paths = section.integer("paths", 10, 5000, _PATHS[space or PLANE])
+    return Histories(paths, near, far, _read_group(section, space), section.integer("soft_walks", 0, 5000, 0))
 
 
 def _read_group(section: Section, space: Space | None) -> Group | None:

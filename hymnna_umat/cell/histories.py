@@ -23,12 +23,13 @@ _TEST_KINDS = ("proportional", "walk", "cycle", "uniaxial", "far")
 
 def training_histories(case: Case, stiffness: Array, symmetry: Symmetry) -> list[Loading]:
     """The paths are named after their kind. Their rays are spread evenly, counting their mirror images."""
-    total = (case.histories or Histories()).paths
-    return [
-        loading
-        for kind, share in _TRAINING_SHARES.items()
-        for loading in _Maker(case, stiffness, kind, 0, symmetry).paths(max(2, round(share * total)))
-    ]
+    plan, loadings = case.histories or Histories(), []
+    for kind, share in _TRAINING_SHARES.items():
+        maker, total = _Maker(case, stiffness, kind, 0, symmetry), max(2, round(share * plan.paths))
+        loadings += maker.paths(total)
+        if kind == "walk":
+            loadings += [maker.soft_walk(f"walk-{total + n + 1:03}") for n in range(plan.soft_walks)]
+    return loadings
 
 
 def unseen_histories(case: Case, stiffness: Array, each: int, seed: int) -> list[Loading]:
@@ -59,6 +60,9 @@ class _Maker:
     def paths(self, total: int) -> list[Loading]:
         make = getattr(self, f"_{self.kind}")
         return [make(f"{self.kind}-{number + 1:03}", number) for number in range(total)]
+
+    def soft_walk(self, name: str) -> Loading:
+        return self._walk(name, 1)
 
     def _proportional(self, name: str, number: int) -> Loading:
         return self._through(name, [self.plan.yield_strains * next(self.rays)], _ROW / 2)

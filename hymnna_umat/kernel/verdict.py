@@ -49,7 +49,7 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
     if not spreads:
         yield "with care", "Its accuracy is unknown: it has not been compared with any path."
         return
-    text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
+    text, fit = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst", median
     if (mesh := model.origin.mesh_error) is not None and model.has_damage:
         worst = max(worst, mesh)  # it is the error of an energy, which cannot be added to that of a stress
         text += f", and the cell's mesh changes its dissipated energy or its peak stress by up to {mesh:.1%}"
@@ -60,7 +60,8 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
         yield "with care", "The error of the cell's mesh is not known, and comes on top."
     else:
         text += ", against data whose own error is not known"
-    grade: Grade = "no" if exceeds(median, worst, FAILURE) else "with care"
+    # A preview's mesh is coarse on purpose, and nobody is told to use it.
+    grade: Grade = "no" if exceeds(fit if model.origin.preview else median, worst, FAILURE) else "with care"
     if exceeds(median, worst, CARE):
         limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
         advice = " A finer mesh would help most." if mesh and mesh > median / 2 else ""
