@@ -81,7 +81,8 @@ def test_a_plane_table_with_six_columns_stays_plane_unless_told(tmp_path):
     file = written(tmp_path, [letter + c for letter in "ES" for c in OURS], values)
     table = read_table(file)
     assert table.plane == "strain" and np.array_equal(table.paths[0].strain, STRAIN[:, [0, 1, 3]])
-    assert read_loadings(file)[0].target.shape == (2, 3)
+    with pytest.warns(UserWarning, match="has values in S33"):
+        assert read_loadings(file)[0].target.shape == (2, 3)
     assert read_table(file, dimension=3).paths[0].stress.shape == (2, 6)
 
 

@@ -120,7 +120,7 @@ def test_every_output_is_set_and_nothing_else(call, ndi):
 
 @pytest.mark.parametrize(("name", "npt", "expected"), [("kelvin", 1, 1), ("kelvin", 2, 0), ("none", 1, 0)])
 def test_one_warning_an_element(call, name, npt, expected):
-    out, step = outputs(), np.array([0.05, 0, 0])
+    out, step = outputs(), np.array([0.35, 0, 0])
     assert sum(call(name, dstran=step, npt=npt, outputs=out)[1] for _ in range(20)) == expected
     assert out[1][4] > 1  # about three times the trained plastic strain
 
@@ -136,12 +136,12 @@ def test_strict_bounds_of_the_overlay_form(call):
 def test_strict_bounds_cut_back_a_wild_iterate_and_then_stop(call):
     out = outputs()
     assert (
-        call("strict", dstran=np.array([1.0, 0, 0]), outputs=out)[0] == ""
+        call("strict", dstran=np.array([7.0, 0, 0]), outputs=out)[0] == ""
         and out[-1] < 1
         and not out[1].any()
     )
-    messages = [call("strict", dstran=np.array([0.01, 0, 0]), outputs=out)[0] for _ in range(60)]
-    assert not any(messages[:30]) and "left the training domain" in messages[-1]
+    messages = [call("strict", dstran=np.array([0.01, 0, 0]), outputs=out)[0] for _ in range(400)]
+    assert not any(messages[:200]) and "left the training domain" in messages[-1]
 
 
 @pytest.mark.parametrize(("name", "slots"), [("kelvin", [0]), ("kelvin-damage", [14, 15]), ("rich", [0])])

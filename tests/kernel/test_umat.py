@@ -97,7 +97,7 @@ def test_equibiaxial_strain_gives_equal_stresses(umat_named, bundled):
 
 def test_far_beyond_training_the_response_is_ideally_plastic(umat_named):
     umat = umat_named("kelvin")
-    history = along(umat, ray((1, -0.8, 0.6), 200, 40))
+    history = along(umat, ray((1, -0.8, 0.6), 1000, 40))
     assert path_error(history.stress[-1:], history.stress[-10:-9]) < 1e-6
     assert stress_norm(history.stress).max() < 1.2 * stress_norm(history.stress[0])
     assert slot(umat, history, "OUTSIDE")[-1] > 20 and np.all(np.diff(slot(umat, history, "OUTSIDE")) > 0)
@@ -125,7 +125,7 @@ def test_proportional_paths_raise_no_flag(umat_named, surface, data):
 
 def test_thousands_of_elements_do_not_flood_the_message_file(umat_named):
     response = umat_named("kelvin").update(
-        np.zeros((2000, 3)), np.zeros((2000, 7)), np.tile([0.5, 0, 0], (2000, 1))
+        np.zeros((2000, 3)), np.zeros((2000, 7)), np.tile([3.3, 0, 0], (2000, 1))
     )
     assert response.state[:, 4].min() > 0 and response.warnings == 20
 

@@ -83,7 +83,7 @@ def test_the_derivative_of_the_path_error_matches_differences(surface, data):
     )
     pairs = [
         ((after - before)[rows].ravel(), block @ change)
-        for rows, block in misfit.jacobian(model, 1.0 * misfit.measured)
+        for rows, block in misfit.jacobian(model, 1.0 * misfit.measured, 300)
     ]
     actual, predicted = map(np.concatenate, zip(*pairs, strict=True))
     assert np.linalg.norm(actual - predicted) < 0.05 * np.linalg.norm(actual)
