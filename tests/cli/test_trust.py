@@ -110,7 +110,8 @@ def test_a_preview_from_a_case_to_its_report(tmp_path):
 
 def test_ctrl_c_ends_training_without_a_traceback_and_keeps_its_stages(tmp_path):
     write_table(proportional_table(PressureSensitive(), paths=40), tmp_path / "data.csv")
-    command = [sys.executable, "-m", "hymnna_umat", "train", "data.csv", "-o", "m.json", "--restarts", "8"]
+    command = [sys.executable, "-m", "hymnna_umat", "train", "data.csv", "-o", "m.json"]
+    command += ["--quick", "--neurons", "6", "--restarts", "20"]
     heed = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job inherits SIG_IGN
     with subprocess.Popen(
         command, cwd=tmp_path, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, preexec_fn=heed
