@@ -1,8 +1,6 @@
-"""Path errors on unseen paths of several kinds, on a second cell, and against the size of networks and data.
+"""The scaled and paper forms: path errors by kind of path, by size, on a second cell, and with damage.
 
-    accuracy.py FOLDER [kinds] [interpolation] [holes] [sizes]
-
-FOLDER keeps the solved paths, for a second run. After scripts/remake-bundled.sh, give build/bundled.
+python -m benchmarks.accuracy FOLDER kinds|sizes|holes|damage     FOLDER is that of benchmarks.bundled
 """
 
 import sys
@@ -14,8 +12,11 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.spatial import ConvexHull
 
+from benchmarks.markdown import duration, percent, spread, table
+from benchmarks.structures.coarse import trained
 from hymnna_umat import (
     Loading,
+    LoadPath,
     Table,
     compile_umat,
     load_model,
@@ -37,10 +38,6 @@ DATA = Path(__file__).parents[1] / "tests" / "data"
 SEED = 11
 
 
-def summary(errors: list[float]) -> str:
-    return f"{np.median(errors):.1%} / {max(errors):.1%}"
-
-
 def other_kinds(case: Case, count: int = 16) -> dict[str, list[Loading]]:
     first, second = (random_loadings(case, count, seed, 20, 2.5) for seed in (SEED, SEED + 1))
     turning, reverse = [], []
@@ -59,57 +56,60 @@ def other_kinds(case: Case, count: int = 16) -> dict[str, list[Loading]]:
         c, s = np.cos(np.radians(degrees)), np.sin(np.radians(degrees))
         target = np.outer(np.linspace(0.025, 1, 40) * 0.0042, [c * c, s * s, c * s])
         uniaxial.append(Loading(f"at{degrees}", target, np.ones((40, 3), bool)))
-    return {"uniaxial stress": uniaxial, "turning": turning, "reversed": reverse}
+    return {
+        "Uniaxial stress, along the axes and at five angles": uniaxial,
+        "Turning by up to 90° after 2.5 yield strains": turning,
+        "Reversed, from 2.5 yield strains to −2.5": reverse,
+    }
 
 
 def kinds(folder: Path) -> None:
     case = read_case("kelvin")
-    tables = {"proportional": read_table(DATA / "kelvin-unseen.csv")}
-    tables |= {
-        kind: simulate(case, loadings, checkpoint=folder) for kind, loadings in other_kinds(case).items()
-    }
     far = [x for x in unseen_histories(case, load_model("kelvin").stiffness, 48, SEED) if "far" in x.name]
-    tables["far"] = simulate(case, far, checkpoint=folder)
-    tables["independent solver"] = read_table(DATA / "kelvin-paths.csv")
+    loadings = {"Proportional to 40 yield strains, half of them in soft directions": far} | other_kinds(case)
+    tables = {
+        "Proportional to 5 yield strains, in random directions": read_table(DATA / "kelvin-unseen.csv"),
+        **{kind: simulate(case, own, checkpoint=folder / "paths") for kind, own in loadings.items()},
+        "The paths of an independent solver": read_table(DATA / "kelvin-paths.csv"),
+    }
     umats = [compile_umat(load_model(name)) for name in ("kelvin", "kelvin-paper")]
-    print("| Paths | Count | `kelvin` | `kelvin-paper` |\n|---|---|---|---|")
-    for kind, table in tables.items():
-        cells = [summary(errors_on(umat, table)) for umat in umats]
-        print(f"| {kind} | {len(table.paths)} | {' | '.join(cells)} |")
+    rows = (
+        [kind, len(own.paths), *(spread(errors_on(umat, own)) for umat in umats)]
+        for kind, own in tables.items()
+    )
+    print(table("Paths|Count|`kelvin`|`kelvin-paper`", rows))
 
-    umat, table = compile_umat(load_model("kelvin-damage")), read_table(DATA / "kelvin-damage-unseen.csv")
-    pairs = list(zip(follow(umat, table), table.paths, strict=True))
+
+def damage(folder: Path) -> None:
+    umat, unseen = compile_umat(load_model("kelvin-damage")), read_table(DATA / "kelvin-damage-unseen.csv")
+    pairs = list(zip(follow(umat, unseen), unseen.paths, strict=True))
     slots = [umat.state_names.index(name) for name in ("C11", "C22", "C66", "C12", "C16", "C26")]
     entries = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
     peaks = [abs(stress_norm(h.stress).max() / stress_norm(p.stress).max() - 1) for h, p in pairs]
     losses = [
-        np.abs(h.state[:, slots] - p.stiffness[:, *entries]).max() / umat.model.stiffness.max()
+        np.abs(h.state[:, slots] - p.stiffness[:, *entries]).max(axis=1) / umat.model.stiffness.max()
         for h, p in pairs
     ]
-    print(
-        f"\nkelvin-damage: path {summary(errors_on(umat, table))}, peak {summary(peaks)}, "
-        f"stiffness {summary(losses)}"
-    )
-    rows = [np.abs(h.state[:, slots] - p.stiffness[:, *entries]).max(axis=1) for h, p in pairs]
-    print(f"Stiffness, the median over all rows: {np.median(rows) / umat.model.stiffness.max():.1%}")
-    pull = np.outer(np.linspace(0.05, 15, 300) * case.yield_strain, [0, 1, 0])
+    errors, their_losses = interpolated(read_table(folder / "kelvin-damage" / "data.csv").paths, unseen)
+    rows = [
+        ["Path error", spread(errors_on(umat, unseen)), spread(errors)],
+        ["Peak stress", spread(peaks)],
+        ["Stiffness: the largest error along a path", spread([*map(max, losses)]), spread(their_losses)],
+        ["Stiffness: the median over all increments", percent(np.median(losses))],
+    ]
+    print(table("Error|`kelvin-damage`|Interpolating between the training paths", rows))
+    pull = np.outer(np.linspace(0.05, 15, 300) * read_case("kelvin-damage").yield_strain, [0, 1, 0])
     stress = drive(umat, [Loading.of_strain("pull", pull)])[0].stress[:, 1]
-    after_peak = (np.arange(300) > stress.argmax()) & (stress < 0.02 * stress.max())
-    print(f"Rupture, to 2% of the peak: {0.05 * (after_peak.argmax() + 1):.1f} yield strains")
+    rupture = 0.05 * (1 + np.argmax((np.arange(300) > stress.argmax()) & (stress < 0.02 * stress.max())))
+    print(f"Under uniaxial strain the UMAT has lost 98% of its peak stress at {rupture:.1f} yield strains.")
 
 
-def raster(name: str, folder: Path) -> Table:
-    solved = folder / name / "data.csv"
-    return read_table(solved) if solved.exists() else simulate(read_case(name), checkpoint=folder)
-
-
-def interpolation(folder: Path) -> None:
-    """How rough is the cell's damage response? Blend the three nearest solved paths, with no model at all."""
-    solved = raster("kelvin-damage", folder).paths
+def interpolated(solved: tuple[LoadPath, ...], unseen: Table) -> tuple[list[float], list[float]]:
+    """The errors in stress and stiffness of a blend of the three nearest solved paths, with no model."""
     directions = unit(np.array([mandel_strain(path.strain[-1]) for path in solved]))
     hull = ConvexHull(directions)
     errors, losses = [], []
-    for path in read_table(DATA / "kelvin-damage-unseen.csv").paths:
+    for path in unseen.paths:
         direction, load = mandel_strain(path.strain[-1]), strain_norm(path.strain)
         corners = hull.simplices[np.argmax(hull.equations[:, :3] @ direction / -hull.equations[:, 3])]
         shares = np.linalg.solve(directions[corners].T, direction)
@@ -123,39 +123,31 @@ def interpolation(folder: Path) -> None:
         )
         errors.append(path_error(stress, path.stress))
         losses.append(np.abs(stiffness - path.stiffness).max() / path.stiffness.max())
-    print(f"Interpolating the raster: path {summary(errors)}, stiffness {summary(losses)}")
+    return errors, losses
 
 
 def holes(folder: Path) -> None:
     case = read_case("holes")
-    data = simulate(case, checkpoint=folder)
-    unseen = simulate(case, random_loadings(case, 100, SEED), checkpoint=folder)
-    print("holes:", summary(errors_on(compile_umat(train(data)), unseen)))
+    umat = compile_umat(trained(case, folder / "holes.json"))
+    unseen = simulate(case, random_loadings(case, 100, SEED), checkpoint=folder / "paths")
+    print(f"On the cell `holes` its error is {spread(errors_on(umat, unseen))}, up to 5 yield strains.")
 
 
 def sizes(folder: Path) -> None:
-    data, unseen = raster("kelvin", folder), read_table(DATA / "kelvin-unseen.csv")
+    data, unseen = read_table(folder / "kelvin" / "data.csv"), read_table(DATA / "kelvin-unseen.csv")
     distinct = [family[0] for family in mirror_families(data.paths, data.symmetry)]
     order = np.random.default_rng(SEED).permutation(len(distinct))
-    runs = [("scaled", n, len(distinct), True) for n in (4, 8, 16, 32)]
-    runs += [("scaled", 16, count, True) for count in (20, 40, 80)]
-    runs += [("scaled", 16, len(distinct), False), ("paper", 100, len(distinct), False)]
-    print(
-        "| Form | Neurons | Distinct paths | Refined | Path error | Training, CPU time |\n" + "|---" * 6 + "|"
-    )
-    for form, neurons, count, refine in runs:
+    runs = [(16, count, True) for count in (20, 50, 100, len(distinct))]
+    runs += [(8, len(distinct), True), (32, len(distinct), True), (16, len(distinct), False)]
+    rows = []
+    for neurons, count, refine in runs:
         start = time.process_time()
-        table = replace(data, paths=tuple(distinct[i] for i in np.sort(order[:count])))
-        model = train(table, form=form, neurons=neurons, refine=refine, restarts=1)
+        chosen = replace(data, paths=tuple(distinct[i] for i in np.sort(order[:count])))
+        model = train(chosen, neurons=neurons, refine=refine, restarts=1)
         seconds, errors = time.process_time() - start, errors_on(compile_umat(model), unseen)
-        print(
-            f"| {form} | {neurons} | {count} | {'yes' if refine else 'no'} "
-            f"| {summary(errors)} | {seconds:.0f} s |",
-            flush=True,
-        )
+        rows.append([count, neurons, "yes" if refine else "no", spread(errors), duration(seconds)])
+    print(table("Distinct paths|Neurons|Refined on the path error|Path error|Training", rows))
 
 
 if __name__ == "__main__":
-    parts = {"kinds": kinds, "interpolation": interpolation, "holes": holes, "sizes": sizes}
-    for part in sys.argv[2:] or parts:
-        parts[part](Path(sys.argv[1]))
+    {"kinds": kinds, "sizes": sizes, "holes": holes, "damage": damage}[sys.argv[2]](Path(sys.argv[1]))

@@ -1,32 +1,37 @@
 """What the damage results depend on: the mesh, the damage step and the residual stiffness.
 
-python benchmarks/cell_damage.py [mesh] [numerics] [rupture]
+python -m benchmarks.cell_damage FOLDER     FOLDER keeps the solved paths
 """
 
 import sys
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
+from benchmarks.markdown import table
+from benchmarks.structures.coarse import coarse_case
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.case import Case, Raster, read_case
-from hymnna_umat.cell.geometry import BuiltInCell
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading, LoadPath
-from hymnna_umat.tensors import Array, strain_norm
+from hymnna_umat.tensors import strain_norm
 
-CASE = read_case("kelvin-damage")
-CASE = replace(CASE, raster=replace(CASE.raster, symmetry="square"))
+MESHES = [
+    replace(coarse_case("kelvin-damage", size), raster=Raster(symmetry="square"))
+    for size in (0.025, 0.0175, 0.0125)
+]
+CASE = MESHES[0]
 DIRECTIONS = np.array(
     [[1, 0.3, 0.3], [1, -0.3, 0.8], [1, 0.6, 2], [1, -1, 0], [0, 0, 1], [1, 0, 0], [1, 1, 0]]
 )
 RUPTURED = 1e-3  # of the virgin stiffness, in the weakest direction
 
 
-def solve(case: Case) -> tuple[LoadPath, ...]:
+def solve(case: Case, folder: Path) -> tuple[LoadPath, ...]:
     lengths = np.linspace(0, 15 * case.yield_strain, 61)[1:]
     loadings = [Loading.of_strain(str(d), np.outer(lengths, d / strain_norm(d))) for d in DIRECTIONS]
-    return simulate(case, loadings).paths
+    return simulate(case, loadings, checkpoint=folder / "paths").paths
 
 
 def rupture_strain(path: LoadPath) -> float:
@@ -36,55 +41,41 @@ def rupture_strain(path: LoadPath) -> float:
     return strain_norm(path.strain[broken[0]]) / CASE.yield_strain if len(broken) else np.nan
 
 
-def show(title: str, values: Array, style: str) -> None:
-    print(f"{title:44}" + "".join(f"{value:>12{style}}" for value in values), flush=True)
+def mesh_study(folder: Path) -> str:
+    def entry(path: LoadPath) -> str:
+        energy = path.dissipation[-1] / (CASE.yield_strain * CASE.bulk.yield_stress)
+        return f"{energy:.3f} ({rupture_strain(path):.1f})".replace("nan", "whole")
+
+    names = [f"Size {own.cell.element_size}, {len(mesh_of(own).elements):,} elements" for own in MESHES]
+    columns = [map(entry, solve(case, folder)) for case in MESHES]
+    directions = (", ".join(f"{x:g}" for x in direction) for direction in DIRECTIONS)
+    return table("E11, E22, E12|" + "|".join(names), zip(directions, *columns, strict=True))
 
 
-def heading(title: str) -> None:
-    print(f"\n{title:44}" + "".join(f"{','.join(f'{x:g}' for x in d):>12}" for d in DIRECTIONS))
-
-
-def mesh_study() -> None:
-    heading("Mesh; energy in σy²/E per unit volume")
-    for size in (0.025, 0.0175, 0.0125):
-        case = replace(CASE, cell=BuiltInCell(CASE.cell.shape, size, size))
-        paths, name = solve(case), f"{size}, {len(mesh_of(case).elements)} elements"
-        unit = case.yield_strain * case.bulk.yield_stress
-        show(f"{name}: energy", np.array([path.dissipation[-1] / unit for path in paths]), ".3f")
-        show(f"{name}: rupture strain", np.array([rupture_strain(path) for path in paths]), ".2f")
-
-
-def numerics_study() -> None:
-    heading("Change from the defaults")
-    defaults = solve(CASE)
+def numerics_study(folder: Path) -> str:
+    rows, defaults = [], solve(CASE, folder)
     for key, value in (("step", 0.01), ("residual_stiffness", 1e-5), ("residual_stiffness", 1e-8)):
-        pairs = list(
-            zip(solve(replace(CASE, damage=replace(CASE.damage, **{key: value}))), defaults, strict=True)
+        changed = solve(replace(CASE, damage=replace(CASE.damage, **{key: value})), folder)
+        changes = [
+            (abs(a.dissipation[-1] / b.dissipation[-1] - 1), path_error(a.stress, b.stress))
+            for a, b in zip(changed, defaults, strict=True)
+        ]
+        rows.append(
+            [f"`{key} = {value}`", *(f"{np.median(c):.2%} / {max(c):.2%}" for c in np.transpose(changes))]
         )
-        show(
-            f"{key} = {value}: energy",
-            np.array([a.dissipation[-1] / b.dissipation[-1] - 1 for a, b in pairs]),
-            ".2%",
-        )
-        show(
-            f"{key} = {value}: path error",
-            np.array([path_error(a.stress, b.stress) for a, b in pairs]),
-            ".2%",
-        )
+    return table("Setting|Change in energy|Change in stress", rows)
 
 
-def rupture_study() -> None:
-    """The default raster, taken on until the paths that only bend the struts have broken too."""
-    table = simulate(replace(CASE, raster=Raster(yield_strains=150, increments=60, symmetry="square")))
-    strains = np.array([rupture_strain(path) for path in table.paths])
-    print(
-        f"\n{np.isfinite(strains).sum()} of {len(strains)} paths rupture, at {np.nanmin(strains):.1f} to "
-        f"{np.nanmax(strains):.0f} yield strains; {(strains <= CASE.raster.yield_strains).sum()} of them by "
-        f"{CASE.raster.yield_strains:g}"
+def rupture_study(folder: Path) -> str:
+    """The raster, taken on until the paths that only bend the struts have broken too."""
+    case = replace(CASE, raster=Raster(yield_strains=150, increments=60, symmetry="square"))
+    paths = simulate(case, checkpoint=folder / "paths", mesh_error=False).paths
+    strains, usual = np.array([rupture_strain(path) for path in paths]), read_case("kelvin-damage").reach
+    return (
+        f"Of the {len(strains)} paths of the default raster, {(strains <= usual).sum()} rupture within "
+        f"{usual:g} yield strains, and {np.isfinite(strains).sum()} within 150."
     )
 
 
 if __name__ == "__main__":
-    studies = {"mesh": mesh_study, "numerics": numerics_study, "rupture": rupture_study}
-    for study in sys.argv[1:] or studies:
-        studies[study]()
+    print(*(study(Path(sys.argv[1])) for study in (mesh_study, numerics_study, rupture_study)), sep="\n")

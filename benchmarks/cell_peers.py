@@ -1,8 +1,8 @@
 """The cell solver against CalculiX and fedoo: the same mesh, elements and increments, one core each.
 
-python benchmarks/cell_peers.py [CASE]
+python -m benchmarks.cell_peers [CASE]
 
-fedoo takes part in 3D if it is installed: pip install fedoo simcoon pypardiso
+fedoo takes part in 3D if it is installed: pip install ".[benchmarks]"
 """
 
 import os
@@ -17,6 +17,7 @@ from pathlib import Path
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.markdown import digits, duration, table
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell import deck
 from hymnna_umat.cell.case import Case, read_case
@@ -66,23 +67,24 @@ def main(name: str = "kelvin") -> None:
     direction, rows = ([0.6, -0.3, 0.1, 0.7, -0.4, 0.2], 16) if solid else ([1, -1 / 3, 1 / 2], 40)
     strain = np.outer(np.linspace(0, 4 * case.yield_strain, rows + 1)[1:], direction)
     theirs, their_seconds = run_calculix(case, mesh, Loading.of_strain("path", strain))
-    print(
-        f"{len(mesh.elements)} elements, {len(theirs.strain)} increments; CalculiX: {their_seconds:.1f} CPU s"
-    )
+    lines = [["CalculiX", duration(their_seconds), "1"]]
 
     def show(title: str, seconds: float, error: float) -> None:
-        print(
-            f"{title}: {seconds:.2f} CPU s, {their_seconds / seconds:.1f} times as fast, off by {error:.2%}"
-        )
+        lines.append([title, duration(seconds), digits(their_seconds / seconds), f"{error:.2%}"])
 
-    for title, use_symmetry in (("whole cell", False), ("with its symmetry", True)):
+    for title, use_symmetry in (
+        ("This solver, on the whole cell", False),
+        ("This solver, on a quarter", True),
+    ):
         start = time.process_time()
         cell = discretise(mesh, case.materials, case.plane, use_symmetry=use_symmetry, smoothed=not solid)
         ours = follow(cell, Loading.of_strain("path", theirs.strain))
         show(title, time.process_time() - start, path_error(ours.stress, theirs.stress))
     if solid and find_spec("fedoo"):
         stress, seconds = run_fedoo(case, mesh, strain)
-        show("fedoo", seconds, path_error(stress[None], theirs.stress[-1:]))
+        show("fedoo, with PARDISO", seconds, path_error(stress[None], theirs.stress[-1:]))
+    path = f"{len(mesh.elements):,} elements, {len(theirs.strain)} increments"
+    print(table(f"`{name}`: {path}|Time|Times as fast|Path error against CalculiX", lines))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from benchmarks.markdown import digits, table
 from hymnna_umat import Loading, read_case
 from hymnna_umat.cell.estimate import bytes_a_process, seconds_an_increment
 from hymnna_umat.cell.simulation import cell_of, mesh_of
@@ -26,7 +27,7 @@ from hymnna_umat.moduli import engineering_constants
 INCREMENTS = 8  # of the timed path
 
 
-def measure(name: str, boxes: int) -> str:
+def measure(name: str, boxes: int) -> list[str]:
     case = read_case(name)
     case = replace(case, cell=replace(case.cell, element_size=1 / boxes))
     mesh = mesh_of(case)
@@ -45,25 +46,20 @@ def measure(name: str, boxes: int) -> str:
         follow(cell, Loading.of_strain("", strain))
         seconds = (time.perf_counter() - start) / INCREMENTS
     memory = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * 1024
-    values = " | ".join(
-        f"{value:.4f}" for value in (constants["E1"], constants["G12"], constants["K"], *plateaus)
-    )
-    return (
-        f"| {boxes} | {len(mesh.elements):,} | {cell.unknowns:,} | {values} "
-        f"| {seconds:.3f} s ({seconds_an_increment(cell):.3f}) "
-        f"| {memory / 1e9:.2f} GB ({bytes_a_process(cell) / 1e9:.2f}) |"
-    )
+    return [
+        *(str(boxes), f"{len(mesh.elements):,}", f"{cell.unknowns:,}"),
+        *(f"{value:.4f}" for value in (constants["E1"], constants["G12"], constants["K"], *plateaus)),
+        f"{digits(seconds)} s ({digits(seconds_an_increment(cell))})",
+        f"{memory / 1e9:.2f} GB ({bytes_a_process(cell) / 1e9:.2f})",
+    ]
 
 
 def main(name: str, *boxes: str) -> None:
-    print(
-        "| Boxes | Elements | Unknowns | E | G | K | Tension | Shear | An increment | Memory |\n"
-        + "|---" * 10
-        + "|"
-    )
+    rows = []
     for count in boxes:
         with ProcessPoolExecutor(1) as fresh:
-            print(fresh.submit(measure, name, int(count)).result(), flush=True)
+            rows.append(fresh.submit(measure, name, int(count)).result())
+    print(table("Boxes along a side|Elements|Unknowns|E|G|K|Tension|Shear|One increment|Memory", rows))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """What users have today: one quadratic yield surface with isotropic hardening, fitted as well as it can be.
 
-python -m benchmarks.quadratic_surface TRAINING.csv TEST.csv
+python -m benchmarks.quadratic_surface FOLDER     FOLDER is that of benchmarks.bundled
 
 For a cubic cell, both the stiffness and the surface Σ (σᵢ / aᵢ)² = Y(κ)² are diagonal in the Mandel basis.
 Its three sizes cover von Mises, Hill, and Deshpande and Fleck. The flow is associated, and Y is piecewise
@@ -10,13 +10,19 @@ linear. All of it is fitted to the training paths as a whole, as the overlay for
 import re
 import sys
 from collections import defaultdict
+from pathlib import Path
 
 import numpy as np
 from scipy.optimize import least_squares
 
-from hymnna_umat import LoadPath, read_table
+from benchmarks.markdown import spread, table
+from hymnna_umat import LoadPath, Table, compile_umat, load_model, read_table, save_model, train
+from hymnna_umat.kernel.checks import errors_on
+from hymnna_umat.model.model import Model
 from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
 
+DATA = Path(__file__).parents[1] / "tests" / "data"
+GROUPS = dict.fromkeys(("proportional", "walk", "cycle"), "proportional, walks and cycles")
 FAMILIES = [0, 1, 1, 2, 2, 2]  # pressure, the two differences of normal stresses, and the shears
 KNOTS = np.array([0, 0.1, 0.3, 1, 3, 10, 40])  # of κ, over the elastic strain at the peak stress
 
@@ -55,9 +61,9 @@ class Paths:
         return (np.array(found) - self.stress) / self.peaks[:, None]
 
 
-def main(training_file: str, test_file: str) -> None:
-    table, test = read_table(training_file), read_table(test_file)
-    training = Paths(table.paths)
+def fitted_errors(data: Table, test: Table) -> Array:
+    """The path errors of the best quadratic surface."""
+    training = Paths(data.paths)
     first_strain, first_stress = training.strain[0], training.stress[0]  # the first rows are elastic
     moduli = np.median(first_stress / first_strain, axis=0)
     weights = (np.arange(len(training.strain))[:, None] < training.counts) / np.sqrt(training.counts)
@@ -68,16 +74,28 @@ def main(training_file: str, test_file: str) -> None:
 
     start = [*np.log(0.6 * np.abs(training.stress).max(axis=(0, 1))[[0, 1, 3]]), *[-2.5] * (len(KNOTS) - 1)]
     fit = least_squares(residuals, start, diff_step=1e-5, ftol=1e-4, max_nfev=30)
-    kinds = defaultdict(list)
-    worst = np.linalg.norm(Paths(test.paths).errors(moduli, fit.x), axis=2).max(axis=0)
-    for path, error in zip(test.paths, worst, strict=True):
+    return np.linalg.norm(Paths(test.paths).errors(moduli, fit.x), axis=2).max(axis=0)
+
+
+def rows_of(title: str, model: Model, data: Table, test: Table) -> list[list[str]]:
+    kinds, both = (
+        defaultdict(list),
+        zip(errors_on(compile_umat(model), test), fitted_errors(data, test), strict=True),
+    )
+    for path, pair in zip(test.paths, both, strict=True):
         kind = re.sub(r"[-\d]", "", path.name)
-        kinds[kind].append(error)
-        if kind in ("proportional", "walk", "cycle"):
-            kinds["these three together"].append(error)
-    for kind, errors in kinds.items():
-        print(f"{kind}: {np.median(errors):.1%} / {max(errors):.1%}")
+        kinds[GROUPS.get(kind, kind)].append(pair)
+    return [[title, kind, *map(spread, np.transpose(pairs))] for kind, pairs in kinds.items()]
+
+
+def main(folder: Path) -> None:
+    own = read_table(folder / "kelvin3d" / "data.csv"), read_table(DATA / "kelvin3d-unseen.csv")
+    voxels = read_table(DATA / "kelvin-voxels-train.csv"), read_table(DATA / "kelvin-voxels-test.csv")
+    if not (file := folder / "kelvin-voxels.json").exists():
+        save_model(train(voxels[0]), file)
+    rows = rows_of("`kelvin3d`", load_model("kelvin3d"), *own) + rows_of("Voxels", load_model(file), *voxels)
+    print(table("Cell|Test paths|Overlay form|Quadratic surface", rows))
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    main(Path(sys.argv[1]))

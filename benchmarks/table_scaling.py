@@ -14,6 +14,7 @@ from pathlib import Path
 
 from threadpoolctl import threadpool_limits
 
+from benchmarks import markdown
 from hymnna_umat.data.reader import read_table
 from hymnna_umat.data.table import Bulk
 from hymnna_umat.data.writer import write_table
@@ -58,18 +59,16 @@ def cost(job: Callable[[], object]) -> tuple[float, float]:
 
 
 def main() -> None:
-    print(
-        f"| Job | {SIZES[0]:,} rows | {SIZES[1]:,} rows | Time ratio | Memory ratio |\n|---|---|---|---|---|"
-    )
+    rows = []
     with tempfile.TemporaryDirectory() as folder:
-        usual, large = (jobs(rows, Path(folder)) for rows in SIZES)
+        usual, large = (jobs(count, Path(folder)) for count in SIZES)
         for name in usual:
-            (time_1, memory_1), (time_10, memory_10) = cost(usual[name]), cost(large[name])
-            print(
-                f"| {name} | {time_1:.2f} s, {memory_1:.0f} MiB | {time_10:.1f} s, {memory_10:.0f} MiB "
-                f"| {time_10 / time_1:.1f} | {memory_10 / memory_1:.1f} |",
-                flush=True,
+            costs = cost(usual[name]), cost(large[name])
+            ratios = (f"{ten / one:.1f}" for one, ten in zip(*costs, strict=True))
+            rows.append(
+                [name, *(f"{markdown.duration(time)}, {size:.0f} MiB" for time, size in costs), *ratios]
             )
+    print(markdown.table(f"Job|{SIZES[0]:,} rows|{SIZES[1]:,} rows|Time ratio|Memory ratio", rows))
 
 
 if __name__ == "__main__":

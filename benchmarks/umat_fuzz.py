@@ -1,4 +1,7 @@
-"""Random UMAT calls under bounds checks and floating-point traps, a million of them for three models."""
+"""Random UMAT calls under bounds checks and floating-point traps, a million of them for three models.
+
+python -m benchmarks.umat_fuzz
+"""
 
 import subprocess
 import tempfile
@@ -6,6 +9,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
+import numpy as np
+
+from benchmarks.markdown import table
 from hymnna_umat import load_model
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.source import umat_source
@@ -43,18 +49,13 @@ def main(folder: Path) -> None:
             [folder / "fuzz", str(CALLS.get(name, OTHER_CALLS)), name], text=True
         ).split()
 
-    print(
-        "| UMAT | Cut back: non-finite input | Up to ten yield strains | Larger, up to a strain of 10 |\n"
-        + "|---" * 4
-        + "|"
-    )
+    totals: dict[str, np.ndarray] = {}  # by model: the calls cut back and all calls, of three kinds
     with ThreadPoolExecutor(2) as pool:
         for name, *counts in pool.map(fuzz, materials):
-            cells = [
-                f"{int(cut):,} of {int(tried):,}"
-                for cut, tried in zip(counts[::2], counts[1::2], strict=True)
-            ]
-            print(f"| {name.replace('_', ', ')} | {' | '.join(cells)} |", flush=True)
+            model = name.lower().partition("_")[0]
+            totals[model] = totals.get(model, 0) + np.array(counts, int).reshape(3, 2)
+    rows = ([f"`{name}`", *(f"{cut:,} of {tried:,}" for cut, tried in own)] for name, own in totals.items())
+    print(table("Calls cut back|Input not finite|Up to ten yield strains|Larger, up to a strain of 10", rows))
 
 
 if __name__ == "__main__":

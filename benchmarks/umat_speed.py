@@ -1,4 +1,7 @@
-"""One UMAT call with its tangent, looped in Fortran, beside von Mises plasticity and the paper's UMAT."""
+"""One UMAT call with its tangent, looped in Fortran, beside von Mises plasticity and the paper's UMAT.
+
+python -m benchmarks.umat_speed
+"""
 
 import subprocess
 import tempfile
@@ -8,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from ffnet import ffnet, mlgraph
 
+from benchmarks.markdown import digits, table
 from hymnna_umat import export_umat, load_model
 from hymnna_umat.model.model import Model
 
@@ -63,35 +67,26 @@ def main(scratch: Path) -> None:
             folder = scratch / f"{name}-{solver}"
             model = load_model(name)
             source = export_umat(model, folder, solver=solver, tangent=tangent)[0]
-            umats[f"{name}, {solver}, {tangent}", options] = build(
+            umats[f"`{name}`, {solver}, {tangent}", options] = build(
                 folder, source, options, "time_umat", model
             )
             if solver == "newton" and name in ("kelvin", "kelvin-paper"):
                 networks[name, options] = build(folder, source, options, "time_network")
 
     times = best_times(umats)
+    rows = [
+        [
+            *[*label.split(", "), "", ""][:3],
+            *(digits(times[label, options][0] / times["von Mises", options][0], 3) for options in OPTIONS),
+            *(f"{digits(nanoseconds / 1000)} µs" for nanoseconds in times[label, OPTIONS[0]]),
+        ]
+        for label in dict.fromkeys(label for label, _ in times)
+    ]
+    print(table("Model|Solver|Tangent|Cost at `-O2`|Cost, native|Plastic call at `-O2`|Elastic call", rows))
+    gains = [ffnet_time(name) / value for (name, _), (value, _) in best_times(networks).items()]
     print(
-        "| UMAT | Options | Plastic call | Times von Mises | Faster than the paper's | Elastic call |\n"
-        + "|---" * 6
-        + "|"
+        f"The compiled yield networks are {min(gains):.0f} to {max(gains):.0f} times as fast as FFNET's own."
     )
-    for (name, options), (plastic, elastic) in times.items():
-        classical, paper = times["von Mises", options][0], times[", ".join(UMATS[-1]), options][0]
-        print(
-            f"| {name} | `{options}` | {plastic:,.0f} ns | {plastic / classical:.1f} "
-            f"| {paper / plastic:.1f} | {elastic:,.0f} ns |"
-        )
-    print(
-        "\n| Yield network of | Options | Value | With gradient | FFNET, value | Faster than FFNET |\n"
-        + "|---" * 6
-        + "|"
-    )
-    for (name, options), (value, both) in best_times(networks).items():
-        theirs = ffnet_time(name)
-        print(
-            f"| {name} | `{options}` | {value:.0f} ns | {both:.0f} ns "
-            f"| {theirs:,.0f} ns | {theirs / value:.1f} |"
-        )
 
 
 if __name__ == "__main__":

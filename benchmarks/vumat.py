@@ -1,21 +1,23 @@
 """The VUMAT's cost for each point of a block, and its drift in single precision.
 
-python -m benchmarks.vumat [MODEL...]
+python -m benchmarks.vumat [FOLDER]     FOLDER holds the model without modes of `benchmarks.overlay sizes`
 """
 
 import subprocess
 import sys
 import tempfile
+from itertools import product
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.markdown import digits, table
 from benchmarks.umat_speed import FORTRAN, OPTIONS, best_times, build
 from hymnna_umat import export_umat, load_model
 from hymnna_umat.model.model import Model
 
 STEPS = (20, 100, 400)  # increments in a yield strain
-INCREMENTS = (10_000, 100_000, 1_000_000)
+INCREMENTS = 1_000_000
 
 
 def build_explicit(
@@ -26,41 +28,37 @@ def build_explicit(
     return build(folder, source, options, program, model)
 
 
-def speed(scratch: Path, models: dict[str, Model]) -> None:
-    print("| Model | Options | " + " | ".join(f"Steps of 1/{steps}" for steps in STEPS) + " |")
-    print("|---" * (2 + len(STEPS)) + "|")
-    for options in OPTIONS[::-1]:
-        yardstick = {("", options): build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")}
-        for name, model in models.items():
-            command = build_explicit(scratch, model, options, "time_vumat")
-            times = [float(subprocess.check_output([*command, str(steps)])) for steps in STEPS]
-            classical = best_times(yardstick)["", options][0]
-            cells = [f"{time / classical:.1f} ({time / 1000:.2f} µs)" for time in times]
-            print(f"| `{name}` | `{options}` | {' | '.join(cells)} |", flush=True)
+def speed(scratch: Path, models: dict[str, Model]) -> str:
+    rows = []
+    for (name, model), options in product(models.items(), OPTIONS):
+        programs = {("", options): build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")}
+        command = build_explicit(scratch, model, options, "time_vumat")
+        times = [float(subprocess.check_output([*command, str(steps)])) for steps in STEPS]
+        classical = best_times(programs)["", options][0]
+        rows.append([name, f"`{options}`", *(digits(time / classical) for time in times)])
+    return table("Model|Options|" + "|".join(f"Steps of 1/{steps}" for steps in STEPS), rows)
 
 
-def drift(scratch: Path, models: dict[str, Model]) -> None:
-    print("\n| Model | Increments | Stress | Equivalent plastic strain | Energies |\n" + "|---" * 5 + "|")
+def drift(scratch: Path, models: dict[str, Model]) -> str:
+    rows = []
     for name, model in models.items():
         commands = [
             build_explicit(scratch / str(size), model, OPTIONS[1], "drift_vumat", size) for size in (4, 8)
         ]
-        for count in INCREMENTS:
-            single, double = (
-                np.array(subprocess.check_output([*command, str(count)]).split(), float).reshape(2, -1)
-                for command in commands
-            )
-            gaps = [
-                np.max(np.abs(single - double)[:, part].max(axis=1) / np.abs(double[:, part]).max(axis=1))
-                for part in (slice(-3), slice(-3, -2), slice(-2, None))
-            ]
-            print(f"| `{name}` | {count:,} | {' | '.join(f'{gap:.2%}' for gap in gaps)} |", flush=True)
+        single, double = (
+            np.array(subprocess.check_output([*command, str(INCREMENTS)]).split(), float).reshape(2, -1)
+            for command in commands
+        )
+        gaps = [
+            np.max(np.abs(single - double)[:, part].max(axis=1) / np.abs(double[:, part]).max(axis=1))
+            for part in (slice(-3), slice(-3, -2), slice(-2, None))
+        ]
+        rows.append([name, *(f"{gap:.2%}" for gap in gaps)])
+    return table("Model|Stress|Equivalent plastic strain|Energies", rows)
 
 
 if __name__ == "__main__":
-    chosen = {
-        Path(name).stem: load_model(name) for name in sys.argv[1:] or ("kelvin3d", "kelvin-cyclic", "kelvin")
-    }
+    bundled = {f"`{name}`": load_model(name) for name in ("kelvin3d", "kelvin-cyclic", "kelvin")}
+    lean = {"3D, without modes": load_model(Path(sys.argv[1], "kelvin3d-72-0.json"))} if sys.argv[1:] else {}
     with tempfile.TemporaryDirectory() as temporary:
-        speed(Path(temporary), chosen)
-        drift(Path(temporary), chosen)
+        print(speed(Path(temporary), bundled | lean), drift(Path(temporary), bundled), sep="\n")

@@ -13,11 +13,15 @@ TEMPLATES = _ROOT / "templates"
 TRAINING = _ROOT / "training"
 
 
+def names(suffix: str) -> list[str]:
+    """Of the bundled cases (".toml") or models (".json")."""
+    return sorted(path.stem for path in TRAINING.glob(f"*{suffix}"))
+
+
 def locate(name: PathLike, suffix: str) -> Path:
-    """The user's file of that name, or else the bundled case (".toml") or model (".json")."""
+    """The user's file of that name, or else the bundled one."""
     if Path(name).is_file():
         return Path(name)
-    bundled = {path.stem: path for path in sorted(TRAINING.glob(f"*{suffix}"))}
-    if str(name) in bundled:
-        return bundled[str(name)]
-    raise InputError(name, f"no such file, and not a bundled name ({', '.join(bundled)})")
+    if str(name) in names(suffix):
+        return TRAINING / f"{name}{suffix}"
+    raise InputError(name, f"no such file, and not a bundled name ({', '.join(names(suffix))})")

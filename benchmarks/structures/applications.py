@@ -1,4 +1,4 @@
-"""The three structures of the paper as Abaqus decks. Lengths are in cells, stresses in bulk moduli.
+"""The structures as Abaqus decks. Lengths are in cells, and a cell is 1 mm wide where stresses are in MPa.
 
 python -m benchmarks.structures.applications abaqus_inputs
 """
@@ -14,10 +14,12 @@ from hymnna_umat.export.options import Material
 from hymnna_umat.files import write_atomically
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import PLANE, Array
 
 FIRST_YIELD = 0.027  # of the Kelvin cell under uniaxial stress, over the bulk yield stress
 ELASTIC_SLIP = 0.002
+ALUMINIUM = 70_000.0, 120.0  # modulus and yield stress in MPa
+BEAM_STROKE, PUNCH_STRAIN = 0.7, 0.012  # in mm, and the depth over the height
 
 
 def plate_grid(width: int, height: int, radius: float, divisions: int) -> Grid:
@@ -89,13 +91,54 @@ def indentation(model: Model, radius: float, width: int = 25, height: int = 15, 
     )
 
 
-def decks(model: Model) -> dict[str, str]:
+def cyclic_beam(model: Model, length: int = 32, height: int = 8, stroke: float = BEAM_STROKE) -> str:
+    """A cantilever. Its tip is bent up, goes through two full cycles, and is let go."""
+    grid = Grid.rectangle(_lines(length, 0, 8), _lines(height, 0, height))
+    held = "ROOT, 1, 2\n"
+    moves = [(1 / 8, stroke), *[(1 / 16, -stroke), (1 / 16, stroke)] * 2]
+    return _released(
+        f"Foam cantilever, {length} by {height} cells of 1 mm, through two cycles; N, mm and MPa",
+        "kelvin-cyclic",
+        model,
+        grid.cards() + grid.node_set("ROOT", np.s_[0, :]) + grid.node_set("TIP", np.s_[-1, :]),
+        [(increment, held + data("TIP", 2, 2, move)) for increment, move in moves],
+        held,
+        printed="TIP",
+    )
+
+
+def lattice_punch(model: Model, cells: int = 8, divisions: int = 5) -> str:
+    """A quarter of a block on a smooth base. A smooth, flat punch presses a quarter of its top, and lifts.
+
+    The elements shrink toward the punch's edge, with so many `divisions` to either side of it.
+    """
+    away = np.linspace(0, 1, divisions + 1) ** 2
+    across = cells / 2 * np.append(1 - away[::-1], 1 + away[1:])
+    upward = cells * (1 - np.linspace(1, 0, round(1.6 * divisions) + 1) ** 2)
+    grid, under = Grid.rectangle(across, across, upward), np.s_[: 2 * divisions + 1]
+    sets = {"MIRROR_X": np.s_[0], "MIRROR_Y": np.s_[:, 0], "BASE": np.s_[..., 0], "PUNCH": (under, under, -1)}
+    held = "MIRROR_X, 1, 1\nMIRROR_Y, 2, 2\nBASE, 3, 3\n"
+    return _released(
+        f"Quarter of a Kelvin block, {cells} cells of 1 mm each way, under a flat punch; N, mm and MPa",
+        "kelvin3d",
+        model,
+        grid.cards() + "".join(grid.node_set(name, nodes) for name, nodes in sets.items()),
+        [(1 / 10, held + data("PUNCH", 3, 3, -PUNCH_STRAIN * cells))],
+        held,
+        printed="PUNCH",
+    )
+
+
+def decks() -> dict[str, str]:
     """The content of abaqus_inputs/, by file name."""
+    model = load_model("kelvin")
     return {
         "plate_with_hole.inp": plate_with_hole(model),
         "foam_filter.inp": foam_filter(model),
         "indentation.inp": indentation(model, 10),
         "indentation_r20.inp": indentation(model, 20),
+        "cyclic_beam.inp": cyclic_beam(load_model("kelvin-cyclic")),
+        "lattice_punch.inp": lattice_punch(load_model("kelvin3d")),
     }
 
 
@@ -121,15 +164,34 @@ def _rigid_body(
 def _deck(
     title: str, model: Model, *cards: str, supports: str, increment: float, loading: str, printed: str
 ) -> str:
+    start = _model_cards(title, "kelvin", Material(model), "".join(cards))
+    return f"{start}*BOUNDARY\n{supports}{_step(increment, loading, printed, unsymmetric=True)}"
+
+
+def _released(
+    title: str, name: str, model: Model, mesh: str, moves: list[tuple[float, str]], held: str, printed: str
+) -> str:
+    """A step for each move, with its increment, and a last one in which the force fades out."""
+    material = Material(model, props=ALUMINIUM)
+    return _model_cards(title, name, material, mesh) + "".join(
+        _step(increment, f"*BOUNDARY, OP=NEW\n{supports}", printed, material.is_unsymmetric)
+        for increment, supports in [*moves, (1 / 4, held)]
+    )
+
+
+def _model_cards(title: str, name: str, material: Material, mesh: str) -> str:
+    thickness = "1.\n" if material.model.space is PLANE else ""
     return (
         f"*HEADING\n{title}\n"
         "** Written by python -m benchmarks.structures.applications\n"
-        "** Run with the umat.f of `hymnna export kelvin`, or with `hymnna solve`.\n"
-        f"{''.join(cards)}"
-        "*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n1.\n"
-        f"{material_card(Material(model)).rstrip()}\n"
-        f"*BOUNDARY\n{supports}"
-        "*STEP, NLGEOM=NO, INC=1000, UNSYMM=YES\n"
+        f"** Run with the umat.f of `hymnna export {name}`, or with `hymnna solve`.\n"
+        f"{mesh}*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n{thickness}{material_card(material).rstrip()}\n"
+    )
+
+
+def _step(increment: float, loading: str, printed: str, unsymmetric: bool) -> str:
+    return (
+        f"*STEP, NLGEOM=NO, INC=1000{', UNSYMM=YES' * unsymmetric}\n"
         f"*STATIC\n{data(increment, 1.0, 1e-5, increment)}"
         f"{loading}"
         "*OUTPUT, FIELD\n*NODE OUTPUT\nU, RF\n*ELEMENT OUTPUT\nS, E, SDV\n"
@@ -139,5 +201,5 @@ def _deck(
 
 
 if __name__ == "__main__":
-    for file_name, text in decks(load_model("kelvin")).items():
+    for file_name, text in decks().items():
         print("wrote", write_atomically(Path(*sys.argv[1:2], file_name), text))

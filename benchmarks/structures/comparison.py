@@ -1,35 +1,17 @@
-"""A homogenised structure against its direct simulation."""
+"""The fields of a plane homogenised structure against those of its direct simulation."""
 
-import time
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import binary_erosion
 
+from benchmarks.structures import runs
 from benchmarks.structures.cellwise import CellValues, of_homogenised, of_resolved
-from hymnna_umat.structure.analysis import Increment, analyse
-from hymnna_umat.structure.assembly import Assembly
-from hymnna_umat.structure.history import History
+from benchmarks.structures.runs import Run
 from hymnna_umat.structure.materials import VonMises
-from hymnna_umat.structure.newton import Controls
 from hymnna_umat.structure.problem import Problem
 from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
-
-# Ideally plastic struts need more iterations. The tolerance is looser, so the speed-up errs on the low side.
-_RESOLVED_CONTROLS = Controls(tolerance=1e-3, iterations=30, easy=12)
-
-
-@dataclass(frozen=True, eq=False)
-class Run:
-    cells: CellValues
-    deflection: Array  # of the region that is loaded or moved, at every increment
-    load: Array
-    friction: float  # the force along x on the rigid bodies
-    elements: int
-    unknowns: int
-    iterations: int
-    seconds: float  # processor time of the analysis
 
 
 @dataclass(frozen=True)
@@ -43,30 +25,16 @@ class Errors:
     plastic_strain: float
 
 
-def run(problem: Problem, progress: Callable[[Increment], None] | None = None) -> Run:
-    """Solve a structure of one section and one step, whether homogenised or resolved."""
-    (section,) = problem.sections
-    resolved = isinstance(section.material, VonMises)
-    started = time.process_time()
-    assembly, history = Assembly(problem), History(problem)
-    before = state = assembly.virgin
-    iterations = 0
-    for increment in analyse(assembly, _RESOLVED_CONTROLS if resolved else None):
-        history.record(increment)
-        before, state, iterations = state, increment.state, iterations + increment.solves
-        if progress:
-            progress(increment)
-    seconds = time.process_time() - started
-    cells = (of_resolved if resolved else of_homogenised)(assembly, state, before)
-    (curve,) = (curve for curve in history.curves if curve.driven)
-    friction = -sum(touch.force[:, 0].sum() for touch in state.touches)
-    deflection, load = np.abs(history[curve.deflection]), np.abs(history[curve.load])
-    return Run(cells, deflection, load, friction, len(section.cells), assembly.size, iterations, seconds)
+def run(problem: Problem) -> Run:
+    """Solve a plane structure of one section, whether homogenised or resolved. Its end is its CellValues."""
+    if isinstance(problem.sections[0].material, VonMises):
+        return runs.run(problem, of_resolved, runs.RESOLVED)
+    return runs.run(problem, of_homogenised)
 
 
 def whole_cells(direct: Run) -> Array:
     """The cells that no hole cuts."""
-    solid = direct.cells.solid[..., 0]
+    solid = direct.end.solid[..., 0]
     return solid > (1 - 1e-6) * solid.max()
 
 
@@ -89,7 +57,7 @@ def inner_cells(problem: Problem, direct: Run) -> Array:
 
 def plastic_share(direct: Run, stiffness: Array) -> float:
     """The norm of the plastic strain over that of the strain."""
-    plastic, total = direct.cells.plastic_strain(stiffness), direct.cells.strain
+    plastic, total = direct.end.plastic_strain(stiffness), direct.end.strain
     cells = enclosed_cells(direct)
     return float(np.linalg.norm(mandel_strain(plastic[cells])) / np.linalg.norm(mandel_strain(total[cells])))
 
@@ -98,16 +66,16 @@ def errors(problem: Problem, homogenised: Run, direct: Run, stiffness: Array) ->
     whole, inner = whole_cells(direct), inner_cells(problem, direct)
 
     def gap(field: Callable[[CellValues], Array], cells: Array) -> float:
-        ours, theirs = field(homogenised.cells)[cells], field(direct.cells)[cells]
+        ours, theirs = field(homogenised.end)[cells], field(direct.end)[cells]
         return float(np.linalg.norm(ours - theirs) / np.linalg.norm(theirs))
 
     # Compare what is not prescribed: deflections under a given load, or else loads.
-    given, found = ("load", "deflection") if problem.steps[0].loads else ("deflection", "load")
-    ours = np.interp(getattr(direct, given), getattr(homogenised, given), getattr(homogenised, found))
+    found = "deflection" if problem.steps[0].loads else "load"
+    ours = np.interp(direct.time, homogenised.time, getattr(homogenised, found))
     theirs = getattr(direct, found)
     return Errors(
         displacement=gap(lambda cells: cells.displacement, whole),
-        curve=float(np.abs(ours - theirs).max() / theirs[-1]),
+        curve=float(np.abs(ours - theirs).max() / abs(theirs[-1])),
         stress=gap(lambda cells: mandel_stress(cells.stress), inner),
         stress_with_edges=gap(lambda cells: mandel_stress(cells.stress), whole),
         plastic_strain=gap(

@@ -1,4 +1,4 @@
-"""A mapped mesh of CPS8 elements, written as Abaqus cards."""
+"""A mapped mesh of CPS8 or C3D20R elements, written as Abaqus cards."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from hymnna_umat.fem.topology import BRICK_CORNERS, EDGES
 from hymnna_umat.inp.mesh import ENTRIES_PER_LINE
 from hymnna_umat.tensors import Array
 
-_CPS8 = ((0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1))
+_TYPES = {2: "CPS8", 3: "C3D20R"}
 
 
 def data(*entries: str | int | float) -> str:
@@ -24,35 +25,40 @@ def graded(boundaries: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Grid:
-    """Faces S1 to S4 lie at the least j, the greatest i, the greatest j and the least i."""
+    """In the plane, faces S1 to S4 lie at the least j, the greatest i, the greatest j and the least i."""
 
-    points: Array  # (i, j, 2), an odd number each way; the centres of the elements are not used
+    points: Array  # (i, j, 2) or (i, j, k, 3), an odd number each way; only corners and edges have nodes
 
     @classmethod
-    def rectangle(cls, x: Array, y: Array) -> "Grid":
-        return cls(np.stack(np.meshgrid(graded(x), graded(y), indexing="ij"), axis=-1))
+    def rectangle(cls, *boundaries: Array) -> "Grid":
+        return cls(np.stack(np.meshgrid(*map(graded, boundaries), indexing="ij"), axis=-1))
 
     @cached_property
     def nodes(self) -> Array:
         """The label at each point, or zero."""
-        used = (np.indices(self.points.shape[:2]) % 2 == 0).any(axis=0)
+        used = (np.indices(self.points.shape[:-1]) % 2).sum(axis=0) <= 1
         return used * np.cumsum(used).reshape(used.shape)
 
     @cached_property
     def _elements(self) -> Array:
-        rows, columns = np.array(self.nodes.shape) // 2
-        return np.arange(1, rows * columns + 1).reshape(rows, columns)
+        counts = np.array(self.nodes.shape) // 2
+        return np.arange(1, counts.prod() + 1).reshape(counts)
 
     def cards(self, element_set: str = "FOAM") -> str:
         nodes = [data(label, *self.points[place]) for place, label in np.ndenumerate(self.nodes) if label]
+        dimension = self.nodes.ndim
+        corners = BRICK_CORNERS[: 2**dimension, :dimension]
+        offsets = np.vstack([2 * corners, corners[EDGES[dimension, len(corners)]].sum(axis=1)])
         elements = [
-            data(label, *(self.nodes[2 * i + di, 2 * j + dj] for di, dj in _CPS8))
-            for (i, j), label in np.ndenumerate(self._elements)
+            _members([label, *self.nodes[*(2 * np.array(place) + offsets).T]]).replace("\n", ",\n")[:-2]
+            + "\n"
+            for place, label in np.ndenumerate(self._elements)
         ]
-        return "".join(["*NODE\n", *nodes, f"*ELEMENT, TYPE=CPS8, ELSET={element_set}\n", *elements])
+        heading = f"*ELEMENT, TYPE={_TYPES[dimension]}, ELSET={element_set}\n"
+        return "".join(["*NODE\n", *nodes, heading, *elements])
 
     def node_set(self, name: str, nodes: Any) -> str:
-        return f"*NSET, NSET={name}\n{_members(self.nodes[nodes])}"
+        return f"*NSET, NSET={name}\n{_members(self.nodes[nodes][self.nodes[nodes] > 0])}"
 
     def surface(self, name: str, elements: Any, face: str) -> str:
         return (
@@ -61,5 +67,5 @@ class Grid:
         )
 
 
-def _members(labels: Array) -> str:
+def _members(labels: Array | list[int]) -> str:
     return "".join(data(*labels[i : i + ENTRIES_PER_LINE]) for i in range(0, len(labels), ENTRIES_PER_LINE))

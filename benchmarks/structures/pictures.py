@@ -1,4 +1,4 @@
-"""The side-by-side pictures: the direct simulation left, the scaled form right."""
+"""The pictures of the paper's structures: the direct simulation left, the scaled form right."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from benchmarks.structures.applications import FIRST_YIELD
 from benchmarks.structures.cellwise import CellValues
-from benchmarks.structures.comparison import Run, enclosed_cells, whole_cells
+from benchmarks.structures.comparison import enclosed_cells, whole_cells
+from benchmarks.structures.runs import Run
 from hymnna_umat.tensors import Array
 
 Runs = dict[str, Run]  # "direct" and the forms
@@ -22,12 +23,12 @@ def draw(runs: dict[str, Runs], stiffness: Array, yield_stress: float, folder: P
 
     def plastic_strain(cells: CellValues) -> Array:
         return np.where(
-            enclosed_cells(runs["filter"]["direct"]), cells.plastic_strain(stiffness)[..., 1], np.nan
+            enclosed_cells(runs["Filter"]["direct"]), cells.plastic_strain(stiffness)[..., 1], np.nan
         )
 
     stress_label = r"$\sigma_{22}$ / (0.027 $\sigma_y$)"
     figure, rows = _sheet(2, height=8.2)
-    plate = runs["plate, higher load"]
+    plate = runs["Plate, higher load"]
     _pair(
         rows[0], plate, lambda cells: np.linalg.norm(cells.displacement, axis=-1), "|u| in cells", "viridis"
     )
@@ -35,20 +36,22 @@ def draw(runs: dict[str, Runs], stiffness: Array, yield_stress: float, folder: P
     figure.savefig(folder / "structures-plate.png")
 
     figure, rows = _sheet(2, height=5.4)
-    _pair(rows[0], runs["filter"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
-    _pair(rows[1], runs["filter"], plastic_strain, r"$\epsilon^p_{22}$", "YlGnBu_r")
+    _pair(rows[0], runs["Filter"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
+    _pair(rows[1], runs["Filter"], plastic_strain, r"$\epsilon^p_{22}$", "YlGnBu_r")
     figure.savefig(folder / "structures-filter.png")
 
     figure, rows = _sheet(2, height=5.2)
-    _pair(rows[0], runs["indenter 20"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
+    _pair(rows[0], runs["Indenter 20"], stress, stress_label, "YlGnBu_r", plastic_zone=True)
     for axes, radius in zip(rows[1], (10, 20), strict=True):
-        for (name, one), style in zip(runs[f"indenter {radius}"].items(), ("ko", "C0-", "C1--"), strict=True):
+        for (name, one), style in zip(runs[f"Indenter {radius}"].items(), ("ko", "C0-", "C1--"), strict=True):
             label = SIDES[name] if name == "direct" else f"UMAT, {name}"
-            axes.plot(one.deflection, one.load / yield_stress, style, label=label, markersize=3)
+            axes.plot(-one.deflection, -one.load / yield_stress, style, label=label, markersize=3)
         axes.set(title=f"radius {radius} cells", xlabel="depth in cells", xlim=(0, 1.02))
         axes.grid(alpha=0.3)
     rows[1, 1].sharey(rows[1, 0])
-    rows[1, 0].set(ylabel=r"force / ($\sigma_y$ × cell size)", ylim=(0, 1.05 * one.load.max() / yield_stress))
+    rows[1, 0].set(
+        ylabel=r"force / ($\sigma_y$ × cell size)", ylim=(0, -1.05 * one.load.min() / yield_stress)
+    )
     rows[1, 0].legend()
     figure.savefig(folder / "structures-indentation.png")
 
@@ -68,12 +71,12 @@ def _pair(
 ) -> None:
     """One colour scale for both. Dots mark the cells that flow in the last increment."""
     whole = whole_cells(runs["direct"])
-    values = {name: np.where(whole, field(runs[name].cells), np.nan) for name in SIDES}
+    values = {name: np.where(whole, field(runs[name].end), np.nan) for name in SIDES}
     low, high = np.nanmin(list(values.values())), np.nanmax(list(values.values()))
     for axes, (name, title) in zip(row, SIDES.items(), strict=True):
         image = axes.pcolormesh(values[name].T, cmap=colours, vmin=low, vmax=high)
         if plastic_zone:
-            centres = np.argwhere(runs[name].cells.yielding[..., 0] & whole) + 0.5
+            centres = np.argwhere(runs[name].end.yielding[..., 0] & whole) + 0.5
             axes.scatter(*centres.T, s=7, c="black", edgecolors="white", linewidths=0.4)
         axes.set(title=title, aspect="equal")
     axes.figure.colorbar(image, ax=row, label=label, shrink=0.85)

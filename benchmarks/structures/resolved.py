@@ -1,9 +1,11 @@
-"""The direct simulation: a structure with every strut meshed. Cells are unit squares from the origin."""
+"""The direct simulation: every strut meshed. Cells are unit squares or cubes from the origin."""
 
 from dataclasses import replace
 
 import numpy as np
+from scipy.sparse import csr_array
 
+from hymnna_umat.cell.elements import by_type
 from hymnna_umat.fem.bulk_law import BulkLaw
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
@@ -14,6 +16,7 @@ from hymnna_umat.tensors import Array
 
 _TRIANGLE = ELEMENT_TYPES["CPS6"]
 _TOLERANCE = 1e-6
+_NODES_A_PART = 60_000
 
 
 def resolve(problem: Problem, cell: Mesh, law: BulkLaw) -> Problem:
@@ -56,6 +59,41 @@ def resolve(problem: Problem, cell: Mesh, law: BulkLaw) -> Problem:
     return Problem(points, (struts,), tuple(steps), tuple(contacts))
 
 
+def resolve_block(problem: Problem, cell: Mesh, law: BulkLaw, halved: bool = False) -> Problem:
+    """Fill a solid box with cells. Each support holds all that lies in the box around its own nodes.
+
+    If the plane x = y mirrors the cell and the problem, the `halved` block is only the part with y < x.
+    """
+    points, cells = _repeated(cell, problem.points.max(axis=0).round().astype(int))
+    if halved:
+        cells = cells[points[cells].mean(axis=1) @ (1, -1, 0) > 0]
+    used, cells = np.unique(cells, return_inverse=True)
+    points, cells, ties = points[used], cells.reshape(-1, cell.elements.shape[1]), None
+    if halved:
+        source = np.arange(points.size)
+        source[::3] += np.abs(points @ (1, -1, 0)) < _TOLERANCE  # on the mirror, u1 is u2
+        ties = csr_array((np.ones(points.size), (np.arange(points.size), source)), shape=[points.size] * 2)
+
+    def support(given: Support) -> Support:
+        own = problem.points[given.nodes]
+        inside = (own.min(axis=0) - _TOLERANCE < points) & (points < own.max(axis=0) + _TOLERANCE)
+        return replace(given, nodes=np.flatnonzero(inside.all(axis=1)))
+
+    ((element, _, _),) = by_type(cell, "solid")
+    steps = tuple(
+        replace(step, supports=tuple(own for own in map(support, step.supports) if len(own.nodes)))
+        for step in problem.steps
+    )
+    return Problem(points, (Section(element, cells, VonMises(law)),), steps, ties=ties)
+
+
+def in_parts(problem: Problem) -> Problem:
+    """The same problem in many sections, so that the arrays of each fit the processor's cache."""
+    (section,) = problem.sections
+    parts = np.array_split(section.cells, -(-section.cells.size // _NODES_A_PART))
+    return replace(problem, sections=tuple(replace(section, cells=cells) for cells in parts))
+
+
 def outer_edges(section: Section) -> Array:
     """The edges that belong to one element only, counted through all the elements' edges."""
     _, index, count = np.unique(
@@ -69,13 +107,18 @@ def _edge_keys(element: ElementType, cells: Array) -> Array:
     return ends[:, 0] * (cells.max() + 1) + ends[:, 1]
 
 
+def _repeated(cell: Mesh, counts: Array) -> tuple[Array, Array]:
+    """Points and elements of a box of cells. Of the points in one place, the elements use the first."""
+    corners = np.indices(counts).reshape(len(counts), -1).T
+    points = (corners[:, None] + cell.points - cell.origin).reshape(-1, len(counts))
+    cells = np.vstack([cell.elements + len(cell.points) * copy for copy in range(len(corners))])
+    return points, np.unique(labels := coincident(points, _TOLERANCE), return_index=True)[1][labels][cells]
+
+
 def _tile(outline_points: Array, rim: Array, cell: Mesh) -> tuple[Array, Array]:
     """The elements whose centres lie inside the rim, without the bits of strut that it cuts loose."""
     counts = np.ceil(outline_points[rim[:, 0]].max(axis=0) - _TOLERANCE).astype(int)
-    corners = np.indices(counts).reshape(2, -1).T
-    points = (corners[:, None] + cell.points - cell.origin).reshape(-1, 2)
-    cells = (cell.elements + len(cell.points) * np.arange(len(corners))[:, None, None]).reshape(-1, 6)
-    cells = np.unique(labels := coincident(points, _TOLERANCE), return_index=True)[1][labels][cells]
+    points, cells = _repeated(cell, counts)
     cells = cells[_inside(points[cells].mean(axis=1), outline_points, rim)]
 
     edge = np.unique(_edge_keys(_TRIANGLE, cells), return_inverse=True)[1]

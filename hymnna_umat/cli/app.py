@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 from hymnna_umat.cli import check, drive, export, init, run, simulate, solve, stiffness, train
+from hymnna_umat.cli.help import HELP, Command
 from hymnna_umat.errors import HymnnaError
 
 _INTERRUPTED = 130  # the exit status after Ctrl-C
@@ -27,7 +28,7 @@ for command in (
     check.check,
     solve.solve,
 ):
-    app.command()(command)
+    app.command(cls=Command, short_help=HELP[command.__name__][0])(command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -42,7 +43,10 @@ def _about(
         bool, typer.Option("--version", callback=_print_version, help="Show the version.")
     ] = False,
 ) -> None:
-    """From a foam or lattice unit cell to a neural-network material routine for Abaqus or CalculiX."""
+    """From a foam or lattice unit cell to a neural-network material routine for Abaqus or CalculiX.
+
+    To start, try "hymnna init kelvin3d -o foam.toml". Each command has a --help of its own.
+    """
 
 
 def main() -> None:

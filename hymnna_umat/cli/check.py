@@ -22,7 +22,8 @@ def check(
         list[Path] | None, typer.Argument(metavar="[DATA...]", help="Tables to measure the path error on.")
     ] = None,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", help="Also write this HTML report.")
+        Path | None,
+        typer.Option("--output", "-o", metavar="REPORT.html", help="Also write this HTML report."),
     ] = None,
     solver: options.Solver = None,
     tangent: options.Tangent = None,

@@ -13,9 +13,12 @@ from hymnna_umat.errors import HymnnaError, InputError
 def drive(
     model: options.ModelName,
     paths: Annotated[
-        Path, typer.Argument(help="A table with a strain or a stress column for each component.")
+        Path,
+        typer.Argument(
+            metavar="PATHS.csv", help="A table with a strain or a stress column for each component."
+        ),
     ],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The table to write.")],
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="OUT.csv", help="The table to write.")],
     props: options.Props = None,
     solver: options.Solver = None,
     tangent: options.Tangent = None,

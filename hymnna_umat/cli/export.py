@@ -12,18 +12,26 @@ from hymnna_umat.errors import HymnnaError
 
 
 def export(
-    models: Annotated[list[str], typer.Argument(metavar="MODEL...", help="Model files or bundled names.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the routine and its cards.")],
+    models: Annotated[
+        list[str], typer.Argument(metavar="MODEL...", help=f"{options.MODELS} Several go into one routine.")
+    ],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the routine and its cards.")
+    ],
     host: Annotated[
         Literal["standard", "explicit", "calculix"],
         typer.Option("--for", help="Abaqus/Standard (UMAT), Abaqus/Explicit (VUMAT) or CalculiX."),
     ] = "standard",
     props: options.Props = None,
     density: Annotated[
-        float | None, typer.Option(help="The density of the solid. The card gets that of the foam.")
+        float | None,
+        typer.Option(metavar="NUMBER", help="The density of the solid. The card gets that of the foam."),
     ] = None,
     relative_density: Annotated[
-        float | None, typer.Option(help="The solid's share of the volume. Default: that of the model's cell.")
+        float | None,
+        typer.Option(
+            metavar="FRACTION", help="The solid's share of the volume. Default: that of the model's cell."
+        ),
     ] = None,
     delete_ruptured: Annotated[
         bool,
@@ -33,12 +41,16 @@ def export(
     tangent: options.Tangent = None,
     bounds: Annotated[
         Literal["none", "warn", "strict"],
-        typer.Option(help="What the routine does outside the training domain."),
+        typer.Option(
+            help="Whether the routine is silent, warns or stops the job outside the training domain."
+        ),
     ] = "warn",
     name: Annotated[
         list[str] | None,
         typer.Option(
-            help="The *MATERIAL name, once for each model. Default: FOAM, or for several their file names."
+            "--name",
+            metavar="NAME",
+            help="The *MATERIAL name, once for each model. Default: FOAM, or for several their file names.",
         ),
     ] = None,
     force: options.Force = False,

@@ -10,12 +10,15 @@ from hymnna_umat.files import write_atomically
 
 
 def init(
-    output: Annotated[Path, typer.Option("--output", "-o", help="The case file to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="CASE.toml", help="The case file to write.")
+    ],
     shape: Annotated[
         str,
         typer.Argument(
+            metavar="[SHAPE]",
             help="In 2D kelvin, holes or honeycomb. In 3D kelvin3d, octet, bcc, lattice, gyroid, schwarz-p "
-            "or void. For a file of your own, mesh or voxels."
+            "or void. For a file of your own, mesh or voxels. The default is kelvin.",
         ),
     ] = "kelvin",
 ) -> None:

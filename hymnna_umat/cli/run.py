@@ -11,8 +11,10 @@ from hymnna_umat.cli.simulate import path_progress
 
 
 def run(
-    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for all results.")],
-    case: Annotated[str, typer.Argument(help="A TOML case file, or the name of a bundled case.")] = "kelvin",
+    output: Annotated[Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for all results.")],
+    case: Annotated[
+        str, typer.Argument(metavar="[CASE]", help=f"{options.CASES} The default is kelvin.")
+    ] = "kelvin",
     quick: Annotated[bool, typer.Option("--quick", help="A preview: coarse mesh, few paths.")] = False,
     form: options.Form = None,
     seed: options.Seed = 0,

@@ -17,10 +17,16 @@ _PROBING = "Probing the cell's symmetry"
 def simulate(
     case: options.CaseName,
     output: Annotated[
-        Path, typer.Option("--output", "-o", help="The table to write; with --decks, a folder.")
+        Path,
+        typer.Option(
+            "--output", "-o", metavar="DATA.csv", help="The table to write; with --decks, a folder."
+        ),
     ],
     strain: Annotated[
-        Path | None, typer.Option(help="Follow the paths in this table instead of those of the case.")
+        Path | None,
+        typer.Option(
+            metavar="PATHS.csv", help="Follow the paths in this table instead of those of the case."
+        ),
     ] = None,
     form: Annotated[
         Literal["paper", "scaled", "overlay"] | None,

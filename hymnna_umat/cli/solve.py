@@ -15,8 +15,10 @@ if TYPE_CHECKING:
 
 
 def solve(
-    deck: Annotated[Path, typer.Argument(help="An Abaqus/Standard input file.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="Folder for the fields, curves and plots.")],
+    deck: Annotated[Path, typer.Argument(metavar="DECK.inp", help="An Abaqus/Standard input file.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the fields, curves and plots.")
+    ],
     model: Annotated[
         list[str] | None,
         typer.Option(

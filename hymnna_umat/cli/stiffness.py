@@ -13,7 +13,12 @@ def stiffness(
     case: options.CaseName,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", help="A JSON file. The card and two pictures are written beside it."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.json",
+            help="A JSON file. The card and two pictures are written beside it.",
+        ),
     ] = None,
 ) -> None:
     """The elastic constants, density and first yield of a cell, and its *ELASTIC card. Needs no compiler."""

@@ -12,12 +12,14 @@ from hymnna_umat.errors import HymnnaError
 
 def train(
     data: Annotated[list[Path], typer.Argument(metavar="DATA...", help="Tables of strain and stress.")],
-    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="MODEL.json", help="The model file to write.")
+    ],
     form: options.Form = None,
     damage: Annotated[bool, typer.Option("--damage", help="Also learn the loss of stiffness.")] = False,
     symmetry: Annotated[
         Literal["none", "orthotropic", "square", "cubic"] | None,
-        typer.Option(help="Default: what the data support."),
+        typer.Option(help="The mirrors of the response. Default: what the data support."),
     ] = None,
     tension_compression: Annotated[
         bool | None,
@@ -32,21 +34,35 @@ def train(
     ] = None,
     onset: Annotated[
         float | None,
-        typer.Option(help="The inelastic share of the strain that counts as yield, such as 0.01."),
+        typer.Option(
+            metavar="FRACTION", help="The inelastic share of the strain that counts as yield, such as 0.01."
+        ),
     ] = None,
     plane: Annotated[
-        Literal["stress", "strain"] | None, typer.Option(help="Default: what the table says, or else stress.")
+        Literal["stress", "strain"] | None,
+        typer.Option(help="Of plane data. Default: what the table says, or else stress."),
     ] = None,
-    neurons: Annotated[int | None, typer.Option(help="In each network. Default: 16; paper form 100.")] = None,
+    neurons: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Neurons in each network. Default: 16, or 100 in the paper form."),
+    ] = None,
     units: Annotated[
-        int | None, typer.Option(help="Of the overlay form. Default: up to 60, or 120 in 3D.")
+        int | None,
+        typer.Option(metavar="N", help="Units of the overlay form. Default: up to 60, or 120 in 3D."),
     ] = None,
     modes: Annotated[
         int | None,
-        typer.Option(help="Of the overlay form; 0 is fastest and least accurate. Default: 9, or 15 in 3D."),
+        typer.Option(
+            metavar="N",
+            help="Modes of the overlay form; 0 is fast but less accurate. Default: 9, or 15 in 3D.",
+        ),
     ] = None,
-    restarts: Annotated[int | None, typer.Option(help="Random starts; the best is kept.")] = None,
-    refine: Annotated[bool, typer.Option(help="Fit the path error itself, after FFNET.")] = True,
+    restarts: Annotated[
+        int | None, typer.Option(metavar="N", help="Random starts of training; the best is kept.")
+    ] = None,
+    refine: Annotated[
+        bool, typer.Option(help="After fitting the rows, as the paper does, also fit whole paths.")
+    ] = True,
     quick: Annotated[bool, typer.Option("--quick", help="A preview: one start, fewer iterations.")] = False,
     seed: options.Seed = 0,
     shear: options.Shear = None,

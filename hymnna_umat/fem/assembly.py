@@ -20,7 +20,7 @@ class Elements:
 
     def strain(self, displacement: Array) -> Array:
         """B u."""
-        own = np.append(displacement, 0)[self.dofs]
+        own = displacement[self.dofs] if len(displacement) else np.zeros(self.dofs.shape)
         return (self._stacked @ own[:, :, None]).reshape(-1, self.operator.shape[2])
 
     def forces(self, stress: Array) -> Array:

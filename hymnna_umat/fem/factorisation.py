@@ -20,9 +20,11 @@ Solver = Callable[[Array], Array]
 class Cholesky:
     """CHOLMOD's supernodal factorisation, for a symmetric, positive definite matrix."""
 
-    def __init__(self, rows: Array, columns: Array) -> None:
+    def __init__(self, rows: Array, columns: Array, order: Array | None = None) -> None:
+        """Unless the `order` of elimination is given, it goes by minimum degree."""
         self._matrix = cvxopt.spmatrix(1.0, rows, columns)
-        self._factor = cholmod.symbolic(self._matrix, uplo="U")  # it would transpose a lower one twice
+        given = {} if order is None else {"p": cvxopt.matrix(order)}
+        self._factor = cholmod.symbolic(self._matrix, uplo="U", **given)  # it would transpose "L" twice
 
     def factorise(self, upper: Array) -> Solver | None:
         self._matrix.V = cvxopt.matrix(upper)

@@ -83,11 +83,11 @@ def _compile(name: str, source: str, wrapper: str, routine: str, flags: str) -> 
         for arguments in (
             ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", routine, ":"],
             ["-c", "wrapper.pyf", "umat.f", "wrapper.f90", "--backend", "meson"],
-        ):
+        ):  # f2py never removes its own temporary folder, so that goes into ours
             run = subprocess.run(
                 [sys.executable, "-m", "numpy.f2py", *arguments],
                 cwd=folder,
-                env={**os.environ, "PATH": search_path, "FFLAGS": flags, "CFLAGS": "-O0"},
+                env={**os.environ, "PATH": search_path, "FFLAGS": flags, "CFLAGS": "-O0", "TMPDIR": scratch},
                 capture_output=True,
                 text=True,
                 errors="replace",

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
+from hymnna_umat.fem.assembly import Elements, node_dofs
 from hymnna_umat.structure.contact import Contact, Touch
 from hymnna_umat.structure.materials import Points
 from hymnna_umat.structure.problem import Problem, Section
@@ -107,5 +107,7 @@ class Assembly:
         return self._scatter(dofs, [np.einsum("eij,ej->ei", matrix, vector[own]) for own, matrix in pairs])
 
     def _scatter(self, dofs: list[Array], values: list[Array]) -> Array:
-        parts = (scatter(own, value, self.size) for own, value in zip(dofs, values, strict=True))
-        return sum(parts, np.zeros(self.size))
+        total = np.zeros(self.size)
+        for own, value in zip(dofs, values, strict=True):
+            np.add.at(total, own.ravel(), value.ravel())
+        return total

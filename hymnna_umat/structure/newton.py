@@ -1,8 +1,11 @@
 """Newton's method for the equilibrium at the end of one increment."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from hymnna_umat.fem.line_search import line_search
 from hymnna_umat.fem.sparse_system import SparseSystem
@@ -15,6 +18,20 @@ CONTACT_ITERATIONS = 50
 DIVERGED = 1e3  # a correction this many times the first estimate of the whole increment
 
 
+class LinearSystem(Protocol):
+    def factorise(self, element_matrices: Sequence[Array]) -> None: ...
+
+    def solve(self, load: Array) -> Array: ...
+
+
+def direct_system(dofs: Sequence[Array], ties: csr_array | None, free: Array) -> LinearSystem:
+    """For the free degrees of freedom. It factorises every matrix."""
+    if ties is not None:
+        return TiedSystem(dofs, ties, free)
+    equation = np.where(free, np.cumsum(free) - 1, -1)
+    return SparseSystem([equation[own] for own in dofs], int(free.sum()))
+
+
 @dataclass(frozen=True)
 class Controls:
     """As in Abaqus, iterations in which a contact opens or closes are not counted."""
@@ -22,6 +39,7 @@ class Controls:
     tolerance: float = 1e-5  # the largest residual over the typical force; Abaqus accepts 5e-3
     iterations: int = 16  # after these the increment is cut back
     easy: int = 6  # two increments within these let the next one grow
+    system: Callable[[Sequence[Array], csr_array | None, Array], LinearSystem] = direct_system
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,15 +65,12 @@ class Newton:
             self._meshed[own] = True
         ties, damped = assembly.problem.ties, np.flatnonzero(self._meshed & damping)
         self._damped, dofs = damped, [*assembly.dofs, *[damped[:, None]] * damping]
-        self._system: SparseSystem | TiedSystem
         if ties is None:
             self._free = self._meshed & ~prescribed
-            equation = np.where(self._free, np.cumsum(self._free) - 1, -1)
-            self._system = SparseSystem([equation[own] for own in dofs], int(self._free.sum()))
         else:
             self._meshed |= abs(ties).T @ (1.0 * self._meshed) > 0
             self._free = self._meshed & ~prescribed & (ties.diagonal() != 0)
-            self._system = TiedSystem(dofs, ties, self._free)
+        self._system = controls.system(dofs, ties, self._free)
 
     def reaction(self, state: State, force: Array) -> Array:
         return self._gathered(state.element_force - state.contact_force - force) * self._prescribed
@@ -85,14 +100,7 @@ class Newton:
                 return Attempt(state, solves, counted)
             if counted == self._controls.iterations or solves - counted == CONTACT_ITERATIONS:
                 return Attempt(None, solves)
-            matrices = self._assembly.matrices(state)
-            if lag.any():
-                residual -= self._gathered(self._assembly.product(self._assembly.dofs, matrices, lag))
-            self._system.factorise(
-                [*matrices, *[springs[self._damped, None, None]] * bool(len(self._damped))]
-            )
-            change = np.zeros_like(residual)
-            change[self._free] = self._system.solve(residual[self._free])
+            change = self._correction(state, residual, lag, springs)
             solves += 1
             if not np.isfinite(change).all():
                 return Attempt(None, solves, cause="the stiffness matrix is singular")
@@ -107,6 +115,16 @@ class Newton:
             pairs = zip(state.touches, previous.touches, strict=True)
             counted += all(np.array_equal(new.closed, old.closed) for new, old in pairs)
         return Attempt(None, solves, cutback=state.time_ratio, cause="the UMAT asks for a smaller increment")
+
+    def _correction(self, state: State, residual: Array, lag: Array, springs: Array) -> Array:
+        """Of the free displacements, while the prescribed ones move on by `lag`."""
+        matrices = self._assembly.matrices(state)
+        if lag.any():
+            residual = residual - self._gathered(self._assembly.product(self._assembly.dofs, matrices, lag))
+        self._system.factorise([*matrices, *[springs[self._damped, None, None]] * bool(len(self._damped))])
+        change = np.zeros_like(residual)
+        change[self._free] = self._system.solve(residual[self._free])
+        return change
 
     def _spread(self, displacement: Array) -> Array:
         """To what the equations eliminate."""

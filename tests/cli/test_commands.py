@@ -6,9 +6,11 @@ import shutil
 
 import numpy as np
 import pytest
+import typer
 
 import hymnna_umat
 from hymnna_umat.bundled import TRAINING
+from hymnna_umat.cli.app import app
 from hymnna_umat.model.storage import save_model
 from tests.overlays import random_solid, walk
 
@@ -89,3 +91,14 @@ def test_three_dimensions_from_a_table_to_a_checked_umat(hymnna, tmp_path):
     assert "TYPE=C3D8" in (tmp_path / "out" / "one_element.inp").read_text()
     hymnna("check", "model.json", "out/one_element_expected.csv")
     assert "is three-dimensional" in hymnna("check", "kelvin", "data.csv", fails=True)
+
+
+@pytest.mark.parametrize("name", [command.callback.__name__ for command in app.registered_commands])
+def test_help_has_no_type_names_and_examples_that_parse(hymnna, name):
+    text = hymnna(name, "--help")
+    assert not re.search(r"<(str|int|float|path|list)|\b(TEXT|INTEGER|FLOAT|PATH)\b|[{}]", text)
+    examples = re.findall(rf"^  hymnna {name} (.*)", text, re.M)
+    assert examples
+    for example in examples:
+        command = typer.main.get_command(app).commands[name]
+        assert command.make_context(name, example.split()).params["output"]

@@ -39,8 +39,8 @@ def foam_square(folder, model, loading, old="", new=""):
     return folder / "job.inp"
 
 
-def test_the_shipped_decks_are_what_the_code_writes(kelvin):
-    assert {path.name: path.read_text() for path in SHIPPED.glob("*.inp")} == decks(kelvin)
+def test_the_shipped_decks_are_what_the_code_writes():
+    assert {path.name: path.read_text() for path in SHIPPED.glob("*.inp")} == decks()
 
 
 @pytest.mark.parametrize(

@@ -105,5 +105,5 @@ def test_a_plastic_indentation_agrees_with_the_umat(tmp_path, case, cell):
     direct = comparison.run(resolve(problem, cell, BulkLaw(case.materials[0])))
     found = comparison.errors(problem, comparison.run(problem), direct, model.stiffness)
     print(found)
-    assert direct.cells.yielding.sum() > 4
+    assert direct.end.yielding.sum() > 4
     assert max(found.curve, found.displacement, found.stress) < 0.08

@@ -1,12 +1,11 @@
-"""Solve the paths that test the bundled models: `unseen_paths.py CHECKPOINTS OUTPUT_FOLDER [CASE...]`."""
+"""The paths that test the bundled models, as tests/data holds them."""
 
-import sys
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat import read_case, simulate, write_table
+from hymnna_umat import Table, simulate
 from hymnna_umat.cell.case import Case
 from hymnna_umat.cell.histories import unseen_histories
 from hymnna_umat.cell.simulation import cell_of, random_loadings
@@ -31,11 +30,9 @@ def loadings_of(case: Case) -> list[Loading]:
     return [Loading.of_strain(x.name, x.target) if isinstance(x, LongRay) else x for x in loadings]
 
 
-def main(checkpoints: Path, folder: Path, names: list[str]) -> None:
-    for name in names or ("kelvin", "kelvin-damage", "kelvin-cyclic", "kelvin3d"):
-        case = read_case(name)
-        table = simulate(case, loadings_of(case), checkpoint=checkpoints / "unseen")
-        paths = tuple(
+def unseen_table(case: Case, checkpoint: Path) -> Table:
+    return Table(
+        tuple(
             replace(
                 path,
                 strain=rounded(path.strain),
@@ -43,10 +40,6 @@ def main(checkpoints: Path, folder: Path, names: list[str]) -> None:
                 stiffness=None if path.stiffness is None else rounded(path.stiffness),
                 dissipation=None,
             )
-            for path in table.paths
+            for path in simulate(case, loadings_of(case), checkpoint=checkpoint).paths
         )
-        print(write_table(type(table)(paths), folder / f"{name}-unseen.csv"))
-
-
-if __name__ == "__main__":
-    main(Path(sys.argv[1]), Path(sys.argv[2]), sys.argv[3:])
+    )

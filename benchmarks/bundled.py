@@ -1,0 +1,87 @@
+"""The bundled models, made by `hymnna run` with an empty build cache, and what those runs cost.
+
+python -m benchmarks.bundled FOLDER MODEL     remakes one, with the unseen paths that test it
+python -m benchmarks.bundled FOLDER           prints the time and the memory of all runs, and of the previews
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import asdict, dataclass
+from pathlib import Path
+
+from benchmarks.markdown import duration, table
+from benchmarks.unseen_paths import unseen_table
+from hymnna_umat import read_case, write_table
+from hymnna_umat.files import write_atomically
+
+ROOT = Path(__file__).parents[1]
+RUNS = {  # the arguments of each
+    "kelvin3d": "kelvin3d",
+    "kelvin-cyclic": "kelvin-cyclic",
+    "kelvin": "kelvin",
+    "kelvin-paper": "kelvin --form paper",
+    "kelvin-damage": "kelvin-damage",
+}
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float = 0.0
+    memory: int = 0
+    finished: bool = False
+
+
+def memory_of(leader: int) -> int:
+    """Resident bytes of a process and all that it started."""
+    listing = subprocess.check_output(["ps", "-e", "-o", "pid=,ppid=,rss="], text=True).splitlines()
+    processes, family = [tuple(map(int, line.split())) for line in listing], {leader}
+    while new := {pid for pid, parent, _ in processes if parent in family} - family:
+        family |= new
+    return 1024 * sum(size for pid, _, size in processes if pid in family)
+
+
+def timed_run(folder: Path, arguments: str) -> Cost:
+    """The clock of an interrupted run goes on where it stopped."""
+    file = folder.with_name(f"{folder.name}.json")
+    cost = before = Cost(**json.loads(file.read_text())) if file.exists() else Cost()
+    if cost.finished:
+        return cost
+    with tempfile.TemporaryDirectory() as cache:
+        start, command = time.perf_counter(), [sys.executable, "-m", "hymnna_umat", "run", "-o", folder]
+        environment = os.environ | {"HYMNNA_CACHE": cache}
+        process = subprocess.Popen([*command, *arguments.split()], env=environment, stdout=sys.stderr)
+        while process.returncode is None:
+            time.sleep(1)
+            seconds = before.seconds + time.perf_counter() - start
+            cost = Cost(seconds, max(cost.memory, memory_of(process.pid)), process.poll() == 0)
+            write_atomically(file, json.dumps(asdict(cost)))
+    if process.returncode:
+        sys.exit(process.returncode)
+    return cost
+
+
+def remake(folder: Path, name: str) -> None:
+    timed_run(folder / name, RUNS[name])
+    write_atomically(ROOT / "training" / f"{name}.json", (folder / name / "model.json").read_bytes())
+    if RUNS[name] == name:
+        write_table(unseen_table(read_case(name), folder / "paths"), ROOT / f"tests/data/{name}-unseen.csv")
+
+
+def costs(folder: Path) -> None:
+    rows = []
+    for name, arguments in RUNS.items():
+        full, preview = timed_run(folder / name, arguments), ""
+        if name in ("kelvin3d", "kelvin-cyclic", "kelvin"):
+            preview = duration(timed_run(folder / f"{name}-quick", f"{arguments} --quick").seconds)
+        rows.append(
+            [f"`hymnna run {arguments}`", duration(full.seconds), f"{full.memory / 1e9:.1f} GB", preview]
+        )
+    print(table("Command|Time|Memory|Time with `--quick`", rows))
+
+
+if __name__ == "__main__":
+    (remake if sys.argv[2:] else costs)(Path(sys.argv[1]), *sys.argv[2:])

@@ -1,0 +1,106 @@
+"""Remake every bundled model, deck and picture, and put the measured figures into the manual.
+
+Each step is a benchmark. What it prints replaces the text between `<!-- measured: STEP -->` and
+`<!-- end -->` in the manual; `STEP 2` takes its second paragraph. Finished steps, and the finished parts of
+the others, stay in build/remake, so the same command resumes. Delete that folder to start afresh.
+"""
+
+import argparse
+import re
+import subprocess
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from hymnna_umat.files import write_atomically
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PLACE = re.compile(r"(<!-- measured: ([\w-]+)(?: (\d))? -->\n).*?(?=<!-- end -->)", re.S)
+# A module of benchmarks/ and its arguments. A step may use what an earlier one has left in the folder.
+STEPS = {
+    "kelvin": "bundled {folder} kelvin",
+    "kelvin-paper": "bundled {folder} kelvin-paper",
+    "kelvin-cyclic": "bundled {folder} kelvin-cyclic",
+    "kelvin3d": "bundled {folder} kelvin3d",
+    "kelvin-damage": "bundled {folder} kelvin-damage",
+    "run-times": "bundled {folder}",
+    "decks": "structures.applications abaqus_inputs",
+    "overview": "overview_picture docs/images/overview.png",
+    "summary": "summary",
+    "overlay": "overlay bundled",
+    "overlay-cells": "overlay cells {folder}",
+    "overlay-sizes": "overlay sizes {folder}",
+    "public": "overlay public {public}",
+    "quadratic": "quadratic_surface {folder}",
+    "proportional": "accuracy {folder} kinds",
+    "network-sizes": "accuracy {folder} sizes",
+    "holes": "accuracy {folder} holes",
+    "damage": "accuracy {folder} damage",
+    "umat-speed": "umat_speed",
+    "vumat": "vumat {folder}",
+    "fuzz": "umat_fuzz",
+    "tables": "table_scaling",
+    "peers-2d": "cell_peers kelvin",
+    "peers-3d": "cell_peers kelvin3d",
+    "cell-scaling": "cell_scaling kelvin3d 8 12 20 28",
+    "cell-damage": "cell_damage {folder}",
+    "structures": "structures.paper {folder}/structures docs/images",
+    "beam": "structures.beam {folder}/structures docs/images",
+    "punch": "structures.punch {folder}/structures docs/images",
+    "plate": "structures.plate {folder}/structures",
+}
+
+
+def filled(page: str, printed: Mapping[str, str]) -> str:
+    """A place whose step has not run keeps its text."""
+
+    def fill(place: re.Match[str]) -> str:
+        if place[2] not in printed:
+            return place[0]
+        text = printed[place[2]].strip()
+        return place[1] + (text.split("\n\n")[int(place[3]) - 1] if place[3] else text) + "\n"
+
+    return PLACE.sub(fill, page)
+
+
+def remake(steps: Mapping[str, list[str]], folder: Path, pages: Iterable[Path]) -> None:
+    """Run the commands that have not finished before."""
+    for name, command in steps.items():
+        result = folder / "printed" / f"{name}.md"
+        if not result.exists():
+            print(f"== {name}", flush=True)
+            done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, encoding="utf-8")
+            print(done.stdout, flush=True)
+            if done.returncode:
+                sys.exit(f"error: the step {name} failed; the same command goes on from there")
+            write_atomically(result, done.stdout)
+        for page in pages:
+            text = page.read_text("utf-8")
+            if (new := filled(text, {name: result.read_text("utf-8")})) != text:
+                write_atomically(page, new)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("scripts/remake.sh", description=__doc__)
+    parser.add_argument("steps", nargs="*", metavar="STEP", help=f"only these, of: {', '.join(STEPS)}")
+    parser.add_argument(
+        "--public", type=Path, metavar="FOLDER", help="the published data that the manual names"
+    )
+    arguments = parser.parse_args()
+    if unknown := [name for name in arguments.steps if name not in STEPS]:
+        parser.error(f"there is no step {unknown[0]}")
+    names = arguments.steps or list(STEPS)
+    if "public" in names and not arguments.public:
+        names.remove("public")
+        print("Without --public, the figures on the published data stay as they are.")
+    places = {"folder": ROOT / "build" / "remake", "public": arguments.public and arguments.public.resolve()}
+    commands = {
+        name: [sys.executable, "-m", *(word.format(**places) for word in f"benchmarks.{STEPS[name]}".split())]
+        for name in names
+    }
+    remake(commands, places["folder"], PAGES)
+
+
+if __name__ == "__main__":
+    main()

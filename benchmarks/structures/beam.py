@@ -1,0 +1,106 @@
+"""A foam cantilever through two cycles: the overlay and scaled forms against every strut meshed.
+
+python -m benchmarks.structures.beam FOLDER PICTURES     FOLDER keeps the models and direct simulations
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from benchmarks.markdown import percent, table
+from benchmarks.structures import comparison, yielding
+from benchmarks.structures.applications import cyclic_beam
+from benchmarks.structures.coarse import coarse_case, trained
+from benchmarks.structures.resolved import resolve
+from benchmarks.structures.runs import Run, in_one_increment, problem_of, remembered, run
+from hymnna_umat import load_model
+from hymnna_umat.cell.simulation import mesh_of
+from hymnna_umat.fem.bulk_law import BulkLaw
+from hymnna_umat.pictures import save
+from hymnna_umat.structure.problem import Problem
+from hymnna_umat.tensors import Array
+
+MODELS = ("kelvin-cyclic", "kelvin")
+CYCLES = ((2, 3), (4, 5))  # the steps of each
+HEADER = "Material|Load curve|Energy of cycle 1|Energy of cycle 2|Residual deflection|Shape"
+
+
+def shape(run: Run) -> Array:
+    """The deflection of each column of cells at the end."""
+    return run.end.displacement[..., 1].mean(axis=1)
+
+
+def results(run: Run) -> Array:
+    """The area of each loop, and the tip's residual deflection."""
+    return np.array(
+        [*(yielding.work(run)[np.isin(run.step, steps)].sum() for steps in CYCLES), run.deflection[-1]]
+    )
+
+
+def shape_gap(ours: Run, direct: Run) -> str:
+    return percent(np.abs(shape(ours) - shape(direct)).max() / np.abs(shape(direct)).max())
+
+
+def row(name: str, ours: Run, direct: Run) -> list[str]:
+    gaps = (f"{gap:+.1%}" for gap in results(ours) / results(direct) - 1)
+    return [name, percent(yielding.curve_gap(ours, direct)), *gaps, shape_gap(ours, direct)]
+
+
+def draw(direct: Run, runs: dict[str, Run], file: Path) -> None:
+    figure = Figure(figsize=(10, 3.3), layout="constrained")
+    *loops, shapes = figure.subplots(1, 3)
+    centres, dots = np.arange(len(shape(direct))) + 0.5, {"ms": 2.5, "label": "every strut meshed"}
+    shapes.plot(centres, shape(direct), "ko", **dots)
+    for axes, (name, ours), colour in zip(loops, runs.items(), ("C0", "C1"), strict=True):
+        axes.plot(direct.deflection, yielding.force(direct), "ko", **dots)
+        axes.plot(ours.deflection, yielding.force(ours), colour, lw=1)
+        axes.set(title=name, xlabel="tip deflection in mm", ylabel="force in N")
+        shapes.plot(centres, shape(ours), colour, label=name)
+    loops[1].sharey(loops[0])
+    shapes.set(title="After release", xlabel="distance from the root in mm", ylabel="deflection in mm")
+    shapes.legend(frameon=False)
+    save(figure, file)
+
+
+def main(folder: Path, pictures: Path) -> None:
+    models = {name: trained(coarse_case(name), folder / f"{name}.json") for name in MODELS}
+    case, model = coarse_case(MODELS[0]), models[MODELS[0]]
+    deck = cyclic_beam(model)
+    problem = problem_of(deck, model)
+    elastic = in_one_increment(yielding.elastic_foam(problem, model))
+
+    def resolved(own: Problem, law: BulkLaw) -> Run:
+        return remembered(
+            folder, deck, law, case.cell, compute=lambda: comparison.run(resolve(own, mesh_of(case), law))
+        )
+
+    direct = resolved(problem, yielding.struts(case))
+    unyielding = resolved(elastic, yielding.struts(case, yielding=False))
+    runs, bundled = (
+        {name: comparison.run(problem_of(cyclic_beam(own), own)) for name, own in chosen.items()}
+        for chosen in (models, {name: load_model(name) for name in MODELS})
+    )
+    linear, (first, second, residual) = comparison.run(elastic), results(direct)
+    put_in = np.maximum(yielding.work(direct), 0).sum()
+    print(
+        f"In the direct simulation the force reaches {direct.load.max():.2f} N, and "
+        f"{direct.dissipated[-1] / put_in:.0%} of the work put in is dissipated. The loops\nenclose "
+        f"{first:.2f} and {second:.2f} mJ, and the tip stays at {residual:.3f} mm.\n"
+    )
+    stiffness = percent(abs(linear.load[-1] / unyielding.load[-1] - 1))
+    rows = [
+        ["Elastic on both sides", stiffness, "", "", "", shape_gap(linear, unyielding)],
+        *(row(f"`{name}`", ours, direct) for name, ours in runs.items()),
+        *(row(f"`{name}` as bundled", ours, direct) for name, ours in bundled.items()),
+    ]
+    print(table(HEADER, rows))
+    solid = run(yielding.von_mises_solid(problem, model))
+    named = {f"`{name}`": ours for name, ours in runs.items()}
+    print(yielding.newton_table(named | {"Von Mises solid": solid, "Direct simulation": direct}))
+    draw(direct, runs, pictures / "structures-beam.png")
+
+
+if __name__ == "__main__":
+    main(*map(Path, sys.argv[1:]))

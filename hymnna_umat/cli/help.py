@@ -1,0 +1,65 @@
+"""How --help looks: placeholders in place of Python's types, and examples at the end."""
+
+from typing import Any
+
+from typer.core import TyperCommand
+
+# For each command, a phrase for the list of commands, and its examples.
+HELP = {
+    "run": (
+        "Go from a unit cell to a checked UMAT and its report.",
+        "hymnna run foam.toml -o foam --quick",
+        "hymnna run kelvin3d -o results",
+    ),
+    "init": ("Write a commented case file to start from.", "hymnna init kelvin3d -o foam.toml"),
+    "stiffness": (
+        "Find the elastic constants of a cell, in seconds.",
+        "hymnna stiffness octet -o octet.json",
+    ),
+    "simulate": (
+        "Solve a unit cell along many load paths.",
+        "hymnna simulate foam.toml -o data.csv",
+        "hymnna simulate foam.toml --strain paths.csv -o response.csv",
+    ),
+    "train": (
+        "Learn a model from stress-strain curves.",
+        "hymnna train data.csv -o model.json",
+        "hymnna train tests.xlsx --shear tensor --form overlay -o model.json",
+    ),
+    "export": (
+        "Write the Fortran and the card for Abaqus or CalculiX.",
+        "hymnna export kelvin3d -o out --props 70000 120",
+        "hymnna export model.json -o out --for explicit --density 2.7e-9",
+    ),
+    "drive": (
+        "Take one material point along given paths.",
+        "hymnna drive kelvin3d paths.csv -o response.csv --props 70000 120",
+    ),
+    "check": ("Verify the compiled UMAT of a model.", "hymnna check model.json unseen.csv -o report.html"),
+    "solve": (
+        "Run an Abaqus deck without Abaqus.",
+        "hymnna solve job.inp --model kelvin3d -o results",
+        "hymnna solve job.inp --model CORE=core.json --model SKIN=skin.json -o out",
+    ),
+}
+
+
+class Command(TyperCommand):
+    """The context and the formatter are of classes that Typer keeps private."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [*(str(own.metavar) for own in self._parameters(ctx, "argument")), "[OPTIONS]"]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        with formatter.section("Arguments"):
+            formatter.write_dl([(own.metavar, own.help) for own in self._parameters(ctx, "argument")])
+        with formatter.section("Options"):
+            formatter.write_dl([own.get_help_record(ctx) for own in self._parameters(ctx, "option")])
+
+    def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        examples = HELP[str(self.name)][1:]
+        with formatter.section("Examples" if len(examples) > 1 else "Example"):
+            formatter.write("".join(f"  {example}\n" for example in examples))
+
+    def _parameters(self, ctx: Any, kind: str) -> list[Any]:
+        return [own for own in self.get_params(ctx) if own.param_type_name == kind]
