@@ -127,9 +127,9 @@ def public(folder: Path) -> None:
     """No flags. The test paths are driven row by row, and again with each row in four steps."""
     rows = []
     for file in sorted(folder.glob("*-train.csv")):
-        name, start = file.name.removesuffix("-train.csv"), time.perf_counter()
+        name, start = file.name.removesuffix("-train.csv"), time.process_time()
         model = train(read_table(file))
-        seconds, umat = time.perf_counter() - start, compile_umat(model)
+        seconds, umat = time.process_time() - start, compile_umat(model)
         test = read_table(folder / f"{name}-test.csv")
         fine = Table(tuple(replace(path, strain=quartered(path.strain)) for path in test.paths))
         pairs = zip(follow(umat, fine), test.paths, strict=True)
@@ -137,7 +137,7 @@ def public(folder: Path) -> None:
         rows.append([name.capitalize(), spread(errors_on(umat, test)), spread(quarters), duration(seconds)])
     if not rows:
         sys.exit(f"error: {folder}: holds no NAME-train.csv")
-    print(table("Data|Path error|With each row in four steps|Training", rows))
+    print(table("Data|Path error|With each row in four steps|Processor time of training", rows))
 
 
 def quartered(strain: np.ndarray) -> np.ndarray:

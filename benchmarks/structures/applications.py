@@ -19,7 +19,7 @@ from hymnna_umat.tensors import PLANE, Array
 FIRST_YIELD = 0.027  # of the Kelvin cell under uniaxial stress, over the bulk yield stress
 ELASTIC_SLIP = 0.002
 ALUMINIUM = 70_000.0, 120.0  # modulus and yield stress in MPa
-BEAM_STROKE, PUNCH_STRAIN = 0.7, 0.012  # in mm, and the depth over the height
+BEAM_STROKE, PUNCH_STRAIN = 0.0875, 0.012  # each over the height
 
 
 def plate_grid(width: int, height: int, radius: float, divisions: int) -> Grid:
@@ -91,9 +91,10 @@ def indentation(model: Model, radius: float, width: int = 25, height: int = 15, 
     )
 
 
-def cyclic_beam(model: Model, length: int = 32, height: int = 8, stroke: float = BEAM_STROKE) -> str:
+def cyclic_beam(model: Model, height: int = 12) -> str:
     """A cantilever. Its tip is bent up, goes through two full cycles, and is let go."""
-    grid = Grid.rectangle(_lines(length, 0, 8), _lines(height, 0, height))
+    length, stroke = 4 * height, BEAM_STROKE * height
+    grid = Grid.rectangle(_lines(32, 0, 8) * height / 8, _lines(8, 0, 8) * height / 8)
     held = "ROOT, 1, 2\n"
     moves = [(1 / 8, stroke), *[(1 / 16, -stroke), (1 / 16, stroke)] * 2]
     return _released(

@@ -15,16 +15,19 @@ from benchmarks.structures.applications import cyclic_beam
 from benchmarks.structures.coarse import coarse_case, trained
 from benchmarks.structures.resolved import resolve
 from benchmarks.structures.runs import Run, in_one_increment, problem_of, remembered, run
-from hymnna_umat import load_model
 from hymnna_umat.cell.simulation import mesh_of
-from hymnna_umat.fem.bulk_law import BulkLaw
+from hymnna_umat.model.model import Model
 from hymnna_umat.pictures import save
 from hymnna_umat.structure.problem import Problem
 from hymnna_umat.tensors import Array
 
 MODELS = ("kelvin-cyclic", "kelvin")
+CASE = coarse_case(MODELS[0])
+HEIGHTS = (12, 8)  # in cells: that of the deck, and a lower one
 CYCLES = ((2, 3), (4, 5))  # the steps of each
-HEADER = "Material|Load curve|Energy of cycle 1|Energy of cycle 2|Residual deflection|Shape"
+HEADER = (
+    "Cells in the depth|Material|Load curve|Energy of cycle 1|Energy of cycle 2|Residual deflection|Shape"
+)
 
 
 def shape(run: Run) -> Array:
@@ -64,42 +67,49 @@ def draw(direct: Run, runs: dict[str, Run], file: Path) -> None:
     save(figure, file)
 
 
+def beam(model: Model, height: int) -> Problem:
+    return problem_of(cyclic_beam(model, height), model)
+
+
+def resolved(model: Model, height: int, folder: Path, elastic: bool = False) -> Run:
+    problem, law = beam(model, height), yielding.struts(CASE, not elastic)
+
+    def compute() -> Run:
+        return comparison.run(resolve(in_one_increment(problem) if elastic else problem, mesh_of(CASE), law))
+
+    return remembered(folder, cyclic_beam(model, height), law, CASE.cell, compute=compute)
+
+
+def elastic_row(model: Model, height: int, folder: Path) -> list[str]:
+    ours = comparison.run(in_one_increment(yielding.elastic_foam(beam(model, height), model)))
+    direct = resolved(model, height, folder, elastic=True)
+    stiffness = percent(abs(ours.load[-1] / direct.load[-1] - 1))
+    return ["Elastic on both sides", stiffness, "", "", "", shape_gap(ours, direct)]
+
+
 def main(folder: Path, pictures: Path) -> None:
     models = {name: trained(coarse_case(name), folder / f"{name}.json") for name in MODELS}
-    case, model = coarse_case(MODELS[0]), models[MODELS[0]]
-    deck = cyclic_beam(model)
-    problem = problem_of(deck, model)
-    elastic = in_one_increment(yielding.elastic_foam(problem, model))
-
-    def resolved(own: Problem, law: BulkLaw) -> Run:
-        return remembered(
-            folder, deck, law, case.cell, compute=lambda: comparison.run(resolve(own, mesh_of(case), law))
-        )
-
-    direct = resolved(problem, yielding.struts(case))
-    unyielding = resolved(elastic, yielding.struts(case, yielding=False))
-    runs, bundled = (
-        {name: comparison.run(problem_of(cyclic_beam(own), own)) for name, own in chosen.items()}
-        for chosen in (models, {name: load_model(name) for name in MODELS})
-    )
-    linear, (first, second, residual) = comparison.run(elastic), results(direct)
-    put_in = np.maximum(yielding.work(direct), 0).sum()
+    model, rows = models[MODELS[0]], []
+    direct = {height: resolved(model, height, folder) for height in HEIGHTS}
+    runs = {
+        height: {name: comparison.run(beam(own, height)) for name, own in models.items()}
+        for height in HEIGHTS
+    }
+    for height in HEIGHTS:
+        own = [row(f"`{name}`", ours, direct[height]) for name, ours in runs[height].items()]
+        rows += [[height, *entries] for entries in (elastic_row(model, height, folder), *own)]
+    struts, ours = direct[HEIGHTS[0]], runs[HEIGHTS[0]]
+    (first, second, residual), put_in = results(struts), np.maximum(yielding.work(struts), 0).sum()
     print(
-        f"In the direct simulation the force reaches {direct.load.max():.2f} N, and "
-        f"{direct.dissipated[-1] / put_in:.0%} of the work put in is dissipated. The loops\nenclose "
+        f"In the direct simulation the force reaches {struts.load.max():.2f} N, and "
+        f"{struts.dissipated[-1] / put_in:.0%} of the work put in is dissipated. The loops\nenclose "
         f"{first:.2f} and {second:.2f} mJ, and the tip stays at {residual:.3f} mm.\n"
     )
-    stiffness = percent(abs(linear.load[-1] / unyielding.load[-1] - 1))
-    rows = [
-        ["Elastic on both sides", stiffness, "", "", "", shape_gap(linear, unyielding)],
-        *(row(f"`{name}`", ours, direct) for name, ours in runs.items()),
-        *(row(f"`{name}` as bundled", ours, direct) for name, ours in bundled.items()),
-    ]
     print(table(HEADER, rows))
-    solid = run(yielding.von_mises_solid(problem, model))
-    named = {f"`{name}`": ours for name, ours in runs.items()}
-    print(yielding.newton_table(named | {"Von Mises solid": solid, "Direct simulation": direct}))
-    draw(direct, runs, pictures / "structures-beam.png")
+    solid = run(yielding.von_mises_solid(beam(model, HEIGHTS[0]), model))
+    named = {f"`{name}`": one for name, one in ours.items()}
+    print(yielding.newton_table(named | {"Von Mises solid": solid, "Direct simulation": struts}))
+    draw(struts, ours, pictures / "structures-beam.png")
 
 
 if __name__ == "__main__":

@@ -23,7 +23,6 @@ from benchmarks.structures.coarse import coarse_case, trained
 from benchmarks.structures.resolved import in_parts, resolve_block
 from benchmarks.structures.runs import RESOLVED, Run, in_one_increment, problem_of, remembered, run
 from benchmarks.structures.solvers import SOLVERS
-from hymnna_umat import load_model
 from hymnna_umat.cell.simulation import mesh_of
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.model.model import Model
@@ -125,11 +124,7 @@ def main(folder: Path, pictures: Path) -> None:
     ]
     print(table(f"Cells across the punch|Cells in the block|Unknowns|Time|{GAPS}", rows))
     finer = homogenised(model, Controls(system=SOLVER), divisions=FINER)
-    others = {
-        f"{finer[0].elements:,} elements": finer,
-        "`kelvin3d` as bundled": homogenised(load_model("kelvin3d")),
-    }
-    print(table(f"The deck with|{GAPS}", ([name, *gaps(own, largest)] for name, own in others.items())))
+    print(table(f"Elements|{GAPS}", ([f"{own[0].elements:,}", *gaps(own, largest)] for own in (ours, finer))))
     solid = run(yielding.von_mises_solid(problem_of(lattice_punch(model), model), model))
     print(
         yielding.newton_table(

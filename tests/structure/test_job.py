@@ -10,7 +10,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
-from benchmarks.structures.applications import decks
+from benchmarks.structures.applications import decks, lattice_punch
 from hymnna_umat.cli.solve import solve as command
 from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import HymnnaError, InputError
@@ -58,6 +58,29 @@ def test_shipped_decks_carry_their_load_and_yield(tmp_path, deck, model, reactio
     fields = meshio.read(tmp_path / "step-1.vtu").cell_data
     assert fields["KAPPA"][0].max() > 0.005
     assert fields["KAPPA"][0].min() == 0
+
+
+def test_the_beams_loops_close_and_it_stays_bent(tmp_path):
+    solution = solve(SHIPPED / "cyclic_beam.inp", "kelvin-cyclic", tmp_path)
+    history = solution.history
+    ends = np.flatnonzero(np.diff(history["step"]))[1:]
+    peaks = history["TIP.RF2"][ends]
+    assert peaks == pytest.approx(peaks[0] * np.array([1, -1, 1, -1, 1]), rel=0.02)
+    springback = peaks[-1] * history["TIP.U2"][1] / history["TIP.RF2"][1]
+    assert history["TIP.U2"][-1] == pytest.approx(1.05 - springback, rel=0.1)
+    assert solution.cutbacks == 0 and solution.iterations < 3.5 * solution.increments
+
+
+def test_the_punch_sinks_in_at_more_than_the_uniaxial_plateau(tmp_path):
+    """The shipped deck, on fewer elements."""
+    model = load_model("kelvin3d")
+    (tmp_path / "job.inp").write_text(lattice_punch(model, divisions=2))
+    solution = solve(tmp_path / "job.inp", model, tmp_path)
+    force, depth = solution.history["PUNCH.RF3"], solution.history["PUNCH.U3"]
+    plateau = model.uniaxial_inside[-1, -1] * 120 / model.props[1]
+    assert 1 < -force[10] / 16 / plateau < 2 and force[10] == pytest.approx(force[8], rel=0.02)
+    assert depth[-1] == pytest.approx(-0.096 - force[10] * depth[1] / force[1], rel=0.05)
+    assert solution.cutbacks == 0
 
 
 def test_the_indentation_is_symmetric_and_the_wider_indenter_needs_more_force(tmp_path):

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.structures import comparison
-from benchmarks.structures.applications import indentation, plate_grid
+from benchmarks.structures import comparison, runs, yielding
+from benchmarks.structures import resolved as resolved_module
+from benchmarks.structures.applications import cyclic_beam, indentation, lattice_punch, plate_grid
 from benchmarks.structures.cellwise import of_homogenised, of_resolved
+from benchmarks.structures.coarse import coarse_case
 from benchmarks.structures.grid import Grid
-from benchmarks.structures.resolved import resolve
-from hymnna_umat.cell.case import read_case
-from hymnna_umat.cell.geometry import BuiltInCell
+from benchmarks.structures.resolved import in_parts, resolve, resolve_block
+from benchmarks.structures.solvers import SOLVERS
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import BulkLaw, Material
@@ -19,13 +20,14 @@ from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.model.storage import load_model
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.materials import Elastic
+from hymnna_umat.structure.newton import Controls
+from hymnna_umat.structure.problem import Support, Timing
 from tests.structure.decks import elastic, read, rigid, run, step
 
 
 @pytest.fixture(scope="module")
 def case():
-    kelvin = read_case("kelvin")
-    return replace(kelvin, cell=BuiltInCell(kelvin.cell.shape, 0.1, 0.1))
+    return coarse_case("kelvin")
 
 
 @pytest.fixture(scope="module")
@@ -104,6 +106,62 @@ def test_a_plastic_indentation_agrees_with_the_umat(tmp_path, case, cell):
     problem = read(tmp_path, deck, lambda _: compile_umat(model))
     direct = comparison.run(resolve(problem, cell, BulkLaw(case.materials[0])))
     found = comparison.errors(problem, comparison.run(problem), direct, model.stiffness)
-    print(found)
     assert direct.end.yielding.sum() > 4
     assert max(found.curve, found.displacement, found.stress) < 0.08
+
+
+@pytest.fixture(scope="module")
+def lattice():
+    """One Kelvin cell, pressed over all its top."""
+    case, model = coarse_case("kelvin3d"), load_model("kelvin3d")
+    problem = runs.problem_of(lattice_punch(model, 1, divisions=1), model)
+    (*held, punch), top = problem.steps[0].supports, np.flatnonzero(problem.points[:, 2] == 1)
+    pressed = replace(problem.steps[0], supports=(*held, replace(punch, nodes=top, value=-0.005)))
+    return case, replace(
+        problem,
+        steps=(
+            replace(
+                pressed,
+                timing=Timing(0.5, largest=0.5),
+            ),
+        ),
+    )
+
+
+def test_a_block_between_mirrors_responds_as_the_periodic_cell(lattice):
+    case, problem = lattice
+    (first,) = problem.steps
+    sides = [Support(f"{k}", np.flatnonzero(problem.points[:, k] == 1), k, 0.0, 3) for k in (0, 1)]
+    problem = replace(problem, steps=(replace(first, supports=(*first.supports, *sides)),))
+    direct = runs.run(resolve_block(problem, mesh_of(case), yielding.struts(case)))
+    strain = np.outer([0.5, 1], [0, 0, -0.005 * 70_000 / 120 * case.yield_strain, 0, 0, 0])
+    cell = simulate(case, [Loading.of_strain("same", strain)], workers=1).paths[0]
+    assert direct.load[1:] == pytest.approx(cell.stress[:, 2] * 120 / 0.061, rel=0.01)
+    assert direct.dissipated[-1] > 0
+
+
+@pytest.mark.parametrize("solver", ["CHOLMOD with CG", "CHOLMOD with GMRES"])
+def test_half_a_block_in_parts_with_old_factors_carries_half_the_load(lattice, solver, monkeypatch):
+    monkeypatch.setattr(resolved_module, "_NODES_A_PART", 1000)
+    case, problem = lattice
+    whole, half = (resolve_block(problem, mesh_of(case), yielding.struts(case), halved) for halved in (0, 1))
+    direct, parts = runs.run(whole), in_parts(half)
+    iterated = runs.run(parts, controls=Controls(system=SOLVERS[solver]))
+    assert len(parts.sections) > 1 and 2 * iterated.elements == direct.elements
+    assert 2 * iterated.load == pytest.approx(direct.load, rel=1e-4)
+
+
+def test_a_small_beam_loops_as_its_struts_do(case, cell):
+    """With so few cells, and a model from a finer mesh, the two are further apart than in the benchmark."""
+    model = load_model("kelvin-cyclic")
+    problem = runs.problem_of(cyclic_beam(model, height=2), model)
+    steps = (
+        replace(one, timing=Timing(1 / 6, largest=1 / 6)) for one in problem.steps[:3] + problem.steps[-1:]
+    )
+    problem = replace(problem, steps=tuple(steps))
+    ours, direct = runs.run(problem), comparison.run(resolve(problem, cell, yielding.struts(case)))
+    assert yielding.curve_gap(ours, direct) < 0.2
+    assert ours.deflection[-1] == pytest.approx(direct.deflection[-1], rel=0.25)
+    assert yielding.force(ours)[-1] == 0 and ours.cutbacks == 0
+    loop = yielding.work(ours)[np.isin(ours.step, (2, 3))].sum()
+    assert loop == pytest.approx(np.ptp(ours.dissipated[[6, 18]]), rel=0.15)
