@@ -1,6 +1,6 @@
 """A flat punch on a Kelvin block: the overlay form against every strut meshed, with more and more cells.
 
-python -m benchmarks.structures.punch FOLDER PICTURES     FOLDER keeps the model and direct simulations
+python -m benchmarks.structures.punch FOLDER PICTURES     FOLDER keeps the model and the solutions
 
 The homogenised block has no length of its own, so one solution serves every number of cells.
 """
@@ -10,10 +10,9 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
-from matplotlib.colors import Normalize
+from matplotlib.colors import LinearSegmentedColormap, Normalize
 from matplotlib.figure import Figure
 
 from benchmarks.markdown import duration, percent, table
@@ -37,7 +36,9 @@ SIZES, DRAWN = (2, 4, 6, 8), 4  # cells along each edge of the quarter
 FINER = 7  # divisions, to show the error of the deck's own mesh
 SOLVER = SOLVERS["CHOLMOD and METIS with CG"]
 GAPS = "Elastic on both sides|Load curve|Last force|Dissipated energy|Residual depth"
-_COLOURS = ScalarMappable(Normalize(0, 1), colormaps["viridis"])
+_COLOURS = ScalarMappable(
+    Normalize(0, 1), LinearSegmentedColormap.from_list("", ["#a6cee8", "#ffe08a", "#d7301f"])
+)
 
 
 def sinking(assembly: Assembly, state: State, before: State) -> Array:
@@ -66,11 +67,13 @@ def resolved(model: Model, cells: int, folder: Path, elastic: bool = False) -> R
     return per_block(remembered(folder, deck, law, CASE.cell, compute=compute), cells, share=0.5)
 
 
-def homogenised(model: Model, controls: Controls | None = None, **mesh: int) -> tuple[Run, Run]:
+def homogenised(model: Model, folder: Path, controls: Controls | None = None, **mesh: int) -> tuple[Run, Run]:
     """With the model, and with its stiffness alone."""
-    problem = problem_of(lattice_punch(model, 1, **mesh), model)
+    problem = problem_of(deck := lattice_punch(model, 1, **mesh), model)
     elastic = in_one_increment(yielding.elastic_foam(problem, model))
-    return run(problem, sinking, controls), run(elastic, controls=controls)
+    return remembered(
+        folder, deck, compute=lambda: (run(problem, sinking, controls), run(elastic, None, controls))
+    )
 
 
 def gaps(ours: tuple[Run, Run], direct: tuple[Run, Run]) -> list[str]:
@@ -117,13 +120,13 @@ def draw(model: Model, ours: Run, direct: dict[int, Run], file: Path) -> None:
 def main(folder: Path, pictures: Path) -> None:
     model = trained(CASE, folder / "kelvin3d.json")
     direct = {n: (resolved(model, n, folder), resolved(model, n, folder, elastic=True)) for n in SIZES}
-    ours, largest = homogenised(model), direct[SIZES[-1]]
+    ours, largest = homogenised(model, folder), direct[SIZES[-1]]
+    finer = homogenised(model, folder, Controls(system=SOLVER), divisions=FINER)
     rows = [
         [cells, f"{4 * cells**3:,}", f"{pair[0].unknowns:,}", duration(pair[0].seconds), *gaps(ours, pair)]
         for cells, pair in direct.items()
     ]
     print(table(f"Cells across the punch|Cells in the block|Unknowns|Time|{GAPS}", rows))
-    finer = homogenised(model, Controls(system=SOLVER), divisions=FINER)
     print(table(f"Elements|{GAPS}", ([f"{own[0].elements:,}", *gaps(own, largest)] for own in (ours, finer))))
     solid = run(yielding.von_mises_solid(problem_of(lattice_punch(model), model), model))
     print(
