@@ -42,12 +42,13 @@ def main() -> None:
             f"`{name}`",
             SERVES[name],
             spread(errors(name)),
+            f"{percent(model.verdict.median_error)} / {percent(model.verdict.worst_error)}",
             percent(model.origin.mesh_error),
             model.verdict.headline,
         ]
         for name, model in models.items()
     )
-    print(table("Model|Serves|Error of the fit|Error of the cell's mesh|Verdict", rows))
+    print(table("Model|Serves|Short paths|In the verdict|Error of the cell's mesh|Verdict", rows))
     rows = (
         [f"`{name}`", own.verdict.headline, " ".join(own.verdict.reasons)] for name, own in models.items()
     )

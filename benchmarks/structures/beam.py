@@ -57,8 +57,8 @@ def draw(direct: Run, runs: dict[str, Run], file: Path) -> None:
     centres, dots = np.arange(len(shape(direct))) + 0.5, {"ms": 2.5, "label": "every strut meshed"}
     shapes.plot(centres, shape(direct), "ko", **dots)
     for axes, (name, ours), colour in zip(loops, runs.items(), ("C0", "C1"), strict=True):
-        axes.plot(direct.deflection, yielding.force(direct), "ko", **dots)
-        axes.plot(ours.deflection, yielding.force(ours), colour, lw=1)
+        axes.plot(direct.deflection, direct.load, "ko", **dots)
+        axes.plot(ours.deflection, ours.load, colour, lw=1)
         axes.set(title=name, xlabel="tip deflection in mm", ylabel="force in N")
         shapes.plot(centres, shape(ours), colour, label=name)
     loops[1].sharey(loops[0])

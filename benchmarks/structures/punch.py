@@ -108,10 +108,8 @@ def draw(model: Model, ours: Run, direct: dict[int, Run], file: Path) -> None:
     block.set_title("UMAT")
     figure.colorbar(_COLOURS, ax=block, label="residual sinking / depth of the punch", shrink=0.8)
     for cells, one in direct.items():
-        curves.plot(
-            -100 * one.deflection, -4 * yielding.force(one), "o:", ms=3, lw=0.8, label=f"{cells} cells"
-        )
-    curves.plot(-100 * ours.deflection, -4 * yielding.force(ours), "k", label="UMAT")
+        curves.plot(-100 * one.deflection, -4 * one.load, "o:", ms=3, lw=0.8, label=f"{cells} cells")
+    curves.plot(-100 * ours.deflection, -4 * ours.load, "k", label="UMAT")
     curves.set(xlabel="depth in % of the height", ylabel="mean pressure in MPa")
     curves.legend(title="width of the punch", frameon=False)
     save(figure, file, dpi=110)

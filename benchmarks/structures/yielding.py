@@ -34,22 +34,15 @@ def von_mises_solid(problem: Problem, model: Model) -> Problem:
     return made_of(problem, VonMises(bulk_law.BulkLaw(solid, problem.sections[0].element.idealisation)))
 
 
-def force(run: Run) -> Array:
-    """In the last step it is no longer a reaction, but a load that fades out."""
-    held = run.step < run.step[-1]
-    return np.where(held, run.load, run.load[held][-1] * (run.time[-1] - run.time))
-
-
 def curve_gap(ours: Run, direct: Run) -> float:
     """The largest difference between the forces at one time, over the largest force."""
-    gaps = np.interp(direct.time, ours.time, force(ours)) - force(direct)
+    gaps = np.interp(direct.time, ours.time, ours.load) - direct.load
     return float(np.abs(gaps).max() / np.abs(direct.load).max())
 
 
 def work(run: Run) -> Array:
     """Of each increment."""
-    load = force(run)
-    return np.append(0, (load[1:] + load[:-1]) / 2 * np.diff(run.deflection))
+    return np.append(0, (run.load[1:] + run.load[:-1]) / 2 * np.diff(run.deflection))
 
 
 def newton_table(runs: dict[str, Run]) -> str:

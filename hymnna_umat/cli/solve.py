@@ -42,7 +42,7 @@ def solve(
     for warning in solution.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     for file in solution.files:
-        print(f"wrote {file}")
+        print(f"Wrote {file}")
 
 
 def _by_material(choices: list[str]) -> dict[str, str]:

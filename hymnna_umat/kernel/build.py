@@ -61,7 +61,10 @@ def build(source: str, wrapper: str, routine: str, target: tuple[str, str] = (FL
 
 def require_compiler() -> None:
     if not (os.environ.get("FC") or shutil.which("gfortran")):
-        raise HymnnaError("this needs a Fortran compiler; on Debian or Ubuntu: sudo apt-get install gfortran")
+        raise HymnnaError(
+            "this needs a Fortran compiler. On Debian or Ubuntu: sudo apt-get install gfortran. "
+            "For other systems see docs/install.md"
+        )
 
 
 def _load(name: str, library: Path) -> ModuleType:

@@ -61,10 +61,11 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
     else:
         text += ", against data whose own error is not known"
     # A preview's mesh is coarse on purpose, and nobody is told to use it.
-    grade: Grade = "no" if exceeds(fit if model.origin.preview else median, worst, FAILURE) else "with care"
+    preview = model.origin.preview
+    grade: Grade = "no" if exceeds(fit if preview else median, worst, FAILURE) else "with care"
     if exceeds(median, worst, CARE):
         limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
-        advice = " A finer mesh would help most." if mesh and mesh > median / 2 else ""
+        advice = " A finer mesh would help most." if mesh and mesh > median / 2 and not preview else ""
         yield grade, f"{text}; the limits are {limits}.{advice}"
     else:
         yield "yes", f"{text}."

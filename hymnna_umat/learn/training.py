@@ -15,6 +15,7 @@ from hymnna_umat.data.table import Plane, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.rendering import program
 from hymnna_umat.files import PathLike
+from hymnna_umat.kernel.build import require_compiler
 from hymnna_umat.kernel.checks import check
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.kernel.verdict import judge
@@ -67,6 +68,7 @@ def train(
     )
     if not table.paths:
         raise HymnnaError("the table holds no path")
+    require_compiler()
     with threadpool_limits(1):  # so the result does not depend on the number of cores
         model = fitted(table, choices, progress, checkpoint)
     progress("Compiling and checking the UMAT.")

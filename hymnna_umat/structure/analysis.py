@@ -85,7 +85,7 @@ def _increments(
             factor = _damping_factor(step, state, attempt.state, volumes)
         state, time, number = attempt.state, end, number + 1
         scale = max(scale, state.typical_force)
-        acting = schedule.loads(time), newton.reaction(state, force)
+        acting = schedule.loads(time), newton.reaction(state, force) + schedule.fading(time)
         yield Increment(before.step + 1, number, before.time + time, state, *acting, solves, cutbacks, damped)
         solves = cutbacks = 0
         easy = easy + 1 if attempt.counted <= controls.easy else 0

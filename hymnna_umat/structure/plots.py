@@ -50,12 +50,14 @@ def plot_fields(assembly: Assembly, state: State, path: Path) -> Path:
         ]
     )
     mesh = Mesh(problem.points, cells, np.zeros(len(cells), int))
+    largest_stress = max(np.abs(np.concatenate(shown[name])).max() for name in shown if name.startswith("S"))
     columns = -(-len(shown) // 2)
     figure = Figure(figsize=(4 * columns, 6.4))
     figure.subplots_adjust(0.05, 0.05, 0.95, 0.95, wspace=0.3)
     for number, (name, parts) in enumerate(shown.items(), start=1):
         axes, values = figure.add_subplot(2, columns, number), np.concatenate(parts)
-        top, signed = np.abs(values).max() or 1.0, name.startswith("S")
+        signed = name.startswith("S")
+        top = (largest_stress if signed else np.abs(values).max()) or 1.0
         scale = ScalarMappable(Normalize(-top * signed, top), "RdBu_r" if signed else "viridis")
         draw_mesh(axes, mesh, scale.to_rgba(values))
         axes.set_title(name, y=1)

@@ -43,8 +43,11 @@ class Schedule:
         acting = [*old, *((load, factor * load.value) for load, factor in zip(new, factors, strict=True))]
         return tuple(pair for pair in acting if pair[1])
 
+    def fading(self, time: float) -> Array:
+        return (1 - time / self.step.timing.period) * self.released
+
     def force(self, time: float) -> Array:
-        force = (1 - time / self.step.timing.period) * self.released
+        force = self.fading(time)
         for load, value in self.loads(time):
             force[load.dofs] += value * load.pattern
         return force

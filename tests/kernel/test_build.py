@@ -40,3 +40,12 @@ def test_a_missing_compiler_is_named(tmp_path, monkeypatch):
     monkeypatch.delenv("FC", raising=False)
     with pytest.raises(HymnnaError, match="install gfortran"):
         build(SOURCE.format(3), WRAPPER, "answer")
+
+
+def test_a_build_leaves_no_temporary_files(tmp_path, monkeypatch):
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setenv("TMPDIR", str(scratch))
+    monkeypatch.setenv("HYMNNA_CACHE", str(tmp_path / "cache"))
+    wrapper = "subroutine one(x)\n  real, intent(out) :: x\n  x = 1\nend subroutine\n"
+    assert build("      subroutine nothing\n      end\n", wrapper, "one").one() == 1
+    assert not list(scratch.iterdir())

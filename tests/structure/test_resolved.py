@@ -162,6 +162,6 @@ def test_a_small_beam_loops_as_its_struts_do(case, cell):
     ours, direct = runs.run(problem), comparison.run(resolve(problem, cell, yielding.struts(case)))
     assert yielding.curve_gap(ours, direct) < 0.2
     assert ours.deflection[-1] == pytest.approx(direct.deflection[-1], rel=0.25)
-    assert yielding.force(ours)[-1] == 0 and ours.cutbacks == 0
+    assert ours.load[-1] == 0 and ours.cutbacks == 0
     loop = yielding.work(ours)[np.isin(ours.step, (2, 3))].sum()
     assert loop == pytest.approx(np.ptp(ours.dissipated[[6, 18]]), rel=0.15)

@@ -81,6 +81,7 @@ def test_loads_add_within_a_step_and_are_kept_replaced_or_dropped_after_it(tmp_p
 def test_a_released_support_fades_out(tmp_path):
     history = run(read(tmp_path, SQUARE + step("*BOUNDARY, OP=NEW\nBASE, 2, 2\n1, 1, 1\n", 0.5)))[2]
     np.testing.assert_allclose(history["LID.U2"], [0, 0.01, 0.005, 0], atol=1e-12)
+    np.testing.assert_allclose(history["LID.RF2"], -history["BASE.RF2"], atol=1e-9)
 
 
 def test_a_rigid_motion_converges_without_any_force(tmp_path):

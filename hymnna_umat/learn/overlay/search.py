@@ -61,7 +61,7 @@ def search(
     run("plain", rival, misfit.objective(plain, power), budget.first // 3)
     if rival.value < best.value + _HARDENING_PAYS:
         network, best = plain, rival
-    progress("The units harden." if network.hardens else "The units need no hardening.")
+    progress(f"The network's units {'harden' if network.hardens else 'need no hardening'}.")
 
     # The last third weighs the worst rows more, since a model is judged by them.
     misfit = Misfit(paths, network, pool)
