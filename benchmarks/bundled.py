@@ -46,7 +46,7 @@ def memory_of(leader: int) -> int:
 
 def timed_run(folder: Path, arguments: str) -> Cost:
     """The clock of an interrupted run goes on where it stopped."""
-    file = folder.with_name(f"{folder.name}.json")
+    file = folder.with_name(f"{folder.name}-cost.json")
     cost = before = Cost(**json.loads(file.read_text())) if file.exists() else Cost()
     if cost.finished:
         return cost

@@ -103,9 +103,8 @@ def simulate(
     discard_checkpoint(checkpoint)
     rows = sum(len(path.strain) for path in table.paths)
     symmetry = table.symmetry.group if table.symmetry else "unknown"
-    typer.echo(
-        f"Wrote {output}: {len(table.paths)} path{'s' * (len(table.paths) > 1)}, {rows} rows; the cell's symmetry: {symmetry}."
-    )
+    paths = "1 path" if len(table.paths) == 1 else f"{len(table.paths)} paths"
+    typer.echo(f"Wrote {output}: {paths}, {rows} rows; the cell's symmetry: {symmetry}.")
     if quick:
         typer.echo("This is a preview. Leave out --quick for the data of the model that you will use.")
 

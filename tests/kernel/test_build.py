@@ -46,6 +46,5 @@ def test_a_build_leaves_no_temporary_files(tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setenv("TMPDIR", str(scratch))
     monkeypatch.setenv("HYMNNA_CACHE", str(tmp_path / "cache"))
-    wrapper = "subroutine one(x)\n  real, intent(out) :: x\n  x = 1\nend subroutine\n"
-    assert build("      subroutine nothing\n      end\n", wrapper, "one").one() == 1
+    assert build(SOURCE.format(41), WRAPPER, "answer").answer() == 41
     assert not list(scratch.iterdir())
