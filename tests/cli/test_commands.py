@@ -96,7 +96,7 @@ def test_three_dimensions_from_a_table_to_a_checked_umat(hymnna, tmp_path):
 @pytest.mark.parametrize("name", [command.callback.__name__ for command in app.registered_commands])
 def test_help_has_no_type_names_and_examples_that_parse(hymnna, name):
     text = hymnna(name, "--help")
-    assert not re.search(r"<(str|int|float|path|list)|\b(TEXT|INTEGER|FLOAT|PATH)\b|[{}]", text)
+    assert not re.search(r"<(str|int|float|path|list)\b|\b(TEXT|INTEGER|FLOAT|PATH)\b|[{}]", text)
     examples = re.findall(rf"^  hymnna {name} (.*)", text, re.M)
     assert examples
     for example in examples:
