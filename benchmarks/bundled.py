@@ -10,8 +10,11 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
+
+import psutil
 
 from benchmarks.markdown import duration, table
 from benchmarks.unseen_paths import unseen_table
@@ -37,11 +40,13 @@ class Cost:
 
 def memory_of(leader: int) -> int:
     """Resident bytes of a process and all that it started."""
-    listing = subprocess.check_output(["ps", "-e", "-o", "pid=,ppid=,rss="], text=True).splitlines()
-    processes, family = [tuple(map(int, line.split())) for line in listing], {leader}
-    while new := {pid for pid, parent, _ in processes if parent in family} - family:
-        family |= new
-    return 1024 * sum(size for pid, _, size in processes if pid in family)
+    total = 0
+    with suppress(psutil.NoSuchProcess):
+        first = psutil.Process(leader)
+        for process in (first, *first.children(recursive=True)):
+            with suppress(psutil.NoSuchProcess):  # it has ended meanwhile
+                total += process.memory_info().rss
+    return total
 
 
 def timed_run(folder: Path, arguments: str) -> Cost:

@@ -52,13 +52,12 @@ STEPS = {
 }
 
 
-def filled(page: str, printed: Mapping[str, str]) -> str:
-    """A place whose step has not run keeps its text."""
+def filled(page: str, step: str, text: str) -> str:
+    """The places of other steps keep their text."""
 
     def fill(place: re.Match[str]) -> str:
-        if place[2] not in printed:
+        if place[2] != step:
             return place[0]
-        text = printed[place[2]].strip()
         return place[1] + (text.split("\n\n")[int(place[3]) - 1] if place[3] else text) + "\n"
 
     return PLACE.sub(fill, page)
@@ -75,9 +74,10 @@ def remake(steps: Mapping[str, list[str]], folder: Path, pages: Iterable[Path]) 
             if done.returncode:
                 sys.exit(f"error: the step {name} failed; the same command goes on from there")
             write_atomically(result, done.stdout)
+        printed = result.read_text("utf-8").strip()
         for page in pages:
             text = page.read_text("utf-8")
-            if (new := filled(text, {name: result.read_text("utf-8")})) != text:
+            if (new := filled(text, name, printed)) != text:
                 write_atomically(page, new)
 
 

@@ -51,7 +51,7 @@ def resolved(case: Case, solver: str, folder: Path) -> Run:
 def homogenised(name: str, solver: str) -> Run:
     model = load_model(name)
     problem, controls = problem_of(plate_with_hole(model), model), Controls(system=SOLVERS[solver])
-    return fastest({str(k): run(problem, controls=controls) for k in range(REPEATS)})[1]
+    return min((run(problem, controls=controls) for _ in range(REPEATS)), key=lambda one: one.seconds)
 
 
 def fastest(runs: dict[str, Run]) -> tuple[str, Run]:
