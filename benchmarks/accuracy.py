@@ -98,10 +98,16 @@ def damage(folder: Path) -> None:
         ["Stiffness: the median over all increments", percent(np.median(losses))],
     ]
     print(table("Error|`kelvin-damage`|Interpolating between the training paths", rows))
-    pull = np.outer(np.linspace(0.05, 15, 300) * read_case("kelvin-damage").yield_strain, [0, 1, 0])
-    stress = drive(umat, [Loading.of_strain("pull", pull)])[0].stress[:, 1]
-    rupture = 0.05 * (1 + np.argmax((np.arange(300) > stress.argmax()) & (stress < 0.02 * stress.max())))
-    print(f"Under uniaxial strain the UMAT has lost 98% of its peak stress at {rupture:.1f} yield strains.")
+    case, lengths = read_case("kelvin-damage"), np.linspace(0.05, 15, 300)
+    pull = [Loading.of_strain("pull", np.outer(lengths * case.yield_strain, [0, 1, 0]))]
+    ours, cells = (
+        lengths[np.flatnonzero(path.stress[:, 1] > 0.02 * path.stress[:, 1].max())[-1]]
+        for path in (*drive(umat, pull), *simulate(case, pull, checkpoint=folder / "paths").paths)
+    )
+    print(
+        f"Under uniaxial strain the UMAT has lost 98% of its peak stress at {ours:.1f} yield strains, "
+        f"and the cell at {cells:.1f}."
+    )
 
 
 def interpolated(solved: tuple[LoadPath, ...], unseen: Table) -> tuple[list[float], list[float]]:

@@ -29,6 +29,8 @@ from hymnna_umat.data.table import Loading, LoadPath
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import Array
 
+ROUNDS = 3  # the programs take turns, and each counts with its best time
+
 
 def run_calculix(case: Case, mesh: Mesh, loading: Loading) -> tuple[LoadPath, float]:
     with tempfile.TemporaryDirectory() as folder:
@@ -61,30 +63,37 @@ def run_fedoo(case: Case, mesh: Mesh, strain: Array) -> tuple[Array, float]:
     return np.ravel(problem.get_ext_forces("MeanStrain")), time.process_time() - start
 
 
-def main(name: str = "kelvin") -> None:
-    case = read_case(name)
-    mesh, solid = mesh_of(case), case.plane == "solid"
-    direction, rows = ([0.6, -0.3, 0.1, 0.7, -0.4, 0.2], 16) if solid else ([1, -1 / 3, 1 / 2], 40)
-    strain = np.outer(np.linspace(0, 4 * case.yield_strain, rows + 1)[1:], direction)
-    theirs, their_seconds = run_calculix(case, mesh, Loading.of_strain("path", strain))
-    lines = [["CalculiX", duration(their_seconds), "1"]]
-
-    def show(title: str, seconds: float, error: float) -> None:
-        lines.append([title, duration(seconds), digits(their_seconds / seconds), f"{error:.2%}"])
-
-    for title, use_symmetry in (
-        ("This solver, on the whole cell", False),
-        ("This solver, on a quarter", True),
-    ):
+def one_round(case: Case, mesh: Mesh, strain: Array) -> dict[str, tuple[float, float]]:
+    """Each program's seconds, and its error against CalculiX."""
+    solid = case.plane == "solid"
+    theirs, seconds = run_calculix(case, mesh, Loading.of_strain("path", strain))
+    results = {"CalculiX": (seconds, 0.0)}
+    for part, use_symmetry in (("the whole cell", False), ("a quarter", True)):
         start = time.process_time()
         cell = discretise(mesh, case.materials, case.plane, use_symmetry=use_symmetry, smoothed=not solid)
         ours = follow(cell, Loading.of_strain("path", theirs.strain))
-        show(title, time.process_time() - start, path_error(ours.stress, theirs.stress))
+        seconds = time.process_time() - start
+        results[f"This solver, on {part}"] = seconds, path_error(ours.stress, theirs.stress)
     if solid and find_spec("fedoo"):
         stress, seconds = run_fedoo(case, mesh, strain)
-        show("fedoo, with PARDISO", seconds, path_error(stress[None], theirs.stress[-1:]))
-    path = f"{len(mesh.elements):,} elements, {len(theirs.strain)} increments"
-    print(table(f"`{name}`: {path}|Time|Times as fast|Path error against CalculiX", lines))
+        results["fedoo, with PARDISO"] = seconds, path_error(stress[None], theirs.stress[-1:])
+    return results
+
+
+def main(name: str = "kelvin") -> None:
+    case = read_case(name)
+    mesh, solid = mesh_of(case), case.plane == "solid"
+    direction, steps = ([0.6, -0.3, 0.1, 0.7, -0.4, 0.2], 16) if solid else ([1, -1 / 3, 1 / 2], 40)
+    strain = np.outer(np.linspace(0, 4 * case.yield_strain, steps + 1)[1:], direction)
+    rounds = [one_round(case, mesh, strain) for _ in range(ROUNDS)]
+    best = {title: min(one[title] for one in rounds) for title in rounds[0]}
+    theirs, _ = best.pop("CalculiX")
+    rows = [["CalculiX", duration(theirs), "1"]] + [
+        [title, duration(seconds), digits(theirs / seconds), f"{error:.2%}"]
+        for title, (seconds, error) in best.items()
+    ]
+    path = f"{len(mesh.elements):,} elements, {steps} increments"
+    print(table(f"`{name}`: {path}|Time|Times as fast|Path error against CalculiX", rows))
 
 
 if __name__ == "__main__":

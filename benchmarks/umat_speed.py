@@ -26,7 +26,7 @@ UMATS = (
     ("kelvin-paper", "newton", "analytic"),
     ("kelvin-paper", "regula-falsi", "finite-difference"),
 )
-ROUNDS = 3
+ROUNDS = 6
 
 
 def build(folder: Path, source: Path, options: str, program: str, model: Model | None = None) -> list[str]:
@@ -41,9 +41,10 @@ def build(folder: Path, source: Path, options: str, program: str, model: Model |
 def best_times(programs: dict[tuple[str, str], list[str]]) -> dict[tuple[str, str], np.ndarray]:
     """The programs take turns, so that a busy spell does not favour one."""
     rounds = [
-        [subprocess.check_output(program).split() for program in programs.values()] for _ in range(ROUNDS)
+        {key: subprocess.check_output(program).split() for key, program in programs.items()}
+        for _ in range(ROUNDS)
     ]
-    return dict(zip(programs, np.array(rounds, float).min(axis=0), strict=True))
+    return {key: np.array([one[key] for one in rounds], float).min(axis=0) for key in programs}
 
 
 def ffnet_time(name: str) -> float:

@@ -29,13 +29,21 @@ def build_explicit(
 
 
 def speed(scratch: Path, models: dict[str, Model]) -> str:
-    rows = []
-    for (name, model), options in product(models.items(), OPTIONS):
-        programs = {("", options): build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")}
-        command = build_explicit(scratch, model, options, "time_vumat")
-        times = [float(subprocess.check_output([*command, str(steps)])) for steps in STEPS]
-        classical = best_times(programs)["", options][0]
-        rows.append([name, f"`{options}`", *(digits(time / classical) for time in times)])
+    programs = {
+        ("von Mises", options): build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
+        for options in OPTIONS
+    }
+    for (number, (name, model)), options in product(enumerate(models.items()), OPTIONS):
+        command = build_explicit(scratch / f"model{number}", model, options, "time_vumat")
+        programs |= {(f"{name} {steps}", options): [*command, str(steps)] for steps in STEPS}
+    times = {key: found[0] for key, found in best_times(programs).items()}
+    rows = [
+        [
+            *(name, f"`{options}`"),
+            *(digits(times[f"{name} {steps}", options] / times["von Mises", options]) for steps in STEPS),
+        ]
+        for name, options in product(models, OPTIONS)
+    ]
     return table("Model|Options|" + "|".join(f"Steps of 1/{steps}" for steps in STEPS), rows)
 
 

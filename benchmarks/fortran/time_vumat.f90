@@ -3,7 +3,7 @@
 !> of several rounds for each part of the way, summed.
 program time_vumat
   implicit none
-  integer, parameter :: wp = kind(1.0d0), long = selected_int_kind(18), n = 136, parts = 7, rounds = 3
+  integer, parameter :: wp = kind(1.0d0), long = selected_int_kind(18), n = 136, parts = 7, rounds = 2
   real(wp), parameter :: props(2) = [1.0_wp, 0.061_wp], ones(n) = 1
   real(wp), allocatable :: state(:, :, :), stress(:, :, :), step(:, :)
   real(wp) :: energy(n, 2, 2), unused(n, 9), best(parts), e(6)
