@@ -26,7 +26,7 @@ from hymnna_umat.fem.bulk_law import BulkLaw
 from hymnna_umat.structure.newton import Controls
 
 MODELS = ("kelvin", "kelvin-paper")
-CASES = [coarse_case("kelvin", size) for size in (0.1, 0.05, 0.03, 0.02, 0.018)]  # the last needs about 16 GB
+CASES = [coarse_case("kelvin", size) for size in (0.1, 0.05, 0.03, 0.02, 0.018)]  # the last needs about 17 GB
 PAPERS_ELEMENTS = 2_000_000
 TRIAL = CASES[1]  # on which the direct simulation's solver is chosen
 FOR_THE_UMAT = ("CHOLMOD or SuperLU", "CHOLMOD with GMRES")
