@@ -17,7 +17,7 @@ import numpy as np
 from benchmarks.bundled import timed_run
 from benchmarks.markdown import digits, duration, spread, table
 from benchmarks.structures.coarse import trained
-from benchmarks.umat_speed import FORTRAN, OPTIONS, best_times, build
+from benchmarks.umat_speed import OPTIONS, best_times, build, yardsticks
 from hymnna_umat import (
     Table,
     compile_umat,
@@ -82,9 +82,9 @@ def sizes(folder: Path) -> None:
             )
         models[file.stem] = case, units, modes, load_model(file)
     with tempfile.TemporaryDirectory() as name:
-        scratch, programs = Path(name), {}
+        scratch = Path(name)
+        programs = yardsticks(scratch)
         for options in OPTIONS:
-            programs["von Mises", options] = build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
             for label, (*_, model) in models.items():
                 source = export_umat(model, scratch / label)[0]
                 programs[label, options] = build(source.parent, source, options, "time_umat", model)

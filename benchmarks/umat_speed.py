@@ -38,6 +38,14 @@ def build(folder: Path, source: Path, options: str, program: str, model: Model |
     return [str(executable), *map(str, (len(model.state.names), model.space.size) if model else (4, 3))]
 
 
+def yardsticks(folder: Path) -> dict[tuple[str, str], list[str]]:
+    """Von Mises plasticity, built with each of the options."""
+    return {
+        ("von Mises", options): build(folder, FORTRAN / "von_mises.f90", options, "time_umat")
+        for options in OPTIONS
+    }
+
+
 def best_times(programs: dict[tuple[str, str], list[str]]) -> dict[tuple[str, str], np.ndarray]:
     """The programs take turns, so that a busy spell does not favour one."""
     rounds = [
@@ -61,9 +69,8 @@ def ffnet_time(name: str) -> float:
 
 
 def main(scratch: Path) -> None:
-    umats, networks = {}, {}
+    umats, networks = yardsticks(scratch), {}
     for options in OPTIONS:
-        umats["von Mises", options] = build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
         for name, solver, tangent in UMATS:
             folder = scratch / f"{name}-{solver}"
             model = load_model(name)

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.markdown import digits, table
-from benchmarks.umat_speed import FORTRAN, OPTIONS, best_times, build
+from benchmarks.umat_speed import OPTIONS, best_times, build, yardsticks
 from hymnna_umat import export_umat, load_model
 from hymnna_umat.model.model import Model
 
@@ -29,10 +29,7 @@ def build_explicit(
 
 
 def speed(scratch: Path, models: dict[str, Model]) -> str:
-    programs = {
-        ("von Mises", options): build(scratch, FORTRAN / "von_mises.f90", options, "time_umat")
-        for options in OPTIONS
-    }
+    programs = yardsticks(scratch)
     for (number, (name, model)), options in product(enumerate(models.items()), OPTIONS):
         command = build_explicit(scratch / f"model{number}", model, options, "time_vumat")
         programs |= {(f"{name} {steps}", options): [*command, str(steps)] for steps in STEPS}
