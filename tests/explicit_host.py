@@ -29,8 +29,12 @@ def materials():
 
 @cache
 def library(real):
+    return compiled(umat_source(list(materials().values())), real)
+
+
+def compiled(source, real=np.float64):
     folder = Path(mkdtemp())
-    (folder / "vumat.f").write_text(umat_source(list(materials().values())))
+    (folder / "vumat.f").write_text(source)
     (folder / "vaba_param.inc").write_text(INCLUDE.format(np.dtype(real).itemsize))
     flags = ["-O1", "-fcheck=bounds", "-finit-real=nan", "-shared", "-fPIC"]
     run(folder, "gfortran", *flags, "vumat.f", HOSTS / "explicit_log.f90", "-o", "vumat.so")
@@ -48,9 +52,13 @@ class Points:
 
 
 class Explicit:
-    def __init__(self, name, real=np.float64, block=136, old_form=False, ndir=3, nshr=None, density=0.25):
-        self.material, self.real, self.block, self.old_form = materials()[name], real, block, old_form
-        self.library, self.density, self.props = library(real), density, self.material.constants
+    def __init__(
+        self, name, real=np.float64, block=136, old_form=False, ndir=3, nshr=None, density=0.25, own=None
+    ):
+        """`own` is a material with its library, in place of the one that has this name."""
+        self.material, self.library = own or (materials()[name], library(real))
+        self.real, self.block, self.old_form = real, block, old_form
+        self.density, self.props = density, self.material.constants
         self.ndir, self.nshr = ndir, nshr or (3 if self.material.model.plane == "solid" else 1)
         self.message = (ctypes.c_char * 500).in_dll(self.library, "last_message")
         self.counts = (ctypes.c_int * 2).in_dll(self.library, "message_counts")

@@ -3,6 +3,8 @@
 The files of a release are made once, by that release's own code, and never again:
 
     PYTHONPATH=FOLDER_WITH_THE_RELEASE python tests/releases/observations.py tests/releases/first
+
+solid_observations.py has what the second release added.
 """
 
 import inspect
@@ -94,9 +96,9 @@ def driven(file):
     return {name: found[name].astype(float) for name in header if name not in ("path", "table_format")}
 
 
-def material_card(file):
+def material_card(file, **options):
     with tempfile.TemporaryDirectory() as folder:
-        hy.export_umat(hy.load_model(file), folder)
+        hy.export_umat(hy.load_model(file), folder, **options)
         return _data_lines(Path(folder, "material.inp"), "**")
 
 
@@ -164,12 +166,17 @@ def record(folder):
         file = folder / f"{model}.json"
         groups |= {f"{model} {name}": material_points(file, **given) for name, given in VARIANTS.items()}
         groups[f"{model} driven"] = driven(file)
+    store(folder, groups, {model: material_card(folder / f"{model}.json") for model in MODELS}, COMMANDS)
+
+
+def store(folder, groups, cards, commands, **more):
     arrays = {f"{group}/{name}": values for group, found in groups.items() for name, values in found.items()}
     np.savez_compressed(folder / "results.npz", **arrays)
     interface = {
-        "cards": {model: material_card(folder / f"{model}.json") for model in MODELS},
-        "flags": {command: flags(command) for command in COMMANDS},
+        "cards": cards,
+        "flags": {command: flags(command) for command in commands},
         "parameters": {name: parameters(name) for name in hy.__all__},
+        **more,
     }
     text = re.sub(r"\n {4,}|\n {3}(?=})", " ", json.dumps(interface, indent=1))  # one flag a line
     (folder / "interface.json").write_text(text + "\n")

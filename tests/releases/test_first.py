@@ -4,32 +4,20 @@ The files in first/ are frozen. If a test here fails, mend the code.
 """
 
 import json
-import re
+from functools import partial
 from pathlib import Path
 
-import numpy as np
 import pytest
 
 import hymnna_umat as hy
+from tests.releases import frozen
 from tests.releases import observations as now
+from tests.releases.frozen import CELL, POINT, STRUCTURE, TANGENT
 
 FIRST = Path(__file__).parent / "first"
 INTERFACE = json.loads((FIRST / "interface.json").read_text())
 
-# Shares of the largest value. The return mapping stops at a step of 1e-5, and the cell at a residual of 1e-6.
-POINT, TANGENT, CELL, STRUCTURE = 1e-6, 1e-4, 1e-5, 1e-4
-
-
-def assert_unchanged(group, found, tolerance, **other_tolerances):
-    with np.load(FIRST / "results.npz") as results:
-        recorded = {key.split("/")[1]: results[key] for key in results if key.startswith(f"{group}/")}
-    assert recorded
-    for name, expected in recorded.items():
-        # State variables and the two energies each have a scale of their own.
-        scale = np.abs(expected).max(axis=(0, 1) if name in ("state", "energy") else None)
-        allowed = other_tolerances.get(name, tolerance) * scale + 1e-11
-        assert found[name].shape == expected.shape, name
-        assert (np.abs(found[name] - expected.astype(float)) / allowed).max() <= 1, name
+assert_unchanged = partial(frozen.assert_unchanged, FIRST)
 
 
 @pytest.mark.parametrize("variant", now.VARIANTS)
@@ -76,32 +64,3 @@ def test_own_mesh_follows_given_paths(case):
 
 def test_deck():
     assert_unchanged("punch", now.solved(FIRST / "punch.inp"), STRUCTURE)
-
-
-def test_python_example():
-    """The example asserts its own results."""
-    (code,) = re.findall(r"^```python\n(.*?)^```", (FIRST / "example.md").read_text(), re.M | re.S)
-    names = {}
-    exec(code, names)
-    assert names["response"].stress.shape == (1000, 3)
-
-
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_flags(command):
-    found = now.flags(command)
-    for flag, recorded in INTERFACE["flags"][command].items():
-        assert set(recorded["choices"]) <= set(found[flag]["choices"]), flag
-        chosen_from_the_data = flag == "--form" and found[flag]["default"] is None
-        assert found[flag]["default"] == recorded["default"] or chosen_from_the_data, flag
-
-
-@pytest.mark.parametrize("name", INTERFACE["parameters"])
-def test_parameters(name):
-    recorded, found = INTERFACE["parameters"][name], now.parameters(name)
-    assert name in hy.__all__
-    positional = [key for key, parameter in recorded.items() if parameter["kind"] != "KEYWORD_ONLY"]
-    assert list(found)[: len(positional)] == positional
-    for key, parameter in recorded.items():
-        chosen_from_the_data = key == "form" and found[key] == parameter | {"default": "None"}
-        assert found[key] == parameter or chosen_from_the_data, key
-    assert all(found[key]["default"] != "required" for key in found.keys() - recorded.keys())
