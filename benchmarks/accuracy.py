@@ -26,8 +26,8 @@ from hymnna_umat import (
     simulate,
     train,
 )
-from hymnna_umat.cell.case import Case
-from hymnna_umat.cell.histories import unseen_histories
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.paths.histories import unseen_histories
 from hymnna_umat.cell.simulation import random_loadings
 from hymnna_umat.kernel.checks import errors_on, follow
 from hymnna_umat.kernel.driver import drive

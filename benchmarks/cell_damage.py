@@ -12,7 +12,8 @@ import numpy as np
 from benchmarks.markdown import table
 from benchmarks.structures.coarse import coarse_case
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.case import Case, Raster, read_case
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.case.schema import Case, Raster
 from hymnna_umat.cell.simulation import mesh_of, simulate
 from hymnna_umat.data.table import Loading, LoadPath
 from hymnna_umat.tensors import strain_norm

@@ -30,7 +30,7 @@ from hymnna_umat import (
     train,
 )
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.histories import unseen_histories
+from hymnna_umat.cell.paths.histories import unseen_histories
 from hymnna_umat.kernel.checks import errors_on, follow, measured_errors
 from hymnna_umat.model.model import Model
 

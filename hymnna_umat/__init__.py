@@ -9,7 +9,7 @@ from typing import Any
 
 _HOMES = {
     "HymnnaError": "errors",
-    "read_case": "cell.case",
+    "read_case": "cell.case.reading",
     "elasticity": "cell.elasticity",
     "simulate": "cell.simulation",
     "Loading": "data.table",

@@ -6,9 +6,10 @@ from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hymnna_umat.cell.case import Case, read_case
-from hymnna_umat.cell.checkpoint import discard_checkpoint
-from hymnna_umat.cell.histories import tension_test, unseen_histories
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.paths.histories import tension_test, unseen_histories
+from hymnna_umat.cell.running.checkpoint import discard_checkpoint
 from hymnna_umat.cell.simulation import IncompleteSimulation, Progress, mesh_of, random_loadings, simulate
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.data.writer import write_table

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
-from hymnna_umat.cell.elements import by_type
+from hymnna_umat.cell.geometry.elements import by_type
 from hymnna_umat.fem.bulk_law import BulkLaw
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups

@@ -7,7 +7,7 @@ import numpy as np
 from benchmarks.markdown import digits, table
 from benchmarks.structures.applications import ALUMINIUM
 from benchmarks.structures.runs import Run, made_of
-from hymnna_umat.cell.case import Case
+from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.export.options import Material
 from hymnna_umat.fem import bulk_law
 from hymnna_umat.model.model import Model

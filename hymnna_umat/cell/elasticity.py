@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.cell.case import Case
-from hymnna_umat.cell.equilibrium import Equilibrium
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.implicit.equilibrium import Equilibrium
+from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.simulation import cell_of, mesh_of
-from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.moduli import NO_STIFFNESS, is_mechanism, modulus_for

@@ -2,21 +2,21 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat.cell.case import Case
-from hymnna_umat.cell.checkpoint import Checkpoint
-from hymnna_umat.cell.discrete_cell import DiscreteCell, discretise
-from hymnna_umat.cell.estimate import expected_time, size_and_memory
-from hymnna_umat.cell.geometry import build_mesh
-from hymnna_umat.cell.histories import training_histories
-from hymnna_umat.cell.mesh_error import describe_mesh_error, estimate_mesh_error
-from hymnna_umat.cell.raster import mirrored, plan_raster
-from hymnna_umat.cell.symmetry import detect_group, symmetrised, with_stiffness
-from hymnna_umat.cell.workers import Pool, Progress, open_pool, worker_count
-from hymnna_umat.cell.yield_surface import ElasticRange, YieldSurface
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.geometry.kinds import build_mesh
+from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
+from hymnna_umat.cell.implicit.estimate import expected_time, size_and_memory
+from hymnna_umat.cell.implicit.mesh_error import describe_mesh_error, estimate_mesh_error
+from hymnna_umat.cell.implicit.solver import ImplicitSolver
+from hymnna_umat.cell.implicit.symmetry import detect_group, symmetrised, with_stiffness
+from hymnna_umat.cell.implicit.yield_surface import ElasticRange, YieldSurface
+from hymnna_umat.cell.paths.histories import training_histories
+from hymnna_umat.cell.paths.raster import mirrored, plan_raster
+from hymnna_umat.cell.running.batch import solve_all
+from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
 from hymnna_umat.data.table import Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.fem.mesh import Mesh
@@ -136,18 +136,7 @@ def _solve_all(
     loadings: Sequence[Loading],
     progress: Progress | None,
 ) -> list[LoadPath]:
-    checkpoint = None if folder is None else Checkpoint.of(Path(folder), cell)
-    paths = {
-        n: path for n, loading in enumerate(loadings) if checkpoint and (path := checkpoint.load(loading))
-    }
-    report = progress or (lambda finished, total: None)
-    report(len(paths), len(loadings))
-    for number, path in pool(cell, {n: loading for n, loading in enumerate(loadings) if n not in paths}):
-        paths[number] = path
-        if checkpoint:
-            checkpoint.save(loadings[number], path)
-        report(len(paths), len(loadings))
-    return [paths[number] for number in range(len(loadings))]
+    return solve_all(pool, folder, ImplicitSolver(cell), loadings, progress)
 
 
 def _failures(loadings: Sequence[Loading], paths: Sequence[LoadPath]) -> str:

@@ -22,7 +22,7 @@ def stiffness(
     ] = None,
 ) -> None:
     """The elastic constants, density and first yield of a cell, and its *ELASTIC card. Needs no compiler."""
-    from hymnna_umat.cell.case import read_elastic_case
+    from hymnna_umat.cell.case.reading import read_elastic_case
     from hymnna_umat.cell.elasticity import elasticity
     from hymnna_umat.report.elasticity import output_files, summary, write_elasticity
 

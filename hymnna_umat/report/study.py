@@ -6,9 +6,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from hymnna_umat.cell.case import Case
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.implicit.yield_surface import YieldSurface
 from hymnna_umat.cell.simulation import probe_yield_surface
-from hymnna_umat.cell.yield_surface import YieldSurface
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.kernel.yield_surface import in_plane_directions
 from hymnna_umat.tensors import Array

@@ -1,16 +1,16 @@
 import pytest
 
-from hymnna_umat.cell import stepping, workers
+from hymnna_umat.cell.implicit import stepping
 
 
 @pytest.fixture
 def solved(monkeypatch):
     """The names of the paths that were solved in this process."""
-    names = []
+    names, original = [], stepping.follow
 
     def follow(cell, loading):
         names.append(loading.name)
-        return stepping.follow(cell, loading)
+        return original(cell, loading)
 
-    monkeypatch.setattr(workers, "follow", follow)
+    monkeypatch.setattr(stepping, "follow", follow)
     return names

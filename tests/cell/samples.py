@@ -5,10 +5,11 @@ from functools import cache
 
 import numpy as np
 
-from hymnna_umat.cell.case import Raster, read_case
-from hymnna_umat.cell.geometry import BuiltInCell
-from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
-from hymnna_umat.cell.meshes.plane_shapes import Kelvin
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.case.schema import Raster
+from hymnna_umat.cell.geometry.kinds import BuiltInCell
+from hymnna_umat.cell.geometry.plane_meshing import cell_mesh
+from hymnna_umat.cell.geometry.plane_shapes import Kelvin
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material
 

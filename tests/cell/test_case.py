@@ -1,7 +1,7 @@
 import pytest
 
-from hymnna_umat.cell.case import read_case
-from hymnna_umat.cell.meshes.plane_shapes import Kelvin
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.geometry.plane_shapes import Kelvin
 from hymnna_umat.data.table import Bulk
 from hymnna_umat.errors import InputError
 from tests.cell.samples import SMALL_CASE

@@ -5,7 +5,7 @@ import socket
 import numpy as np
 import pytest
 
-from hymnna_umat.cell import workers
+from hymnna_umat.cell.running import workers
 from hymnna_umat.cell.simulation import random_loadings, simulate
 from hymnna_umat.errors import HymnnaError
 from tests.cell.samples import small_case

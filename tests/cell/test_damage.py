@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.damage import Damage
-from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.meshes.own_mesh import read_mesh
+from hymnna_umat.cell.geometry.own_mesh import read_mesh
+from hymnna_umat.cell.implicit.damage import Damage
+from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.stepping import follow
 from hymnna_umat.cell.simulation import simulate
-from hymnna_umat.cell.stepping import follow
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.tensors import stress_norm

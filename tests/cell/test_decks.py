@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell import deck
-from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.external import read_results, write_decks
-from hymnna_umat.cell.printed_results import read_printed_path
+from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.stepping import follow
+from hymnna_umat.cell.jobs import deck
+from hymnna_umat.cell.jobs.external import read_results, write_decks
+from hymnna_umat.cell.jobs.printed_results import read_printed_path
 from hymnna_umat.cell.simulation import IncompleteSimulation, simulate
-from hymnna_umat.cell.stepping import follow
 from hymnna_umat.data.table import Loading
 from hymnna_umat.errors import InputError
 from hymnna_umat.inp.lexer import read_keywords

@@ -8,8 +8,8 @@ import pytest
 
 from hymnna_umat import HymnnaError, load_model, path_error, read_case, simulate
 from hymnna_umat.accuracy import course_of, kind_of
-from hymnna_umat.cell.case import Histories
-from hymnna_umat.cell.histories import training_histories, unseen_histories
+from hymnna_umat.cell.case.schema import Histories
+from hymnna_umat.cell.paths.histories import training_histories, unseen_histories
 from hymnna_umat.data.table import Loading
 from hymnna_umat.tensors import Symmetry, mandel_stress, strain_norm, unit
 from tests.cell.samples import MATERIAL, YIELD_STRAIN, small_case

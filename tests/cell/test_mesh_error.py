@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 from hymnna_umat import HymnnaError, read_case, read_table, simulate, write_table
-from hymnna_umat.cell import mesh_error
-from hymnna_umat.cell.elements import integration
-from hymnna_umat.cell.meshes.subdivision import subdivided
+from hymnna_umat.cell.geometry.elements import integration
+from hymnna_umat.cell.geometry.subdivision import subdivided
+from hymnna_umat.cell.implicit import mesh_error
 from hymnna_umat.cell.simulation import mesh_of
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import strain_norm

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell import deck
-from hymnna_umat.cell.case import read_case
-from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.meshes import own_mesh
-from hymnna_umat.cell.meshes.own_mesh import read_mesh
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.geometry import own_mesh
+from hymnna_umat.cell.geometry.own_mesh import read_mesh
+from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.stepping import follow
+from hymnna_umat.cell.implicit.yield_surface import ElasticRange
+from hymnna_umat.cell.jobs import deck
 from hymnna_umat.cell.simulation import simulate
-from hymnna_umat.cell.stepping import follow
-from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.bulk_law import Material
 from tests.cell.samples import MATERIAL, SOLID, kelvin_mesh, own_case, pixel_deck, ramp, uniaxial_stress

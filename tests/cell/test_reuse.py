@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell import equilibrium
-from hymnna_umat.cell.damage import Damage
-from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.stepping import follow
+from hymnna_umat.cell.implicit import equilibrium
+from hymnna_umat.cell.implicit.damage import Damage
+from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.stepping import follow
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.sparse_system import SparseSystem
 from tests.cell.samples import SOLID, kelvin_mesh, ramp, uniaxial_stress

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.equilibrium import Equilibrium
-from hymnna_umat.cell.raster import even_directions
+from hymnna_umat.cell.implicit.equilibrium import Equilibrium
+from hymnna_umat.cell.paths.raster import even_directions
 from hymnna_umat.cell.simulation import IncompleteSimulation, probe_yield_surface, random_loadings, simulate
 from hymnna_umat.data.table import Loading
 from hymnna_umat.tensors import Symmetry, mandel_strain, strain_norm
@@ -144,7 +144,7 @@ def test_resumes_without_solving_finished_paths_again(case, solved, tmp_path):
 def test_worker_processes_need_no_main_guard(tmp_path):
     (tmp_path / "case.toml").write_text(SMALL_CASE)
     (tmp_path / "script.py").write_text(
-        "from hymnna_umat.cell.case import read_case\n"
+        "from hymnna_umat import read_case\n"
         "from hymnna_umat.cell.simulation import simulate\n"
         "one, two = (simulate(read_case('case.toml'), workers=count).paths for count in (1, 2))\n"
         "print(all((a.stress == b.stress).all() for a, b in zip(one, two, strict=True)))\n"

@@ -7,14 +7,14 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.case import read_case
-from hymnna_umat.cell.discrete_cell import discretise
-from hymnna_umat.cell.elements import integration
-from hymnna_umat.cell.meshes.plane_meshing import cell_mesh
-from hymnna_umat.cell.meshes.plane_shapes import Holes, Honeycomb, Kelvin
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.geometry.elements import integration
+from hymnna_umat.cell.geometry.plane_meshing import cell_mesh
+from hymnna_umat.cell.geometry.plane_shapes import Holes, Honeycomb, Kelvin
+from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.stepping import Stepper, follow
+from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.simulation import cell_of
-from hymnna_umat.cell.stepping import Stepper, follow
-from hymnna_umat.cell.yield_surface import ElasticRange
 from hymnna_umat.data.reader import read_table
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material

@@ -1,0 +1,1 @@
+"""The case file: what it can say, and reading it."""

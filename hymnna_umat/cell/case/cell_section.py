@@ -1,0 +1,87 @@
+"""The section [cell] of a case: a built-in shape, a mesh or voxels."""
+
+from hymnna_umat.cell.case.section import Section, keys_of
+from hymnna_umat.cell.geometry.kinds import BuiltInCell, Geometry, SolidCell
+from hymnna_umat.cell.geometry.plane_shapes import Holes, Honeycomb, Kelvin, Shape
+from hymnna_umat.cell.geometry.solid_meshing import coarsest_element, default_element
+from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sheet, Void
+from hymnna_umat.cell.geometry.voxels import Voxels
+
+PLANE_SHAPES: dict[str, type[Shape]] = {"kelvin": Kelvin, "holes": Holes, "honeycomb": Honeycomb}
+SHAPE_NAMES = (*PLANE_SHAPES, *SOLID_SHAPES, "lattice")
+
+_PLANE_KEYS = ("shape", "element_size", "corner_element_size")
+_SOLID_KEYS = ("shape", "relative_density", "element_size")
+_DENSITIES = {Lattice: (0.005, 0.9), Sheet: (0.01, 0.55), Void: (0.045, 0.99)}
+_MAX_STRUTS = 2000
+
+
+def read_geometry(section: Section) -> Geometry:
+    if "mesh" in section.values:
+        section.allow(["mesh"])
+        return section.path("mesh")
+    if "voxels" in section.values:
+        return _read_voxels(section)
+    if "shape" not in section.values:
+        shape_keys = (key for kind in PLANE_SHAPES.values() for key in keys_of(kind))
+        section.allow(dict.fromkeys(["mesh", "voxels", *_PLANE_KEYS, *shape_keys]))
+        section.refuse("", f"needs a shape ({', '.join(SHAPE_NAMES)}), a mesh or voxels")
+    name = section.choice("shape", SHAPE_NAMES)
+    return _read_plane(section, PLANE_SHAPES[name]) if name in PLANE_SHAPES else _read_solid(section, name)
+
+
+def _read_plane(section: Section, kind: type[Shape]) -> BuiltInCell:
+    section.allow([*_PLANE_KEYS, *keys_of(kind)])
+    shape = kind(*(section.number(key, 0.001, 0.999, getattr(kind, key)) for key in keys_of(kind)))
+    try:
+        shape.wedge()
+    except ValueError as error:
+        section.refuse("", str(error))
+    size = section.number("element_size", 0.003, 0.5, 0.02)
+    return BuiltInCell(shape, size, section.number("corner_element_size", size / 10, size, size))
+
+
+def _read_solid(section: Section, name: str) -> SolidCell:
+    section.allow([*_SOLID_KEYS, *(("nodes", "struts", "size") if name == "lattice" else ())])
+    shape = SOLID_SHAPES.get(name) or _read_lattice(section)
+    density = section.number("relative_density", *_DENSITIES[type(shape)], 0.2)
+    coarsest = float(f"{coarsest_element(shape, density):.3g}")
+    size = section.number("element_size", coarsest / 20, coarsest, default_element(shape, density))
+    return SolidCell(shape, density, size)
+
+
+def _read_lattice(section: Section) -> Lattice:
+    size, nodes, struts = section.lengths("size"), section.rows("nodes", 3, "[x, y, z]"), []
+    for number, node in enumerate(nodes, start=1):
+        if any(not -side <= value <= 2 * side for value, side in zip(node, size, strict=True)):
+            section.refuse(
+                "nodes", f"node {number} is far outside the cell, which runs from 0 to size = {list(size)}"
+            )
+    for number, ends in enumerate(section.rows("struts", 2, "[first node, second node]"), start=1):
+        if any(end not in range(1, len(nodes) + 1) for end in ends):
+            section.refuse(
+                "struts", f"strut {number} is {list(ends)}, but the nodes count from 1 to {len(nodes)}"
+            )
+        first, second = (nodes[int(end) - 1] for end in ends)
+        if max(abs(a - b) for a, b in zip(first, second, strict=True)) < 1e-6 * max(size):
+            section.refuse("struts", f"strut {number} has no length")
+        struts.append((first, second))
+    if not 1 <= len(struts) <= _MAX_STRUTS:
+        section.refuse("struts", f"a lattice takes 1 to {_MAX_STRUTS} struts")
+    return Lattice.in_box(struts, size)
+
+
+def _read_voxels(section: Section) -> Voxels:
+    section.allow(["voxels", *keys_of(Voxels)[1:]])
+    threshold = section.number("threshold", -1e30, 1e30) if "threshold" in section.values else None
+    if threshold is None and section.flag("invert"):
+        section.refuse("invert", "needs a threshold")
+    return Voxels(
+        section.path("voxels"),
+        threshold,
+        section.flag("invert"),
+        section.integer("binning", 1, 100, 1),
+        section.lengths("voxel_size"),
+        section.flag("mirror"),
+        section.flag("periodic"),
+    )

@@ -1,0 +1,1 @@
+"""The solid of a cell: built-in shapes, scans and meshes, and the elements that they become."""

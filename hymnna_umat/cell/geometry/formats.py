@@ -1,0 +1,17 @@
+"""The kinds of mesh file."""
+
+from pathlib import Path
+
+from hymnna_umat.cell.geometry.abaqus_file import read_abaqus
+from hymnna_umat.cell.geometry.gmsh_file import read_gmsh
+from hymnna_umat.cell.geometry.raw_mesh import RawMesh
+from hymnna_umat.errors import InputError
+from hymnna_umat.tensors import Idealisation
+
+
+def read_raw_mesh(path: Path, plane: Idealisation) -> RawMesh:
+    if path.suffix.lower() == ".inp":
+        return read_abaqus(path, plane)
+    if path.suffix.lower() == ".msh":
+        return read_gmsh(path)
+    raise InputError(path, "a mesh must be an Abaqus .inp or a gmsh .msh file")

@@ -1,0 +1,79 @@
+"""The kinds of geometry that a cell can have, and the mesh that each of them gives."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hymnna_umat.cell.geometry.formats import read_raw_mesh
+from hymnna_umat.cell.geometry.own_mesh import read_mesh
+from hymnna_umat.cell.geometry.plane_meshing import cell_mesh
+from hymnna_umat.cell.geometry.plane_shapes import Shape
+from hymnna_umat.cell.geometry.solid_meshing import boxes_along, coarsest_element, solid_mesh
+from hymnna_umat.cell.geometry.solid_shapes import SolidShape
+from hymnna_umat.cell.geometry.subdivision import subdivided
+from hymnna_umat.cell.geometry.voxels import Voxels, voxel_mesh
+from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.tensors import Idealisation
+
+
+@dataclass(frozen=True)
+class BuiltInCell:
+    shape: Shape
+    element_size: float
+    corner_element_size: float
+
+
+@dataclass(frozen=True)
+class SolidCell:
+    shape: SolidShape
+    relative_density: float
+    element_size: float
+
+
+Geometry = BuiltInCell | SolidCell | Voxels | Path  # a path names the user's mesh
+
+
+def dimension_of(geometry: Geometry) -> int | None:
+    """None for a mesh that cannot be read. Why not is said when it is needed."""
+    if not isinstance(geometry, Path):
+        return 2 if isinstance(geometry, BuiltInCell) else 3
+    with suppress(InputError):
+        return read_raw_mesh(geometry, "strain").mesh.dimension
+    return None
+
+
+def coarser(geometry: Geometry) -> Geometry:
+    """A built-in cell with elements up to twice as large."""
+    if isinstance(geometry, BuiltInCell):
+        return BuiltInCell(geometry.shape, 2 * geometry.element_size, 2 * geometry.corner_element_size)
+    if isinstance(geometry, SolidCell):
+        coarsest = coarsest_element(geometry.shape, geometry.relative_density)
+        return replace(geometry, element_size=min(2 * geometry.element_size, coarsest))
+    return geometry
+
+
+def refined_mesh(geometry: Geometry, mesh: Mesh) -> Mesh:
+    """Elements of half the size. A built-in cell is meshed anew, which also brings it closer to its shape."""
+    if isinstance(geometry, BuiltInCell):
+        return cell_mesh(geometry.shape, geometry.element_size / 2, geometry.corner_element_size / 2)
+    if isinstance(geometry, SolidCell):
+        with suppress(ValueError):
+            size = 1 / (2 * boxes_along(geometry.shape, 1, geometry.element_size))
+            return solid_mesh(geometry.shape, geometry.relative_density, float(size))
+    return subdivided(mesh)
+
+
+def build_mesh(
+    geometry: Geometry, phase_names: tuple[str, ...], plane: Idealisation, case_file: Path
+) -> Mesh:
+    if isinstance(geometry, BuiltInCell):
+        return cell_mesh(geometry.shape, geometry.element_size, geometry.corner_element_size)
+    if isinstance(geometry, Voxels):
+        return voxel_mesh(geometry, phase_names)
+    if isinstance(geometry, Path):
+        return read_mesh(geometry, phase_names, plane)
+    try:
+        return solid_mesh(geometry.shape, geometry.relative_density, geometry.element_size)
+    except ValueError as error:
+        raise InputError(case_file, str(error), "[cell]") from error

@@ -1,0 +1,1 @@
+"""The solver for small strain: Newton's method on a periodic mesh."""

@@ -1,0 +1,72 @@
+"""What a simulation will cost, said before it starts. benchmarks/cell_scaling.py tests both guesses."""
+
+import time
+from collections.abc import Sequence
+
+import numpy as np
+from threadpoolctl import threadpool_limits
+
+from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
+from hymnna_umat.cell.implicit.stepping import stride_of
+from hymnna_umat.cell.implicit.tangent import Tangent
+from hymnna_umat.data.table import Loading
+from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.tensors import strain_norm
+
+_IDLE_BYTES = 1.2e8  # of a process
+_BYTES_AN_ENTRY = 75  # of the elements' matrices: with their copies and the sparse pattern
+_FILL = {2: 400, 3: 130}  # bytes of the factor, over the unknowns to the power 1 in 2D and 4/3 in 3D
+_FACTORISATIONS = 3.0  # an increment costs as much as so many
+_DAMAGE = 5  # times as much
+
+
+def bytes_a_process(cell: DiscreteCell, growth: int = 1) -> float:
+    """For the cell, or for one with so many times its elements."""
+    dimension = cell.space.dimension
+    factor = _FILL[dimension] * (growth * cell.unknowns) ** (1 if dimension == 2 else 4 / 3)
+    elements = 2 * cell.operator.nbytes + _BYTES_AN_ENTRY * cell.dofs.size * cell.dofs.shape[1]
+    return _IDLE_BYTES + growth * elements + factor
+
+
+def seconds_an_increment(cell: DiscreteCell) -> float:
+    """From the time of a factorisation on this machine."""
+    tangent, moduli = Tangent(cell), cell.moduli[:, :, None] * np.eye(len(cell.basis))
+    with threadpool_limits(1):
+        for scale in (1, 2):  # the first also orders the unknowns
+            start = time.perf_counter()
+            tangent.factorise(scale * moduli)
+    return (time.perf_counter() - start) * _FACTORISATIONS * (_DAMAGE if cell.damage else 1)
+
+
+def size_and_memory(mesh: Mesh, cell: DiscreteCell, processes: int) -> str:
+    """No processes stands for a cluster."""
+    part = f", of which symmetry leaves {len(cell.dofs):,}" * (len(cell.dofs) < len(mesh.elements))
+    each = bytes_a_process(cell) / 1e9
+    memory = (
+        f"{each * (processes + (processes > 1)):.2g} GB" if processes else f"{each:.2g} GB on each worker"
+    )
+    return (
+        f"The cell has {len(mesh.elements):,} elements{part}, and {cell.unknowns:,} unknowns. "
+        f"Solving it takes about {memory}."
+    )
+
+
+def expected_time(cell: DiscreteCell, loadings: Sequence[Loading], processes: int) -> str:
+    increments = sum(_increments(loading, cell.yield_strain) for loading in loadings)
+    busy = max(min(processes, len(loadings)), 1)
+    seconds = increments * seconds_an_increment(cell) / busy
+    number, unit = next(
+        (seconds / length, unit)
+        for length, unit in ((3600, "h"), (60, "min"), (1, "s"))
+        if seconds > 2 * length or length == 1
+    )
+    return (
+        f"{len(loadings):,} path(s) with {increments:,} increments will take roughly "
+        f"{max(number, 1):.0f} {unit} on {busy} core(s), less what is already finished."
+    )
+
+
+def _increments(loading: Loading, yield_strain: float) -> int:
+    strain = np.where(loading.stress_controlled, 0, loading.target)
+    lengths = strain_norm(np.diff(strain, axis=0, prepend=0)) / (stride_of(loading) * yield_strain)
+    return int(np.clip(np.ceil(lengths - 1e-9), 1, 100).sum())

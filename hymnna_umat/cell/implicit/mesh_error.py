@@ -1,0 +1,74 @@
+"""How far a cell's response is from that of a converged mesh: a few paths, solved again on a finer one."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from hymnna_umat.accuracy import path_error
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.geometry.kinds import refined_mesh
+from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
+from hymnna_umat.cell.implicit.estimate import bytes_a_process
+from hymnna_umat.data.table import Loading, LoadPath, LongRay
+from hymnna_umat.fem.mesh import Mesh
+from hymnna_umat.moduli import modulus_for
+from hymnna_umat.tensors import Array, strain_norm, stress_norm
+
+Solve = Callable[[DiscreteCell, Sequence[Loading]], Sequence[LoadPath]]
+
+MAX_BYTES = 6e9  # for a process
+# If the error falls with the square of the element size, half the size removes three quarters of it.
+_EXTRAPOLATION = 4 / 3
+_ROWS = np.array([0.02, 0.5, 1, 2, 3.5, 5, 6.5, 8])  # yield strains
+
+
+def estimate_mesh_error(
+    case: Case, mesh: Mesh, cell: DiscreteCell, stiffness: Array, solve: Solve
+) -> float | None:
+    """The largest relative error of any probe. None if the finer mesh is too large, or no probe converges."""
+    if bytes_a_process(cell, 2**mesh.dimension) > MAX_BYTES:
+        return None
+    probes = _probes(case, stiffness)
+    finer = discretise(refined_mesh(case.cell, mesh), case.materials, case.plane, case.damage)
+    pairs = zip(solve(cell, probes), solve(finer, probes), strict=True)
+    gaps = [_gap(*pair) for pair in pairs if all(len(path.strain) for path in pair)]
+    return float(f"{_EXTRAPOLATION * max(gaps):.3g}") if gaps else None
+
+
+def _probes(case: Case, stiffness: Array) -> list[Loading]:
+    """Each stress alone, unless it is like one before it, and an equal strain along all axes."""
+    space, probes = case.space, []
+    normal = np.equal(*space.indices)
+    rows = np.linspace(0, case.reach, 41)[1:] if case.damage else _ROWS * min(1, case.reach / _ROWS[-1])
+    rows, moduli = np.union1d(_ROWS[0], rows) * case.yield_strain, modulus_for(stiffness, np.eye(space.size))
+    for index, axis in enumerate(np.eye(space.size)):
+        alike = np.isclose(moduli[:index], moduli[index], rtol=0.01, atol=0) & (
+            normal[:index] == normal[index]
+        )
+        if moduli[index] and not alike.any():
+            # A cell that breaks is followed under strain control.
+            free = np.tile((axis == 0) & (not case.damage), (len(rows), 1))
+            probes.append(LongRay(space.components[index], np.outer(rows, axis / strain_norm(axis)), free))
+    return [*probes, LongRay.of_strain("all", np.outer(rows, normal / strain_norm(1.0 * normal)))]
+
+
+def _gap(coarse: LoadPath, fine: LoadPath) -> float:
+    """In the first, elastic row, and along the path. A crack that opens a little sooner would swamp the
+    stress error, so with damage it is that of the peak stress and of the dissipated energy.
+    """
+    rows = min(len(coarse.stress), len(fine.stress))
+    own, other = coarse.stress[:rows], fine.stress[:rows]
+    elastic = path_error(own[:1], other[:1])
+    if coarse.stiffness is None:
+        return max(elastic, path_error(own, other))
+    assert coarse.dissipation is not None and fine.dissipation is not None
+    peak = stress_norm(own).max() / stress_norm(other).max()
+    energy = (coarse.dissipation[rows - 1] + 1e-300) / (fine.dissipation[rows - 1] + 1e-300)
+    return max(elastic, abs(peak - 1), min(abs(energy - 1), 1))
+
+
+def describe_mesh_error(error: float | None) -> str:
+    if error is None:
+        return "The mesh error is not known: no finer mesh could be solved."
+    advice = " Use smaller elements." * (error > 0.05)
+    return f"The mesh error is about {error:.1%}, by a few paths on elements of half the size.{advice}"

@@ -1,0 +1,1 @@
+"""The cell as jobs for Abaqus or CalculiX, and their results."""

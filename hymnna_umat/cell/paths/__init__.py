@@ -1,0 +1,1 @@
+"""The load paths that a cell is trained and tested on."""

@@ -1,0 +1,55 @@
+"""Finished paths, kept in a folder so that an interrupted simulation need not solve them again."""
+
+import zipfile
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from hymnna_umat.cell.running.solver import Solver, digest
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.files import replacing
+
+_SUFFIX = ".path.npz"
+_SAVED = [field.name for field in fields(LoadPath) if field.name != "name"]
+
+
+@dataclass(frozen=True)
+class Checkpoint:
+    """A file's name is a hash of all that decides its content, so a changed case finds nothing stale."""
+
+    folder: Path
+    fingerprint: bytes
+
+    @classmethod
+    def of(cls, folder: Path, solver: Solver) -> "Checkpoint":
+        return cls(folder, digest(version("hymnna-umat"), solver.fingerprint()))
+
+    def load(self, loading: Any) -> LoadPath | None:
+        try:
+            with self._file(loading).open("rb") as stream, np.load(stream) as saved:
+                arrays = {name: saved[name] for name in saved.files}
+        except (OSError, ValueError, EOFError, zipfile.BadZipFile):
+            return None
+        elastic_rows = int(arrays.pop("elastic_rows"))
+        return LoadPath(loading.name, **arrays, elastic_rows=elastic_rows)
+
+    def save(self, loading: Any, path: LoadPath) -> None:
+        arrays = {name: value for name in _SAVED if (value := getattr(path, name)) is not None}
+        with replacing(self._file(loading)) as scratch:
+            np.savez(scratch, **arrays)
+
+    def _file(self, loading: Any) -> Path:
+        content = (value for key, value in vars(loading).items() if key != "name")
+        return self.folder / (digest(self.fingerprint, type(loading).__name__, *content).hex()[:32] + _SUFFIX)
+
+
+def discard_checkpoint(folder: Path) -> None:
+    """Remove the saved paths, and the folder if nothing else is in it."""
+    with suppress(OSError):
+        for file in folder.glob(f"*{_SUFFIX}"):
+            file.unlink()
+        folder.rmdir()

@@ -1,0 +1,26 @@
+"""What running asks of a solver."""
+
+import hashlib
+from typing import Any, Protocol
+
+import numpy as np
+
+from hymnna_umat.data.table import LoadPath
+
+
+class Solver(Protocol):
+    """It is sent to other processes, so it holds only data."""
+
+    def follow(self, loading: Any) -> LoadPath:
+        """The rows that it can reach, from the virgin state."""
+
+    def fingerprint(self) -> bytes:
+        """Changes with all that decides its results."""
+
+
+def digest(*parts: Any) -> bytes:
+    """Of arrays by their bytes, and of other values as they print."""
+    found = hashlib.sha256()
+    for part in parts:
+        found.update(part.tobytes() if isinstance(part, np.ndarray) else repr(part).encode())
+    return found.digest()
