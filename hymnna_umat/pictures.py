@@ -8,7 +8,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from hymnna_umat.fem.mesh import Mesh
-from hymnna_umat.fem.topology import corner_counts, facet_nodes, is_single
+from hymnna_umat.fem.topology import corner_counts, outer_triangles
 from hymnna_umat.files import replacing
 from hymnna_umat.tensors import Array, unit
 
@@ -16,29 +16,22 @@ _EYE = unit(np.array([1.0, -2.1, 1.0]))
 _RIGHT = unit(np.cross([0, 0, 1], _EYE))
 _SCREEN = np.column_stack([_RIGHT, np.cross(_EYE, _RIGHT)])
 _LIGHT = unit(_EYE + _SCREEN @ (-0.5, 0.7))
-# The triangles that show a face, by its number of nodes.
-_TRIANGLES = {3: "012", 4: "012 023", 6: "035 314 542 345", 8: "047 415 526 637 456 467"}
 
 
 def draw_mesh(axes: Axes, mesh: Mesh, colours: Array) -> None:
     """With one RGBA colour for each element."""
+    owners, polygons = outer_triangles(mesh) if mesh.dimension == 3 else _outlines(mesh)
+    draw_polygons(axes, mesh.points[polygons], colours[owners])
+
+
+def _outlines(mesh: Mesh) -> tuple[Array, Array]:
     owners, polygons = [], []
     for count in np.unique(mesh.node_counts):
-        chosen = np.flatnonzero(mesh.node_counts == count)
-        if mesh.dimension == 2:
-            corners = int(corner_counts(2, count))
-            local = np.array(
-                [np.arange(corners), np.arange(corners, 2 * corners)][: count // corners]
-            ).T.ravel()
-            owners.append(chosen)
-            polygons.append(mesh.elements[chosen][:, local[np.minimum(np.arange(8), count - 1)]])
-            continue
-        local = facet_nodes(3, count)
-        faces = mesh.elements[chosen][:, local].reshape(-1, len(local.T))
-        free, parts = is_single(faces), [list(map(int, word)) for word in _TRIANGLES[len(local.T)].split()]
-        owners.append(np.repeat(np.repeat(chosen, len(local))[free], len(parts)))
-        polygons.append(faces[free][:, parts].reshape(-1, 3)[:, ::-1])
-    draw_polygons(axes, mesh.points[np.vstack(polygons)], colours[np.concatenate(owners)])
+        chosen, corners = np.flatnonzero(mesh.node_counts == count), int(corner_counts(2, count))
+        local = np.array([np.arange(corners), np.arange(corners, 2 * corners)][: count // corners]).T.ravel()
+        owners.append(chosen)
+        polygons.append(mesh.elements[chosen][:, local[np.minimum(np.arange(8), count - 1)]])
+    return np.concatenate(owners), np.vstack(polygons)
 
 
 def draw_polygons(axes: Axes, polygons: Array, colours: Array) -> None:

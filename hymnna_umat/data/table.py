@@ -1,6 +1,7 @@
 """Load paths and what is known about the material they came from.
 
 Arrays are in Voigt order with engineering shear, one row an increment. The zero start is not stored.
+At finite strain, the strain is U - 1 and the stress is Biot's; see kinematics.py.
 """
 
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Literal
 import numpy as np
 
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kinematics import cauchy_stress
 from hymnna_umat.tensors import PLANE, Array, Space, Symmetry, space_of
 
 Plane = Literal["stress", "strain"]
@@ -19,7 +21,7 @@ class Bulk:
     """The solid that the cell is made of."""
 
     youngs_modulus: float
-    yield_stress: float
+    yield_stress: float  # infinite if it stays elastic
     poissons_ratio: float
 
     @property
@@ -35,6 +37,7 @@ class Origin:
     mesh_error: float | None = None  # relative, and estimated
     hardening: tuple[tuple[float, float], ...] | None = None  # the solid's stress and plastic strain
     preview: bool = False  # made with --quick
+    block_error: float | None = None  # how far a larger block of cells is from the one that was crushed
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +51,11 @@ class LoadPath:
     stiffness: Array | None = None  # (increments, components, components), only where damage changes it
     out_of_plane_stress: Array | None = None  # (increments,), S33 in plane strain
     elastic_rows: int | None = None  # how many leading rows are elastic, once that is known
+    gradient: Array | None = None  # (increments, 3, 3), the deformation gradient, only at finite strain
+
+    @property
+    def cauchy(self) -> Array:
+        return self.stress if self.gradient is None else cauchy_stress(self.gradient, self.stress)
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +74,10 @@ class Table:
     @property
     def space(self) -> Space:
         return space_of(self.paths[0].strain) if self.paths else PLANE
+
+    @property
+    def is_finite(self) -> bool:
+        return bool(self.paths) and self.paths[0].gradient is not None
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,6 +109,13 @@ class FramedLoading(Loading):
     """A loading whose components are those of other axes: strain = frame · its strain."""
 
     frame: Array
+
+
+@dataclass(frozen=True, eq=False)
+class FiniteLoading(Loading):
+    """A loading at finite strain. It prescribes U - 1 or the Cauchy stress, both before the rotation."""
+
+    rotation: Array  # (increments, 3, 3)
 
 
 class LongRay(Loading):

@@ -24,6 +24,8 @@ FACETS = EDGES | {
     (3, 4): _corners("123", "142", "243", "341"),
     (3, 8): _corners("1234", "5876", "1562", "2673", "3784", "4851"),
 }
+# The triangles that make up a face, by its number of nodes.
+_TRIANGLES = {3: "123", 4: "123 134", 6: "146 425 653 456", 8: "158 526 637 748 567 578"}
 BRICK_CORNERS = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
 
 
@@ -73,6 +75,18 @@ def facets(mesh: Mesh) -> tuple[Array, Array]:
         owners.append(np.repeat(chosen, len(local)))
         nodes.append(mesh.elements[chosen][:, local].reshape(-1, local.shape[1]))
     return np.concatenate(owners), np.concatenate(nodes)
+
+
+def outer_triangles(mesh: Mesh) -> tuple[Array, Array]:
+    """The element and the nodes of the triangles that bound a solid, anticlockwise as seen from outside."""
+    owners, triangles = [], []
+    for count in np.unique(mesh.node_counts):
+        chosen, local = np.flatnonzero(mesh.node_counts == count), facet_nodes(3, count)
+        faces = mesh.elements[chosen][:, local].reshape(-1, len(local.T))
+        free, parts = is_single(faces), _corners(*_TRIANGLES[len(local.T)].split())
+        owners.append(np.repeat(np.repeat(chosen, len(local))[free], len(parts)))
+        triangles.append(faces[free][:, parts].reshape(-1, 3)[:, ::-1])
+    return np.concatenate(owners), np.vstack(triangles)
 
 
 def same_nodes(rows: Array) -> Array:

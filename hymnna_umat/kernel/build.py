@@ -43,10 +43,19 @@ def native_flags() -> tuple[str, str]:
 
 
 @cache
-def build(source: str, wrapper: str, routine: str, target: tuple[str, str] = (FLAGS, "")) -> ModuleType:
-    """Compile fixed-form `source` as it is, and wrap one routine of the free-form `wrapper`."""
+def vector_flags() -> tuple[str, str]:
+    """For loops over a few vector lanes: they must not be unrolled away, or held back by a possible trap."""
+    flags, processor = native_flags()
+    if processor:  # it is gfortran
+        flags += " -fno-trapping-math -fno-math-errno --param=max-completely-peel-times=7"
+    return flags + " -mprefer-vector-width=512" * ("-mprefer-vector-width=" in processor), processor
+
+
+@cache
+def build(source: str, wrapper: str, routines: str, target: tuple[str, str] = (FLAGS, "")) -> ModuleType:
+    """Compile fixed-form `source` as it is, and wrap the named routines of the free-form `wrapper`."""
     code = re.sub(r"(?m)^C.*\n", "", source)  # a new verdict in the comments needs no new build
-    content = "\0".join([code, wrapper, routine, *target, np.__version__])
+    content = "\0".join([code, wrapper, routines, *target, np.__version__])
     name = "hymnna_" + hashlib.sha256(content.encode()).hexdigest()[:24]
     library = cache_folder() / (name + _SUFFIX)
     if library.exists():
@@ -55,7 +64,7 @@ def build(source: str, wrapper: str, routine: str, target: tuple[str, str] = (FL
         except ImportError:
             pass  # damaged, or built against a Fortran runtime that has gone
     # Each process builds on its own and renames the result, so two at once cannot clash.
-    write_atomically(library, _compile(name, source, wrapper, routine, target[0]))
+    write_atomically(library, _compile(name, source, wrapper, routines, target[0]))
     return _load(name, library)
 
 
@@ -75,7 +84,7 @@ def _load(name: str, library: Path) -> ModuleType:
     return module
 
 
-def _compile(name: str, source: str, wrapper: str, routine: str, flags: str) -> bytes:
+def _compile(name: str, source: str, wrapper: str, routines: str, flags: str) -> bytes:
     require_compiler()
     # meson and ninja sit beside the interpreter, also when its environment is not activated.
     search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
@@ -84,7 +93,7 @@ def _compile(name: str, source: str, wrapper: str, routine: str, flags: str) -> 
         (folder / "umat.f").write_bytes(source.encode())
         (folder / "wrapper.f90").write_text(wrapper)
         for arguments in (
-            ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", routine, ":"],
+            ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", *routines.split(), ":"],
             ["-c", "wrapper.pyf", "umat.f", "wrapper.f90", "--backend", "meson"],
         ):  # f2py never removes its own temporary folder, so that goes into ours
             run = subprocess.run(

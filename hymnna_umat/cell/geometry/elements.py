@@ -42,3 +42,12 @@ def integration(mesh: Mesh, plane: Idealisation, smoothed: bool = True) -> tuple
         operator[rows, : own.shape[1], :, : own.shape[3]] = own
         weights[rows, : own.shape[1]] = own_weights
     return operator, weights
+
+
+def partly_filled(mesh: Mesh, shares: Array) -> tuple[Array, Array]:
+    """The same for eight-node bricks whose points count by these shares, also in the mean volume change."""
+    operator, weights = integration(mesh, "solid", smoothed=False)
+    weights, dilatation = weights * shares, operator[:, :, :3].sum(axis=2)
+    mean = np.einsum("ep,epi->ei", weights / weights.sum(axis=1, keepdims=True), dilatation)
+    operator[:, :, :3] += (mean[:, None] - dilatation)[:, :, None] / 3
+    return operator, weights

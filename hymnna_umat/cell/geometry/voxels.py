@@ -35,7 +35,7 @@ def voxel_mesh(voxels: Voxels, phase_names: tuple[str, ...] = ()) -> Mesh:
     elif not voxels.periodic:
         _require_periodic(voxels.file, labels != 0)
 
-    solid, islands = _without_islands(labels != 0)
+    solid, islands = without_islands(labels != 0)
     if not solid.any():
         raise InputError(voxels.file, "its solid is all loose islands; none of it runs through the cell")
     if islands:
@@ -96,7 +96,7 @@ def _require_periodic(file: Path, solid: Array) -> None:
             )
 
 
-def _without_islands(solid: Array) -> tuple[Array, int]:
+def without_islands(solid: Array) -> tuple[Array, int]:
     """Keeps what runs through the cell from face to face, and counts the rest."""
     pieces, count = ndimage.label(solid)
     count += 1

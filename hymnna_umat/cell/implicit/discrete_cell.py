@@ -1,12 +1,12 @@
 """A cell ready to solve: the elements that symmetry leaves, their operators and their laws."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from hymnna_umat.cell.geometry.elements import integration
+from hymnna_umat.cell.geometry.elements import integration, partly_filled
 from hymnna_umat.cell.geometry.periodicity import reduce_mesh, self_maps
 from hymnna_umat.cell.implicit.damage import Damage, damage_operator
 from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
@@ -87,15 +87,23 @@ def discretise(
     damage: Damage | None = None,
     use_symmetry: bool = True,
     smoothed: bool = True,
+    shares: Array | None = None,
 ) -> DiscreteCell:
-    """Without the smoothed volume change the elements may lock, but they are those of other solvers."""
-    reduction = reduce_mesh(mesh, use_symmetry)
+    """Without the smoothed volume change the elements may lock, but they are those of other solvers.
+
+    `shares` scale the weights of the integration points, for a solid that is drawn on a grid of bricks.
+    """
+    marked = mesh
+    if shares is not None:  # a symmetry must keep them too
+        marks = np.column_stack([mesh.phase, np.sort(shares, axis=1).round(6)])
+        marked = replace(mesh, phase=np.unique(marks, axis=0, return_inverse=True)[1].ravel())
+    reduction = reduce_mesh(marked, use_symmetry)
     _, kept, copies = np.unique(reduction.image_set, return_index=True, return_counts=True)
     order = np.argsort(mesh.phase[kept], kind="stable")
     kept, copies, place = kept[order], copies[order], np.argsort(order)[reduction.image_set]
     part = Mesh(mesh.points, mesh.elements[kept], mesh.phase[kept])
     laws = [BulkLaw(material, plane) for material in materials]
-    operator, weights = integration(part, plane, smoothed)
+    operator, weights = integration(part, plane, smoothed) if shares is None else partly_filled(part, shares[kept])
 
     dimension, basis = mesh.dimension, laws[0].basis
     sign = np.repeat(reduction.sign[part.elements] * (part.elements != NO_NODE), dimension, axis=1)
@@ -119,7 +127,7 @@ def discretise(
         damage_operator=damage and damage_operator(damage, part, reduction.node_set, areas, copies, strength),
         mirrors=tuple(
             Mirror(voigt, place[images[kept]])
-            for voigt, images in (_mirrors(mesh, plane) if use_symmetry else ())
+            for voigt, images in (_mirrors(marked, plane) if use_symmetry else ())
         ),
     )
 

@@ -1,0 +1,161 @@
+!> Total-Lagrangian bricks of one size, with eight points and the pressure from the element's mean volume.
+!> Each point has a weight, by which a curved solid is drawn on the grid. F is a uniform gradient plus that of
+!> the nodes' displacement. Corners and points are numbered alike: x runs fastest, then y, then z.
+module dynamics_bricks
+  use dynamics_batches, only: sp, lanes, points
+  use dynamics_solid, only: state_size, bulk, cofactors, update_stress, survey_points
+  implicit none
+  private
+  public :: add_brick_forces, survey_bricks
+
+  !> The shape functions of the nearer and the farther node at a Gauss point.
+  real(sp), parameter :: near = (1 + 1/sqrt(3.0_sp))/2, far = 1 - near
+  !> The first corner of the four edges along each axis, and the step to the second.
+  integer, parameter :: edge(4, 3) = reshape([1, 3, 5, 7, 1, 2, 5, 6, 1, 2, 3, 4], [4, 3]), step(3) = [1, 2, 4]
+
+contains
+
+  !> Advances the state of one batch, and adds its internal forces and its integral of the stress.
+  pure subroutine add_brick_forces(constants, knots, table, spacing, corners, weight, uniform, displacement, state, &
+                                   force, resultant)
+    integer, intent(in) :: knots, corners(lanes, 8)
+    real(sp), intent(in) :: constants(3), table(2, knots)  !< of the solid
+    real(sp), intent(in) :: spacing(3), weight(lanes, 8), uniform(3, 3), displacement(3, *)
+    real(sp), intent(inout) :: state(points, state_size), force(3, *), resultant(lanes, 3, 3)
+    real(sp) :: f(lanes, 8, 3, 3), cofactor(points, 3, 3), volume(lanes, 8), stress(lanes, 8, 3, 3)
+    real(sp) :: mean_stress(lanes, 8), nodal(lanes, 8, 3), pull(4)
+    integer :: e, i, k, a
+
+    call gradients(spacing, corners, uniform, displacement, f)
+    call cofactors(f, cofactor, volume)
+    mean_stress(:, 1) = constants(bulk)*mean_dilatation(weight, volume)
+    do a = 2, 8
+      mean_stress(:, a) = mean_stress(:, 1)
+    end do
+    call update_stress(constants, knots, table, weight, f, cofactor, volume, mean_stress, state, stress)
+
+    do i = 1, 3  ! the transpose of gradients
+      do e = 1, lanes
+        do k = 1, 3
+          do a = 1, 4
+            pull(a) = stress(e, edge(a, k), i, k) + stress(e, edge(a, k) + step(k), i, k)
+          end do
+          resultant(e, i, k) = resultant(e, i, k) + ((pull(1) + pull(2)) + (pull(3) + pull(4)))
+          call interpolate(pull)
+          pull = pull*(1/spacing(k))
+          do a = 1, 4
+            nodal(e, edge(a, k), i) = merge(nodal(e, edge(a, k), i), 0.0_sp, k > 1) - pull(a)
+            nodal(e, edge(a, k) + step(k), i) = merge(nodal(e, edge(a, k) + step(k), i), 0.0_sp, k > 1) + pull(a)
+          end do
+        end do
+      end do
+    end do
+    do a = 1, 8
+      do e = 1, lanes
+        force(:, corners(e, a)) = force(:, corners(e, a)) + nodal(e, a, :)
+      end do
+    end do
+  end subroutine add_brick_forces
+
+  !> Adds a bound on the stiffness of each node, and the stored energy. Lowers `least` to the smallest J.
+  pure subroutine survey_bricks(constants, spacing, corners, weight, uniform, displacement, state, stiffness, &
+                                energy, least)
+    integer, intent(in) :: corners(lanes, 8)
+    real(sp), intent(in) :: constants(3), spacing(3), weight(lanes, 8), uniform(3, 3), displacement(3, *)
+    real(sp), intent(in) :: state(points, state_size)
+    real(sp), intent(inout) :: stiffness(*), energy(lanes), least(lanes)
+    real(sp) :: f(points, 3, 3), cofactor(points, 3, 3), volume(lanes, 8), own(lanes, 8), stored(lanes, 8)
+    real(sp) :: nodal(lanes, 8), dilatation(lanes), along(4)
+    integer :: e, k, a
+
+    call gradients(spacing, corners, uniform, displacement, f)
+    call cofactors(f, cofactor, volume)
+    call survey_points(constants, spacing, f, cofactor, volume, state, own, stored)
+    dilatation = mean_dilatation(weight, volume)
+    do a = 1, 8
+      energy = energy + weight(:, a)*(stored(:, a) + constants(bulk)*dilatation**2/2)
+      least = min(least, merge(volume(:, a), least, weight(:, a) > 0))
+    end do
+
+    ! By Cauchy and Schwarz, a point's stiffness goes to the nodes in proportion to their slopes there.
+    own = own*weight
+    nodal = 0
+    do e = 1, lanes
+      do k = 1, 3
+        do a = 1, 4
+          along(a) = own(e, edge(a, k)) + own(e, edge(a, k) + step(k))
+        end do
+        call interpolate(along)
+        do a = 1, 4
+          nodal(e, edge(a, k)) = nodal(e, edge(a, k)) + along(a)
+          nodal(e, edge(a, k) + step(k)) = nodal(e, edge(a, k) + step(k)) + along(a)
+        end do
+      end do
+    end do
+    do a = 1, 8
+      do e = 1, lanes
+        stiffness(corners(e, a)) = stiffness(corners(e, a)) + 2*nodal(e, a)/3
+      end do
+    end do
+  end subroutine survey_bricks
+
+  !> A derivative along an axis is the differences along the four edges, interpolated across that axis.
+  pure subroutine gradients(spacing, corners, uniform, displacement, f)
+    integer, intent(in) :: corners(lanes, 8)
+    real(sp), intent(in) :: spacing(3), uniform(3, 3), displacement(3, *)
+    real(sp), intent(out) :: f(lanes, 8, 3, 3)
+    real(sp) :: nodal(lanes, 8, 3), slope(4)
+    integer :: e, i, k, a
+
+    do a = 1, 8
+      do e = 1, lanes
+        nodal(e, a, :) = displacement(:, corners(e, a))
+      end do
+    end do
+    do i = 1, 3
+      do e = 1, lanes
+        do k = 1, 3
+          do a = 1, 4
+            slope(a) = nodal(e, edge(a, k) + step(k), i) - nodal(e, edge(a, k), i)
+          end do
+          call interpolate(slope)
+          do a = 1, 4
+            f(e, edge(a, k), i, k) = uniform(i, k) + slope(a)*(1/spacing(k))
+            f(e, edge(a, k) + step(k), i, k) = f(e, edge(a, k), i, k)
+          end do
+        end do
+      end do
+    end do
+  end subroutine gradients
+
+  !> From the corners of a square to its Gauss points. The map is its own transpose.
+  pure subroutine interpolate(v)
+    real(sp), intent(inout) :: v(4)
+    real(sp) :: half(4)
+
+    half(1) = near*v(1) + far*v(2)
+    half(2) = far*v(1) + near*v(2)
+    half(3) = near*v(3) + far*v(4)
+    half(4) = far*v(3) + near*v(4)
+    v(:2) = near*half(:2) + far*half(3:)
+    v(3:) = far*half(:2) + near*half(3:)
+  end subroutine interpolate
+
+  !> J - 1 of each element. What only fills up a batch has no weight.
+  pure function mean_dilatation(weight, volume) result(dilatation)
+    real(sp), intent(in) :: weight(lanes, 8), volume(lanes, 8)
+    real(sp) :: dilatation(lanes), change, total
+    integer :: e, a
+
+    do e = 1, lanes
+      change = 0
+      total = tiny(total)
+      do a = 1, 8
+        change = change + weight(e, a)*(volume(e, a) - 1)
+        total = total + weight(e, a)
+      end do
+      dilatation(e) = change/total
+    end do
+  end function mean_dilatation
+
+end module dynamics_bricks

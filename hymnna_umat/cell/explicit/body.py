@@ -1,0 +1,124 @@
+"""A grid as the Fortran wants it: batches of bricks, and the balls that they carry for contact.
+
+Lengths are in bricks, and a point's weight includes its volume. Stresses are in units of the largest modulus.
+"""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from hymnna_umat.cell.geometry.grid import CORNERS, Grid
+from hymnna_umat.fem.bulk_law import Material
+from hymnna_umat.kernel.dynamics import LANES
+from hymnna_umat.tensors import Array
+
+IMPERFECTION = 0.01  # the scatter of the weights. Without it, round-off would choose when and how a strut buckles
+PENALTY = 0.075  # of the constrained modulus: 0.1 E at a Poisson's ratio of 0.3
+_FADING = 0.2, 0.5  # the shares of a brick between which its ball gains its stiffness
+_WAVES = 24
+
+
+@dataclass(frozen=True, eq=False)
+class Balls:
+    corners: Array  # (8, balls), nodes counted from one
+    shapes: Array  # (8, balls)
+    sizes: Array  # (2, balls): radius and penalty
+    centres: Array  # (3, balls)
+    periods: Array  # (3, copies): to the cell itself, and to the copies that it may touch
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    modulus: float  # the unit of stress
+    volume: float  # of the cell
+    nodes: int
+    constants: Array  # (3, phases): shear modulus, bulk modulus, yield stress
+    table: Array  # (2, knots, phases): plastic strain, and the change of the hardening slope there
+    spacing: Array
+    corners: Array  # (8 lanes, batches), nodes counted from one
+    weight: Array  # (8 lanes, batches)
+    phase: Array  # (batches,), counted from one
+    slots: Array  # (bricks,): where each brick of the grid is among the lanes of all batches
+    balls: Balls
+
+    @classmethod
+    def of(cls, grid: Grid, materials: tuple[Material, ...], cells: int, imperfection: float) -> "Body":
+        """`cells` is how many the grid has along a side."""
+        modulus, spacing = max(m.youngs_modulus for m in materials), grid.spacing / grid.spacing.prod() ** (1 / 3)
+        constants, table = _solids(materials, modulus)
+        places, corners = grid.numbered(CORNERS, periodic=True)
+        phase = grid.phase[*grid.bricks.T]
+        batches = -(-np.bincount(phase, minlength=len(materials)) // LANES)
+        slots = np.arange(len(phase)) - np.searchsorted(phase, phase) + LANES * (batches.cumsum() - batches)[phase]
+
+        def batched(values: Array, dtype: type) -> Array:
+            filled = np.zeros((batches.sum() * LANES, 8), dtype)
+            filled[slots] = values
+            return filled.reshape(-1, LANES, 8).transpose(0, 2, 1).reshape(-1, 8 * LANES).T
+
+        weights = grid.weights * (1 + imperfection * _scatter(grid, cells))
+        return cls(
+            modulus,
+            float(grid.counts.prod()),
+            len(places),
+            constants,
+            table,
+            spacing.astype(np.float32),
+            batched(corners, np.int32) + 1,
+            batched(weights / 8, np.float32),
+            np.repeat(np.arange(len(materials), dtype=np.int32) + 1, batches),
+            slots,
+            _balls(grid, spacing, corners, (constants[1] + 4 / 3 * constants[0])[phase]),
+        )
+
+    def dissipation(self, plastic_strain: Array) -> Array:
+        """The plastic work of each point, from its plastic strain as (8 lanes, batches)."""
+        strain, phase = plastic_strain.astype(float), self.phase - 1
+        work = self.constants[2, phase] * strain
+        for knot, slope in self.table[:, :, phase].transpose(1, 0, 2):
+            work += slope * np.maximum(strain - knot, 0) ** 2 / 2
+        return work * self.weight
+
+    def by_brick(self, values: Array) -> Array:
+        """The weighted mean over each brick's points."""
+        total, weight = (v.T.reshape(-1, 8, LANES).sum(axis=1).ravel() for v in (values * self.weight, self.weight))
+        return total[self.slots] / weight[self.slots]
+
+
+def _solids(materials: tuple[Material, ...], modulus: float) -> tuple[Array, Array]:
+    constants = np.zeros((3, len(materials)), np.float32, order="F")
+    table = np.zeros((2, 1 + max(len(m.hardening) for m in materials), len(materials)), np.float32, order="F")
+    for k, solid in enumerate(materials):
+        own, ratio = solid.youngs_modulus / modulus, solid.poissons_ratio
+        constants[:, k] = own / (2 + 2 * ratio), own / (3 - 6 * ratio), min(solid.yield_stress / modulus, 1e6)
+        if solid.hardening:  # beyond its end the table is flat, as in Abaqus
+            stress, strain = np.transpose([(solid.yield_stress, 0), *solid.hardening])
+            slopes = np.diff(stress) / np.diff(strain) / modulus
+            table[:, : len(strain), k] = strain, np.diff(slopes, prepend=0, append=0)
+    return constants, table
+
+
+def _scatter(grid: Grid, cells: int) -> Array:
+    """A smooth, periodic field with a spread of one. It is the same at every resolution and density."""
+    rng, places = np.random.default_rng(0), (2 * grid.bricks[:, None] + CORNERS + 0.5) / (2 * grid.counts)
+    waves = rng.integers(-3 * cells, 3 * cells + 1, (_WAVES, 3)) * (1, 1, not grid.prism)
+    field = np.zeros(places.shape[:2])
+    for wave, phase in zip(waves, rng.uniform(size=_WAVES), strict=True):
+        field += np.cos(2 * np.pi * (places @ wave + phase))
+    return (field - np.average(field, weights=grid.weights)) * np.sqrt(2 / _WAVES)
+
+
+def _balls(grid: Grid, spacing: Array, corners: Array, moduli: Array) -> Balls:
+    """A full brick has a ball of its own width. In others it is smaller, and sits in the middle of the solid."""
+    share = grid.octants.mean(axis=1)
+    kept = share > _FADING[0]
+    share, middle = share[kept], grid.octants[kept] @ (0.25 + CORNERS / 2) / (8 * share[kept, None])
+    shapes = np.where(CORNERS, middle[:, None], 1 - middle[:, None]).prod(axis=2)
+    radius = share ** (1 / (2 if grid.prism else 3)) / 2
+    penalty = PENALTY * moduli[kept] * np.interp(share, _FADING, (0, 1))
+    around = range(-2, 3)
+    copies = sorted(n for n in product(around, around, [0] if grid.prism else around) if n >= (0, 0, 0))
+    periods, centres = np.array(copies) * grid.counts * spacing, (grid.bricks[kept] + middle) * spacing
+    reals = (shapes.T, [radius, penalty], centres.T, periods.T)
+    return Balls(np.asfortranarray(corners[kept].T + 1, np.int32), *(np.asfortranarray(a, np.float32) for a in reals))

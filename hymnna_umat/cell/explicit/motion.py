@@ -1,0 +1,136 @@
+"""A periodic body in motion: its state, its masses and its contacts, a few time steps at a time.
+
+Strains and stresses are the nine components of U - 1 and of the Biot stress, in the body's units.
+"""
+
+from copy import deepcopy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from hymnna_umat.cell.explicit.body import Body
+from hymnna_umat.kernel.dynamics import LANES, cell_kernel
+from hymnna_umat.tensors import Array
+
+STEPS = 25  # between two renewals of the masses
+APART = 1.9  # balls that began nearer than this are neighbours, and never touch
+_SKIN = 0.4  # pairs are listed while they are still so far from touching
+_LEAST_VOLUME = 0.02  # of a point, as in solid.f90
+
+
+@dataclass(frozen=True, eq=False)
+class Control:
+    """In the directions onto which `free` projects, the stress is load - spring * strain. The rest is driven."""
+
+    free: Array  # (9, 9)
+    load: Array
+    spring: float
+
+
+@dataclass(eq=False)
+class State:
+    """All that the Fortran changes. Energies and the resultant are integrals over the cell."""
+
+    nodal: Array  # (3 nodes, 3): the fluctuation, its velocity, and the running mean of that
+    points: Array  # (7 × 8 lanes, batches)
+    strain: Array
+    rates: Array  # (9, 2): of the free strains, and their running mean
+    resultant: Array
+    work: Array
+
+    @classmethod
+    def virgin(cls, body: Body) -> "State":
+        points = np.zeros((7 * 8 * LANES, len(body.phase)), np.float32, order="F")
+        points[: 3 * 8 * LANES] = 1
+        nodal, rates = (np.zeros(shape, np.float32, order="F") for shape in ((3 * body.nodes, 3), (9, 2)))
+        return cls(nodal, points, np.zeros(9), rates, np.zeros(9), np.zeros(()))
+
+    @property
+    def fluctuation(self) -> Array:
+        return self.nodal[:, 0].reshape(-1, 3).T
+
+    @property
+    def stretch(self) -> Array:
+        return np.eye(3) + self.strain.reshape(3, 3)
+
+    @property
+    def plastic_strain(self) -> Array:
+        return self.points[6 * 8 * LANES :]
+
+
+class Motion:
+    """A node's mass follows its stiffness, so the stable time step is always one. `margin` scales the masses."""
+
+    def __init__(self, body: Body, state: State | None = None, margin: float = 1) -> None:
+        self.body, self.margin, self.steps = body, margin, 0
+        self.state = State.virgin(body) if state is None else deepcopy(state)
+        self._kernel = cell_kernel()
+        self._room = 8 * body.balls.sizes.shape[1] + 1
+        self._search()
+        self._survey()
+
+    @property
+    def stress(self) -> Array:
+        resultant = self.state.resultant.reshape(3, 3)
+        return (resultant + resultant.T).ravel() / (2 * self.body.volume)
+
+    @property
+    def kinetic(self) -> float:
+        velocity, rates = self.state.nodal[:, 1], self.state.rates[:, 0]
+        return float(velocity**2 @ self._mass + self.stretch_mass * (rates @ rates)) / 2
+
+    @property
+    def dissipated(self) -> float:
+        return float(self.body.dissipation(self.state.plastic_strain).sum())
+
+    def advance(self, steps: int, driven: Array, control: Control) -> bool:
+        """False if a point is inverted or the numbers have run away. The motion is then of no further use."""
+        body, state, volume = self.body, self.state, self.body.volume
+        self._kernel.advance(
+            *(steps, body.constants, body.table, *self._parts(), 1 / self._mass, self.stretch_mass),
+            *(driven, control.free, control.load * volume, control.spring * volume),
+            *(state.nodal, state.points, state.strain, state.rates, state.resultant, state.work),
+        )
+        self.steps += steps
+        fluctuation, strain = self._searched
+        moved = 2 * np.abs(state.nodal[:, 0] - fluctuation).max()
+        moved += np.abs(state.strain - strain).max() * self._length / 2
+        if not moved < self._length + 1:
+            return False
+        if moved > _SKIN / 2:
+            self._search()
+        self._survey()
+        return bool(self.least_volume > _LEAST_VOLUME and np.isfinite(self.stored + self.stretch_mass))
+
+    @property
+    def _length(self) -> float:
+        return float(self.body.balls.periods.max() / 2)
+
+    def _parts(self) -> tuple[Any, ...]:
+        body, balls = self.body, self.body.balls
+        bricks = body.spacing, body.corners, body.weight, body.phase
+        return *bricks, balls.corners, balls.shapes, balls.sizes, *self._pairs
+
+    def _search(self) -> None:
+        balls, state = self.body.balls, self.state
+        while True:
+            pairs, arms = np.empty((self._room, 2), np.int32).T, np.empty((self._room, 3), np.float32).T
+            places = balls.corners, balls.shapes, balls.centres, balls.periods, state.stretch, state.fluctuation
+            if (found := self._kernel.search(*places, 1 + _SKIN, APART, pairs, arms)) <= self._room:
+                break
+            self._room = 2 * found
+        self._pairs = pairs, arms, found
+        self._searched = state.nodal[:, 0].copy(), state.strain.copy()
+
+    def _survey(self) -> None:
+        state = self.state
+        stiffness, against_stretch, self.stored, self.least_volume, self.overlap = self._kernel.survey(
+            self.body.constants, *self._parts(), state.stretch, state.fluctuation, state.points
+        )
+        self._mass = np.repeat(stiffness * np.float32(MASS * self.margin), 3)
+        # U moves the whole cell, so it has the cell's moment of inertia, and more than it needs to be stable.
+        self.stretch_mass = float(self._mass.sum() / 3 * (self._length**2 / 12 + 2) + against_stretch)
+
+
+MASS = 0.25

@@ -1,0 +1,54 @@
+"""A path at finite strain, as the crush solver follows it: legs, each under one kind of control.
+
+Tensors are given by their nine components.
+"""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+
+from hymnna_umat.data.table import FiniteLoading
+from hymnna_umat.kinematics import strain_tensor, stress_tensor
+from hymnna_umat.tensors import Array, unit
+
+_CORNER = np.cos(np.radians(25))  # a sharper turn begins a new leg, which starts from rest
+# The unit tensors of the components 11, 22, 33, 12, 13 and 23.
+COMPONENTS = unit(stress_tensor(np.eye(6)).reshape(6, 9))
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    goals: Array  # (rows, 9): U - 1, of which only the driven part counts
+    free: Array  # (9, 9): projects onto the directions that are not driven
+    # Those follow this Cauchy stress, (rows, 9). Or else a spring holds them where the leg began, with the
+    # stress that they had then, and the goals count from there too. The spring is in units of the plateau.
+    stresses: Array | None = None
+    spring: float = 0.0
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """A path of the case's own. It ends early where the cell is dense, or stretched far."""
+
+    name: str
+    legs: tuple[Leg, ...]
+
+
+def projector(tensors: Array) -> Array:
+    """Onto the span of orthonormal tensors."""
+    return tensors.T @ tensors
+
+
+def legs_of(loading: FiniteLoading) -> tuple[Leg, ...]:
+    by_stress = np.asarray(loading.stress_controlled, bool)
+    goals = strain_tensor(np.where(by_stress, 0, loading.target)).reshape(-1, 9)
+    stresses = stress_tensor(np.where(by_stress, loading.target, 0)).reshape(-1, 9)
+    ways = unit(np.diff(goals, axis=0, prepend=0))
+    moving = np.maximum.accumulate(np.where(ways.any(axis=1), np.arange(len(ways)), 0))
+    turns = ways[1:].any(axis=1) & (np.sum(ways[1:] * ways[moving[:-1]], axis=1) < _CORNER)
+    starts = np.flatnonzero(turns | (by_stress[1:] != by_stress[:-1]).any(axis=1)) + 1
+    return tuple(
+        Leg(goals[first:end], projector(COMPONENTS[by_stress[first]]), stresses[first:end])
+        for first, end in pairwise([0, *starts, len(goals)])
+    )
