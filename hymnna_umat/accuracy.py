@@ -1,4 +1,4 @@
-"""The one measure of accuracy, and the kinds of path by which it is reported."""
+"""The measures of accuracy, and the kinds of path by which they are reported."""
 
 import re
 from collections.abc import Iterable
@@ -8,18 +8,53 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hymnna_umat.data.table import LoadPath
-from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, stress_norm, unit
+from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, strain_norm, stress_norm, unit
 
 # Limits on the median and on the worst path error.
 CARE, FAILURE = (0.06, 0.15), (0.15, 0.4)
 
-_NAMED_KIND = re.compile(r"(proportional|return|walk|cycle|uniaxial|far)-\d+")  # as the cell names its paths
+_EARLY = 0.05
+_NAMED_KIND = re.compile(
+    r"(proportional|return|walk|cycle|uniaxial|far|crush|mixed|turn|unload)-\d+"
+)  # as the cell names its paths
 
 
 def path_error(stress: ArrayLike, reference: ArrayLike) -> float:
     """The largest stress error along a path over the path's largest stress, in the Frobenius norm."""
     peak = stress_norm(np.asarray(reference)).max()
     return float(stress_norm(np.subtract(stress, reference)).max() / max(peak, 1e-300))
+
+
+def row_lengths(strain: Array) -> Array:
+    return strain_norm(np.diff(strain, axis=0, prepend=0))
+
+
+def running_scale(path: LoadPath) -> Array:
+    """The largest stress so far, but at least the largest within the path's first 0.05 of strain."""
+    size, early = (
+        stress_norm(path.stress),
+        np.searchsorted(row_lengths(path.strain).cumsum(), _EARLY, "right"),
+    )
+    largest = np.maximum.accumulate(size)
+    return np.maximum(largest, max(largest[max(early - 1, 0)], 1e-6 * largest[-1], 1e-300))
+
+
+def stress_error(stress: Array, reference: LoadPath) -> float:
+    """For crushing, where densification would swamp the plateau: the mean error over the running scale."""
+    shares = stress_norm(stress - reference.stress) / running_scale(reference)
+    return float(np.average(shares, weights=row_lengths(reference.strain) + 1e-300))
+
+
+def work_done(strain: Array, stress: Array) -> Array:
+    """Up to each row, by the trapezoidal rule."""
+    mean = stress - np.diff(stress, axis=0, prepend=0) / 2
+    return np.sum(mean * np.diff(strain, axis=0, prepend=0), axis=1).cumsum()
+
+
+def energy_error(strain: Array, stress: Array, reference: LoadPath) -> float:
+    """The largest gap between the two works, over the reference's largest."""
+    work = work_done(reference.strain, reference.stress)
+    return float(np.abs(work_done(strain, stress) - work).max() / max(work.max(), 1e-300))
 
 
 def exceeds(median: float, worst: float, limits: tuple[float, float]) -> bool:

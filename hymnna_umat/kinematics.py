@@ -1,7 +1,7 @@
 """The measures of finite strain. F = R U, and the Biot stress T works on the stretch U.
 
-A finite-strain path holds U - 1 as its strain and T as its stress, in Voigt order with engineering shear. Both
-are in the cell's axes, and under uniaxial load they are the nominal strain and stress. Arrays have any leading axes.
+A finite-strain path holds U - 1 as its strain and T as its stress, in Voigt order with engineering shear.
+Both are in the cell's axes, and under uniaxial load they are the nominal strain and stress.
 """
 
 import numpy as np

@@ -12,6 +12,7 @@ module dynamics_bricks
   real(sp), parameter :: near = (1 + 1/sqrt(3.0_sp))/2, far = 1 - near
   !> The first corner of the four edges along each axis, and the step to the second.
   integer, parameter :: edge(4, 3) = reshape([1, 3, 5, 7, 1, 2, 5, 6, 1, 2, 3, 4], [4, 3]), step(3) = [1, 2, 4]
+  integer, parameter :: beside(4) = [2, 1, 4, 3]  !< among the corners of a square; 5 - a is opposite a
 
 contains
 
@@ -23,7 +24,7 @@ contains
     real(sp), intent(in) :: spacing(3), weight(lanes, 8), uniform(3, 3), displacement(3, *)
     real(sp), intent(inout) :: state(points, state_size), force(3, *), resultant(lanes, 3, 3)
     real(sp) :: f(lanes, 8, 3, 3), cofactor(points, 3, 3), volume(lanes, 8), stress(lanes, 8, 3, 3)
-    real(sp) :: mean_stress(lanes, 8), nodal(lanes, 8, 3), pull(4)
+    real(sp) :: mean_stress(lanes, 8), nodal(lanes, 8, 3), on_points(lanes, 4), on_edges(lanes, 4)
     integer :: e, i, k, a
 
     call gradients(spacing, corners, uniform, displacement, f)
@@ -34,19 +35,17 @@ contains
     end do
     call update_stress(constants, knots, table, weight, f, cofactor, volume, mean_stress, state, stress)
 
+    nodal = 0
     do i = 1, 3  ! the transpose of gradients
-      do e = 1, lanes
-        do k = 1, 3
-          do a = 1, 4
-            pull(a) = stress(e, edge(a, k), i, k) + stress(e, edge(a, k) + step(k), i, k)
-          end do
-          resultant(e, i, k) = resultant(e, i, k) + ((pull(1) + pull(2)) + (pull(3) + pull(4)))
-          call interpolate(pull)
-          pull = pull*(1/spacing(k))
-          do a = 1, 4
-            nodal(e, edge(a, k), i) = merge(nodal(e, edge(a, k), i), 0.0_sp, k > 1) - pull(a)
-            nodal(e, edge(a, k) + step(k), i) = merge(nodal(e, edge(a, k) + step(k), i), 0.0_sp, k > 1) + pull(a)
-          end do
+      do k = 1, 3
+        do a = 1, 4
+          on_points(:, a) = stress(:, edge(a, k), i, k) + stress(:, edge(a, k) + step(k), i, k)
+        end do
+        resultant(:, i, k) = resultant(:, i, k) + (on_points(:, 1) + on_points(:, 2) + on_points(:, 3) + on_points(:, 4))
+        call interpolate(1/spacing(k), on_points, on_edges)
+        do a = 1, 4
+          nodal(:, edge(a, k), i) = nodal(:, edge(a, k), i) - on_edges(:, a)
+          nodal(:, edge(a, k) + step(k), i) = nodal(:, edge(a, k) + step(k), i) + on_edges(:, a)
         end do
       end do
     end do
@@ -65,7 +64,7 @@ contains
     real(sp), intent(in) :: state(points, state_size)
     real(sp), intent(inout) :: stiffness(*), energy(lanes), least(lanes)
     real(sp) :: f(points, 3, 3), cofactor(points, 3, 3), volume(lanes, 8), own(lanes, 8), stored(lanes, 8)
-    real(sp) :: nodal(lanes, 8), dilatation(lanes), along(4)
+    real(sp) :: nodal(lanes, 8), dilatation(lanes), on_points(lanes, 4), on_edges(lanes, 4)
     integer :: e, k, a
 
     call gradients(spacing, corners, uniform, displacement, f)
@@ -80,21 +79,17 @@ contains
     ! By Cauchy and Schwarz, a point's stiffness goes to the nodes in proportion to their slopes there.
     own = own*weight
     nodal = 0
-    do e = 1, lanes
-      do k = 1, 3
-        do a = 1, 4
-          along(a) = own(e, edge(a, k)) + own(e, edge(a, k) + step(k))
-        end do
-        call interpolate(along)
-        do a = 1, 4
-          nodal(e, edge(a, k)) = nodal(e, edge(a, k)) + along(a)
-          nodal(e, edge(a, k) + step(k)) = nodal(e, edge(a, k) + step(k)) + along(a)
-        end do
+    do k = 1, 3
+      do a = 1, 4
+        on_points(:, a) = own(:, edge(a, k)) + own(:, edge(a, k) + step(k))
       end do
+      call interpolate(2/3.0_sp, on_points, on_edges)
+      nodal(:, edge(:, k)) = nodal(:, edge(:, k)) + on_edges
+      nodal(:, edge(:, k) + step(k)) = nodal(:, edge(:, k) + step(k)) + on_edges
     end do
     do a = 1, 8
       do e = 1, lanes
-        stiffness(corners(e, a)) = stiffness(corners(e, a)) + 2*nodal(e, a)/3
+        stiffness(corners(e, a)) = stiffness(corners(e, a)) + nodal(e, a)
       end do
     end do
   end subroutine survey_bricks
@@ -104,7 +99,7 @@ contains
     integer, intent(in) :: corners(lanes, 8)
     real(sp), intent(in) :: spacing(3), uniform(3, 3), displacement(3, *)
     real(sp), intent(out) :: f(lanes, 8, 3, 3)
-    real(sp) :: nodal(lanes, 8, 3), slope(4)
+    real(sp) :: nodal(lanes, 8, 3), on_edges(lanes, 4), on_points(lanes, 4)
     integer :: e, i, k, a
 
     do a = 1, 8
@@ -113,49 +108,44 @@ contains
       end do
     end do
     do i = 1, 3
-      do e = 1, lanes
-        do k = 1, 3
-          do a = 1, 4
-            slope(a) = nodal(e, edge(a, k) + step(k), i) - nodal(e, edge(a, k), i)
-          end do
-          call interpolate(slope)
-          do a = 1, 4
-            f(e, edge(a, k), i, k) = uniform(i, k) + slope(a)*(1/spacing(k))
-            f(e, edge(a, k) + step(k), i, k) = f(e, edge(a, k), i, k)
-          end do
+      do k = 1, 3
+        do a = 1, 4
+          on_edges(:, a) = nodal(:, edge(a, k) + step(k), i) - nodal(:, edge(a, k), i)
+        end do
+        call interpolate(1/spacing(k), on_edges, on_points)
+        do a = 1, 4
+          f(:, edge(a, k), i, k) = uniform(i, k) + on_points(:, a)
+          f(:, edge(a, k) + step(k), i, k) = uniform(i, k) + on_points(:, a)
         end do
       end do
     end do
   end subroutine gradients
 
-  !> From the corners of a square to its Gauss points. The map is its own transpose.
-  pure subroutine interpolate(v)
-    real(sp), intent(inout) :: v(4)
-    real(sp) :: half(4)
+  !> From the corners of a square to its Gauss points, times a factor. The map is its own transpose.
+  pure subroutine interpolate(factor, given, found)
+    real(sp), intent(in) :: factor, given(lanes, 4)
+    real(sp), intent(out) :: found(lanes, 4)
+    integer :: a
 
-    half(1) = near*v(1) + far*v(2)
-    half(2) = far*v(1) + near*v(2)
-    half(3) = near*v(3) + far*v(4)
-    half(4) = far*v(3) + near*v(4)
-    v(:2) = near*half(:2) + far*half(3:)
-    v(3:) = far*half(:2) + near*half(3:)
+    do a = 1, 4
+      found(:, a) = (factor*near**2)*given(:, a) + (factor*far**2)*given(:, 5 - a) &
+                    + (factor*near*far)*(given(:, beside(a)) + given(:, 5 - beside(a)))
+    end do
   end subroutine interpolate
 
   !> J - 1 of each element. What only fills up a batch has no weight.
   pure function mean_dilatation(weight, volume) result(dilatation)
     real(sp), intent(in) :: weight(lanes, 8), volume(lanes, 8)
-    real(sp) :: dilatation(lanes), change, total
-    integer :: e, a
+    real(sp) :: dilatation(lanes), total(lanes)
+    integer :: a
 
-    do e = 1, lanes
-      change = 0
-      total = tiny(total)
-      do a = 1, 8
-        change = change + weight(e, a)*(volume(e, a) - 1)
-        total = total + weight(e, a)
-      end do
-      dilatation(e) = change/total
+    dilatation = 0
+    total = tiny(total)
+    do a = 1, 8
+      dilatation = dilatation + weight(:, a)*(volume(:, a) - 1)
+      total = total + weight(:, a)
     end do
+    dilatation = dilatation/total
   end function mean_dilatation
 
 end module dynamics_bricks

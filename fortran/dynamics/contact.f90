@@ -8,6 +8,7 @@ module dynamics_contact
   public :: ball_displacements, add_contact_forces, survey_contact
 
   integer, parameter :: radius = 1, penalty = 2  !< what describes a ball
+  real(sp), parameter :: firm = 0.4_sp  !< a smaller ball, in widths of a brick, only smooths the surface
 
 contains
 
@@ -70,7 +71,7 @@ contains
     real(sp), intent(in) :: shapes(8, balls), sizes(2, balls), arms(3, count), uniform(3, 3), displacement(3, *)
     real(sp), intent(inout) :: stiffness(*), energy
     real(sp), intent(out) :: uniform_stiffness  !< against a change of the uniform gradient
-    real(sp), intent(out) :: overlap  !< the largest, as a share of d
+    real(sp), intent(out) :: overlap  !< the largest between firm balls, as a share of d
     real(sp), allocatable :: moved(:, :), own(:)
     real(sp) :: touching, ratio, spring
     integer :: n, i, j, a
@@ -89,7 +90,7 @@ contains
       ratio = min(ratio, 1.0_sp)
       spring = min(sizes(penalty, i), sizes(penalty, j))
       energy = energy + spring*touching**2*(ratio - 1 - log(ratio))
-      overlap = max(overlap, 1 - ratio)
+      if (min(sizes(radius, i), sizes(radius, j)) > firm) overlap = max(overlap, 1 - ratio)
       own(i) = own(i) + spring/ratio**2
       own(j) = own(j) + spring/ratio**2
       uniform_stiffness = uniform_stiffness + spring/ratio**2*sum(arms(:, n)**2)

@@ -4,19 +4,25 @@ module dynamics_motion
   use dynamics_batches, only: sp
   implicit none
   private
-  public :: accelerate
+  public :: take_step
 
   real(sp), parameter :: damping = 0.03_sp  !< in a step
   real(sp), parameter :: memory = 100  !< steps
 
 contains
 
-  elemental subroutine accelerate(acceleration, velocity, drift)
-    real(sp), intent(in) :: acceleration
-    real(sp), intent(inout) :: velocity, drift  !< the second is the running mean of the first
+  pure subroutine take_step(count, force, inverse_mass, place, velocity, drift)
+    integer, intent(in) :: count
+    real(sp), intent(in) :: force(count), inverse_mass(count)  !< the force is the internal less the external
+    real(sp), intent(inout) :: place(count), velocity(count)
+    real(sp), intent(inout) :: drift(count)  !< the running mean of the velocity
+    integer :: i
 
-    velocity = velocity + acceleration - damping*(velocity - drift)
-    drift = drift + (velocity - drift)*(1/memory)
-  end subroutine accelerate
+    do i = 1, count
+      velocity(i) = velocity(i) - force(i)*inverse_mass(i) - damping*(velocity(i) - drift(i))
+      drift(i) = drift(i) + (velocity(i) - drift(i))*(1/memory)
+      place(i) = place(i) + velocity(i)
+    end do
+  end subroutine take_step
 
 end module dynamics_motion

@@ -11,7 +11,7 @@ subroutine advance(steps, constants, table, spacing, corners, weight, phase, bal
   use dynamics_batches, only: lanes
   use dynamics_bricks, only: add_brick_forces
   use dynamics_contact, only: add_contact_forces
-  use dynamics_motion, only: accelerate
+  use dynamics_motion, only: take_step
   implicit none
   integer, intent(in) :: steps, knots, phases, batches, nodes, balls, count, room
   integer, intent(in) :: corners(128, batches), phase(batches), ball_corners(8, balls), pairs(2, room)
@@ -23,14 +23,16 @@ subroutine advance(steps, constants, table, spacing, corners, weight, phase, bal
   double precision, intent(inout) :: strain(9), resultant(9), work
   real, parameter :: identity(9) = [1, 0, 0, 0, 1, 0, 0, 0, 1]
   real, allocatable :: force(:)
-  real :: uniform(9), by_lane(lanes, 9), total(9)
+  real :: uniform(9), by_lane(lanes, 9), total(9), moved(9)
   double precision :: change(9)
   integer :: step, n
 
   allocate (force(nodes))
   do step = 1, steps
-    call accelerate(real(matmul(free, load - resultant - spring*strain)/stretch_mass), rates(:, 1), rates(:, 2))
-    change = driven + matmul(free, dble(rates(:, 1)))
+    moved = 0
+    total = real(matmul(free, resultant + spring*strain - load))
+    call take_step(9, total, spread(real(1/stretch_mass), 1, 9), moved, rates(:, 1), rates(:, 2))
+    change = driven + matmul(free, dble(moved))
     strain = strain + change
     uniform = real(identity + strain)
 
@@ -46,10 +48,7 @@ subroutine advance(steps, constants, table, spacing, corners, weight, phase, bal
     work = work + dot_product(resultant + total, change)/2
     resultant = total
 
-    do n = 1, nodes
-      call accelerate(-force(n)*inverse_mass(n), nodal(n, 2), nodal(n, 3))
-      nodal(n, 1) = nodal(n, 1) + nodal(n, 2)
-    end do
+    call take_step(nodes, force, inverse_mass, nodal(:, 1), nodal(:, 2), nodal(:, 3))
   end do
 end subroutine advance
 

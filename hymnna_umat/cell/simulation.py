@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.crushing import crush
 from hymnna_umat.cell.geometry.kinds import build_mesh
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.implicit.estimate import expected_time, size_and_memory
@@ -15,22 +16,14 @@ from hymnna_umat.cell.implicit.symmetry import detect_group, symmetrised, with_s
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.cell.paths.histories import training_histories
 from hymnna_umat.cell.paths.raster import mirrored, plan_raster
-from hymnna_umat.cell.running.batch import solve_all
+from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
 from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
-from hymnna_umat.data.table import Loading, LoadPath, Origin, Table
-from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
+from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
 from hymnna_umat.moduli import is_mechanism
 from hymnna_umat.tensors import PLANE, Array, Symmetry, voigt_strain
-
-
-class IncompleteSimulation(HymnnaError):
-    """Some paths did not converge. `table` has every row that did."""
-
-    def __init__(self, message: str, table: Table) -> None:
-        super().__init__(message)
-        self.table = table
 
 
 def mesh_of(case: Case) -> Mesh:
@@ -74,8 +67,13 @@ def simulate(
     Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
     `announce` is told what was done to the input, the size of the problem, and what it will cost.
     The table holds an estimate of the `mesh_error`, by default only if the paths are the case's own.
+    A case with [crush] is solved at finite strain.
     """
     estimated, error = loadings is None if mesh_error is None else mesh_error, None
+    if case.crush:
+        return crush(case, loadings, Means(checkpoint, workers, scheduler, progress, announce), estimated)
+    if any(isinstance(loading, FiniteLoading) for loading in loadings or ()):
+        raise InputError(case.source, "needs a section [crush] to follow paths at finite strain")
     if loadings is not None:
         loadings = [loading.checked(case.space) for loading in loadings]
     mesh, say = mesh_of(case), announce or (lambda message: None)

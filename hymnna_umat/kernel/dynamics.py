@@ -13,7 +13,9 @@ _CORE = ("batches", "solid", "bricks", "neighbours", "contact", "motion")
 
 @cache
 def cell_sources() -> tuple[str, str]:
-    *core, wrapper = ((FORTRAN / "dynamics" / f"{name}.f90").read_text() for name in (*_CORE, "periodic_cell"))
+    *core, wrapper = (
+        (FORTRAN / "dynamics" / f"{name}.f90").read_text() for name in (*_CORE, "periodic_cell")
+    )
     return to_fixed_form("\n".join(core)), wrapper
 
 

@@ -7,12 +7,21 @@ from typing import get_args
 
 from hymnna_umat import bundled
 from hymnna_umat.cell.case.cell_section import read_geometry
-from hymnna_umat.cell.case.schema import FORMAT, HUGE, NO_DAMAGE, PATHS, Case, Histories, Raster
+from hymnna_umat.cell.case.schema import (
+    FORMAT,
+    HUGE,
+    NO_CRUSH_DAMAGE,
+    NO_DAMAGE,
+    PATHS,
+    Case,
+    Crush,
+    Histories,
+    Raster,
+)
 from hymnna_umat.cell.case.section import Section, keys_of, read_toml
 from hymnna_umat.cell.geometry.kinds import dimension_of
 from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.cell.implicit.damage import Damage
-from hymnna_umat.errors import InputError
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.files import PathLike
 from hymnna_umat.tensors import PLANE, SOLID, Group, Space
@@ -29,6 +38,7 @@ _TOP_KEYS = (
     "damage",
     "raster",
     "histories",
+    "crush",
 )
 _PLANE_ONLY = {
     "plane": "is for plane cells; the model of a three-dimensional cell serves plane strain too",
@@ -39,11 +49,7 @@ _PLANE_ONLY = {
 
 def read_case(name: PathLike) -> Case:
     """Read a case file, or the bundled case of that name."""
-    case = read_elastic_case(name)
-    if not case.yields:
-        place = "[phases]" if case.phase_names else "[material]"
-        raise InputError(case.source, "yield_stress is missing; something must yield", place)
-    return case
+    return read_elastic_case(name).yielding()
 
 
 def read_elastic_case(name: PathLike) -> Case:
@@ -52,6 +58,15 @@ def read_elastic_case(name: PathLike) -> Case:
     if top.integer("format", 1, 1000, FORMAT) > FORMAT:
         top.refuse("format", f"is newer than format {FORMAT}, which this version reads; upgrade hymnna-umat")
     top.allow(_TOP_KEYS)
+    case = _read_small_strain(top)
+    if "crush" not in top.values:
+        return case
+    if case.damage:
+        top.refuse("[damage]", NO_CRUSH_DAMAGE)
+    return replace(case, crush=_read_crush(top.section("crush")))
+
+
+def _read_small_strain(top: Section) -> Case:
     cell = read_geometry(top.section("cell"))
     dimension = dimension_of(cell)
     if "phases" in top.values:
@@ -151,6 +166,16 @@ def _read_histories(section: Section, space: Space | None, reach: float | None) 
     far = reach or section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
     paths = section.integer("paths", 10, 5000, PATHS[space or PLANE])
     return Histories(paths, near, far, _read_group(section, space), section.integer("soft_walks", 0, 5000, 0))
+
+
+def _read_crush(section: Section) -> Crush:
+    section.allow(keys_of(Crush))
+    return Crush(
+        section.number("compression", 0.05, 0.9, Crush.compression),
+        section.integer("paths", 1, 5000, Crush.paths),
+        section.integer("resolution", 1, 1000) if "resolution" in section.values else None,
+        section.integer("cells", 1, 8, Crush.cells),
+    )
 
 
 def _read_group(section: Section, space: Space | None) -> Group | None:

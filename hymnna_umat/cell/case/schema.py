@@ -15,6 +15,8 @@ FORMAT = 1
 
 HUGE = 1e20  # any system of units fits between this and its inverse
 PATHS, _QUICK_PATHS = {PLANE: 500, SOLID: 300}, {PLANE: 100, SOLID: 80}  # a cubic cell has more images
+_QUICK_CRUSH = 70
+NO_CRUSH_DAMAGE = "a cell that is crushed has no damage; leave out [damage] or [crush]"
 _PAPER_REACH = 6  # yield strains
 NO_DAMAGE = "the overlay form and its [histories] have no damage; use the scaled form with a raster"
 
@@ -47,6 +49,16 @@ class Histories:
 
 
 @dataclass(frozen=True)
+class Crush:
+    """The cell is solved at finite strain, with buckling and contact."""
+
+    compression: float = 0.78  # the largest, as a nominal strain
+    paths: int = 280
+    resolution: int | None = None  # bricks along the cell's longest side; None: from the solid's thickness
+    cells: int = 1  # along each side of the block that is solved
+
+
+@dataclass(frozen=True)
 class Case:
     """Everything that defines a unit-cell simulation."""
 
@@ -60,6 +72,7 @@ class Case:
     histories: Histories | None = None
     given_reach: float | None = None  # in yield strains, if the file sets the length of the raster's paths
     preview: bool = False
+    crush: Crush | None = None
 
     @property
     def name(self) -> str:
@@ -103,6 +116,13 @@ class Case:
         """The largest strain norm, in yield strains."""
         return self.histories.far_yield_strains if self.histories else self.raster.yield_strains
 
+    def yielding(self) -> "Case":
+        """The case itself. At small strain, a solid that stays elastic needs no model."""
+        if not self.yields and not self.crush:
+            cause = "yield_stress is missing; something must yield, unless the cell is crushed with [crush]"
+            raise InputError(self.source, cause, "[phases]" if self.phase_names else "[material]")
+        return self
+
     def quick(self) -> "Case":
         """A preview: a built-in cell's mesh is coarser, with fewer paths and fewer increments."""
         raster = self.raster
@@ -117,11 +137,21 @@ class Case:
         histories = self.histories and replace(
             self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space]), soft_walks=0
         )
+        if self.crush:  # its grid is made coarser when it is drawn
+            return replace(
+                self, crush=replace(self.crush, paths=min(self.crush.paths, _QUICK_CRUSH)), preview=True
+            )
         cell = coarser(self.cell)
         return replace(self, cell=cell, raster=raster, damage=damage, histories=histories, preview=True)
 
     def for_form(self, form: str | None) -> "Case":
         """The same cell with the paths that a form needs; with None, those of the file."""
+        if form == "crush" and self.damage:
+            raise InputError(self.source, NO_CRUSH_DAMAGE, "[damage]")
+        if form == "crush" or (self.crush and not form):
+            return replace(self, crush=self.crush or Crush())
+        if self.crush:
+            return replace(self, crush=None).yielding().for_form(form)
         if form not in (None, "overlay") and self.space is SOLID:
             raise InputError(
                 self.source, f"is three-dimensional, and the {form} form is plane; use the overlay form"

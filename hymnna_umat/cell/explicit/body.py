@@ -13,9 +13,11 @@ from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.kernel.dynamics import LANES
 from hymnna_umat.tensors import Array
 
-IMPERFECTION = 0.01  # the scatter of the weights. Without it, round-off would choose when and how a strut buckles
-PENALTY = 0.075  # of the constrained modulus: 0.1 E at a Poisson's ratio of 0.3
-_FADING = 0.2, 0.5  # the shares of a brick between which its ball gains its stiffness
+IMPERFECTION = (
+    0.01  # the scatter of the weights. Without it, round-off would choose when and how a strut buckles
+)
+_PENALTY = 0.075  # of the constrained modulus: 0.1 E at a Poisson's ratio of 0.3
+_FADING = 0.25, 0.5  # the shares of a brick between which its ball gains its stiffness
 _WAVES = 24
 
 
@@ -45,12 +47,19 @@ class Body:
     @classmethod
     def of(cls, grid: Grid, materials: tuple[Material, ...], cells: int, imperfection: float) -> "Body":
         """`cells` is how many the grid has along a side."""
-        modulus, spacing = max(m.youngs_modulus for m in materials), grid.spacing / grid.spacing.prod() ** (1 / 3)
+        modulus, spacing = (
+            max(m.youngs_modulus for m in materials),
+            grid.spacing / grid.spacing.prod() ** (1 / 3),
+        )
         constants, table = _solids(materials, modulus)
         places, corners = grid.numbered(CORNERS, periodic=True)
         phase = grid.phase[*grid.bricks.T]
         batches = -(-np.bincount(phase, minlength=len(materials)) // LANES)
-        slots = np.arange(len(phase)) - np.searchsorted(phase, phase) + LANES * (batches.cumsum() - batches)[phase]
+        slots = (
+            np.arange(len(phase))
+            - np.searchsorted(phase, phase)
+            + LANES * (batches.cumsum() - batches)[phase]
+        )
 
         def batched(values: Array, dtype: type) -> Array:
             filled = np.zeros((batches.sum() * LANES, 8), dtype)
@@ -82,7 +91,9 @@ class Body:
 
     def by_brick(self, values: Array) -> Array:
         """The weighted mean over each brick's points."""
-        total, weight = (v.T.reshape(-1, 8, LANES).sum(axis=1).ravel() for v in (values * self.weight, self.weight))
+        total, weight = (
+            v.T.reshape(-1, 8, LANES).sum(axis=1).ravel() for v in (values * self.weight, self.weight)
+        )
         return total[self.slots] / weight[self.slots]
 
 
@@ -110,15 +121,17 @@ def _scatter(grid: Grid, cells: int) -> Array:
 
 
 def _balls(grid: Grid, spacing: Array, corners: Array, moduli: Array) -> Balls:
-    """A full brick has a ball of its own width. In others it is smaller, and sits in the middle of the solid."""
+    """A full brick has a ball of its own width. Others have a smaller one, in the middle of their solid."""
     share = grid.octants.mean(axis=1)
     kept = share > _FADING[0]
     share, middle = share[kept], grid.octants[kept] @ (0.25 + CORNERS / 2) / (8 * share[kept, None])
     shapes = np.where(CORNERS, middle[:, None], 1 - middle[:, None]).prod(axis=2)
     radius = share ** (1 / (2 if grid.prism else 3)) / 2
-    penalty = PENALTY * moduli[kept] * np.interp(share, _FADING, (0, 1))
+    penalty = _PENALTY * moduli[kept] * np.interp(share, _FADING, (0, 1))
     around = range(-2, 3)
     copies = sorted(n for n in product(around, around, [0] if grid.prism else around) if n >= (0, 0, 0))
     periods, centres = np.array(copies) * grid.counts * spacing, (grid.bricks[kept] + middle) * spacing
     reals = (shapes.T, [radius, penalty], centres.T, periods.T)
-    return Balls(np.asfortranarray(corners[kept].T + 1, np.int32), *(np.asfortranarray(a, np.float32) for a in reals))
+    return Balls(
+        np.asfortranarray(corners[kept].T + 1, np.int32), *(np.asfortranarray(a, np.float32) for a in reals)
+    )

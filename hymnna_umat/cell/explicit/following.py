@@ -12,7 +12,7 @@ from hymnna_umat.cell.paths.legs import Leg
 from hymnna_umat.kinematics import biot_stress, cauchy_stress, stress_components, stress_tensor
 from hymnna_umat.tensors import Array
 
-KINETIC = 0.003  # of the work: with more kinetic energy the cell slows down
+_KINETIC = 0.003  # of the work: with more kinetic energy the cell slows down
 _SLOWEST = 1 / 8
 _STATIC = 0.05  # of the work: a row with more waits for the cell to come to rest
 _BALANCE = 0.02  # of the largest stress: and so does one whose free stresses are further off
@@ -80,7 +80,9 @@ class Follower:
                 rows.append(row)
                 if self.limits and self.limits.is_reached(self.motion):
                     break
-                kept = {n: own for n, own in kept.items() if n >= len(rows) - 2} | {len(rows): deepcopy(self.now)}
+                kept = {n: own for n, own in kept.items() if n >= len(rows) - 2} | {
+                    len(rows): deepcopy(self.now)
+                }
                 continue
             tries, furthest = (tries + 1 if len(rows) <= furthest + 2 else 1), max(furthest, len(rows))
             if tries > _RETRIES:
@@ -111,10 +113,13 @@ class Follower:
         left = 1.0
         while left > 1e-9 and length > 0:
             speed = self.now.slowed * self.pace.speed(self.now.time + STEPS / 2) / length
-            steps = int(min(STEPS, np.ceil(left / speed)))
-            part = min(left, steps * speed)
+            remaining = np.ceil(left / speed)  # equal steps, since a short last one would jolt the cell
+            steps = int(min(STEPS, remaining))
+            part = left * steps / remaining
             left -= part
-            if not self._advance(steps, change * part / steps, self._control(leg, end + left * (start - end))):
+            if not self._advance(
+                steps, change * part / steps, self._control(leg, end + left * (start - end))
+            ):
                 return False
             if self.limits and self.limits.is_reached(motion):
                 break
@@ -146,7 +151,7 @@ class Follower:
             peak_work=max(now.peak_work, float(motion.state.work)),
             peak_stress=max(now.peak_stress, float(np.linalg.norm(motion.stress))),
         )
-        factor = 0.85 if self._kinetic_share() > KINETIC else 1.08
+        factor = 0.93 if self._kinetic_share() > _KINETIC else 1.03
         self.now = replace(now, slowed=float(np.clip(now.slowed * factor ** (steps / STEPS), _SLOWEST, 1)))
         return True
 
@@ -156,7 +161,9 @@ class Follower:
         return self.motion.kinetic / max(self.now.peak_work, least)
 
     def _is_static(self, control: Control) -> bool:
-        misfit = control.free @ (control.load - self.motion.stress - control.spring * self.motion.state.strain)
+        misfit = control.free @ (
+            control.load - self.motion.stress - control.spring * self.motion.state.strain
+        )
         scale = max(self.now.peak_stress, 0.1 * self.pace.plateau)
         return self._kinetic_share() < _STATIC and bool(np.linalg.norm(misfit) < _BALANCE * scale)
 
@@ -166,9 +173,15 @@ class Follower:
         gained = energies[1:].sum() - energies[0]
         if not gained < _GAIN * self.now.peak_work / volume + _ROUND_OFF or motion.overlap > _DEEPEST:
             return None
-        fields = (state.fluctuation.copy(), self.body.by_brick(state.plastic_strain)) if self.fields else (None, None)
+        fields = (
+            (state.fluctuation.copy(), self.body.by_brick(state.plastic_strain))
+            if self.fields
+            else (None, None)
+        )
         work, stored, dissipated, kinetic = energies.tolist()
-        return Row(state.strain.copy(), motion.stress, work, stored, dissipated, kinetic, motion.steps, *fields)
+        return Row(
+            state.strain.copy(), motion.stress, work, stored, dissipated, kinetic, motion.steps, *fields
+        )
 
 
 def _cauchy(motion: Motion) -> Array:

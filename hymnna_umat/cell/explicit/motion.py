@@ -14,14 +14,14 @@ from hymnna_umat.kernel.dynamics import LANES, cell_kernel
 from hymnna_umat.tensors import Array
 
 STEPS = 25  # between two renewals of the masses
-APART = 1.9  # balls that began nearer than this are neighbours, and never touch
+_APART = 1.9  # balls that began nearer than this are neighbours, and never touch
 _SKIN = 0.4  # pairs are listed while they are still so far from touching
 _LEAST_VOLUME = 0.02  # of a point, as in solid.f90
 
 
 @dataclass(frozen=True, eq=False)
 class Control:
-    """In the directions onto which `free` projects, the stress is load - spring * strain. The rest is driven."""
+    """Where `free` projects onto, the stress is load - spring * strain. The rest is driven."""
 
     free: Array  # (9, 9)
     load: Array
@@ -60,7 +60,7 @@ class State:
 
 
 class Motion:
-    """A node's mass follows its stiffness, so the stable time step is always one. `margin` scales the masses."""
+    """A node's mass follows its stiffness, times a margin, so the stable time step is always one."""
 
     def __init__(self, body: Body, state: State | None = None, margin: float = 1) -> None:
         self.body, self.margin, self.steps = body, margin, 0
@@ -116,8 +116,15 @@ class Motion:
         balls, state = self.body.balls, self.state
         while True:
             pairs, arms = np.empty((self._room, 2), np.int32).T, np.empty((self._room, 3), np.float32).T
-            places = balls.corners, balls.shapes, balls.centres, balls.periods, state.stretch, state.fluctuation
-            if (found := self._kernel.search(*places, 1 + _SKIN, APART, pairs, arms)) <= self._room:
+            places = (
+                balls.corners,
+                balls.shapes,
+                balls.centres,
+                balls.periods,
+                state.stretch,
+                state.fluctuation,
+            )
+            if (found := self._kernel.search(*places, 1 + _SKIN, _APART, pairs, arms)) <= self._room:
                 break
             self._room = 2 * found
         self._pairs = pairs, arms, found
@@ -128,9 +135,6 @@ class Motion:
         stiffness, against_stretch, self.stored, self.least_volume, self.overlap = self._kernel.survey(
             self.body.constants, *self._parts(), state.stretch, state.fluctuation, state.points
         )
-        self._mass = np.repeat(stiffness * np.float32(MASS * self.margin), 3)
+        self._mass = np.repeat(stiffness * np.float32(self.margin / 4), 3)
         # U moves the whole cell, so it has the cell's moment of inertia, and more than it needs to be stable.
         self.stretch_mass = float(self._mass.sum() / 3 * (self._length**2 / 12 + 2) + against_stretch)
-
-
-MASS = 0.25

@@ -11,9 +11,10 @@ from hymnna_umat.tensors import Array, mandel_stiffness
 
 _ADDED_MASS = 4  # in slow motion the damping acts as three times the mass again
 _ELASTIC_REACH = 0.03  # the strain at which a solid that does not yield may buckle
-RISE = 25  # radians of the slowest vibration until a leg has gone its first yield strain
-SPEED = 0.05
+_RISE = 22  # radians of the slowest vibration until a leg has gone its first yield strain
+_SPEED = 0.08  # half of it changes the stress by under 1% on most paths
 _SOFTEST = 1e-3  # of the stiffest modulus: a cell that is nearly a mechanism must not take for ever
+_NONE = 1e-6  # and a true mechanism, as among parallel prisms, has nothing to wait for
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,7 @@ class Pace:
     @classmethod
     def of(cls, body: Body, materials: tuple[Material, ...], stiffness: Array, cells: int) -> "Pace":
         moduli = np.linalg.eigvalsh(mandel_stiffness(stiffness)) / body.modulus
-        modulus = float(moduli[moduli > _SOFTEST * moduli[-1] * 1e-3].min().clip(min=_SOFTEST * moduli[-1]))
+        modulus = float(max(moduli[moduli > _NONE * moduli[-1]].min(), _SOFTEST * moduli[-1]))
         inertia = _ADDED_MASS * Motion(body).stretch_mass / body.volume / cells**2
         strain = min(_ELASTIC_REACH, *(solid.yield_strain for solid in materials))
         return cls(strain, modulus, min((modulus / inertia) ** 0.5, 0.03))
@@ -41,15 +42,17 @@ class Pace:
     @property
     def top_speed(self) -> float:
         """The kinetic energy is then a fixed, small share of the plateau stress."""
-        return self.haste * SPEED * self.frequency * self.yield_strain**0.5
+        return self.haste * _SPEED * self.frequency * self.yield_strain**0.5
 
     def speed(self, time: float) -> float:
-        """A leg starts from rest. Its speed rises with the square of time, so its first rows are static too."""
-        rate = self.haste * self.frequency / RISE
+        """A leg starts from rest, and speeds up with the square of time. So its first rows are static too."""
+        rate = self.haste * self.frequency / _RISE
         return min(3 * self.yield_strain * rate * (rate * time) ** 2, self.top_speed)
 
     def steps(self, length: float) -> float:
         """For a leg, if nothing slows it down."""
-        rate = self.haste * self.frequency / RISE
-        rising = min((self.top_speed / (3 * self.yield_strain * rate)) ** 0.5, (length / self.yield_strain) ** (1 / 3))
+        rate = self.haste * self.frequency / _RISE
+        rising = min(
+            (self.top_speed / (3 * self.yield_strain * rate)) ** 0.5, (length / self.yield_strain) ** (1 / 3)
+        )
         return rising / rate + (length - self.yield_strain * rising**3) / self.top_speed

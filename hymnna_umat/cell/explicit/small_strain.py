@@ -44,7 +44,7 @@ def _keeps(grid: Grid, mirror: Array) -> bool:
     order = np.abs(mirror).argmax(axis=1)
     if (grid.counts[order] != grid.counts).any() or not np.allclose(grid.size[order], grid.size):
         return False
-    phase, overlap, total = np.kron(grid.phase, np.ones((2, 2, 2), int)), 0.0, 0.0
+    phase, overlap, total = np.kron(grid.phase, np.ones((2, 2, 2), int)), np.zeros(grid.shares.shape), 0.0
     for own in (grid.shares * (phase == k) for k in np.unique(grid.phase)):
         image = np.flip(own.transpose(order), tuple(np.flatnonzero(mirror.sum(axis=1) < 0)))
         overlap += np.fft.irfftn(np.fft.rfftn(own) * np.fft.rfftn(image).conj())

@@ -12,10 +12,8 @@ from hymnna_umat.tensors import Array
 
 CORNERS = np.indices((2, 2, 2)).reshape(3, -1)[::-1].T  # of a brick, and its octants: x runs fastest
 
-# Bricks are too stiff in bending. Counting a part-filled octant at less than its share makes up for that.
-POWER = 2.0
-_LEAST_WEIGHT = 0.01  # holds the void corners of a brick in shape
-_LEAST_SHARE = 0.03  # of a brick that is kept
+_LEAST_WEIGHT = 0.005  # holds the void corners of a brick in shape
+_LEAST_SHARE = 0.05  # of a brick that is kept
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +23,8 @@ class Grid:
     size: Array  # the period
     prism: bool = False  # a plane cell, one brick thick
     notes: tuple[str, ...] = ()
+    # Bricks are too stiff in bending. Weighting a point by this power of its share makes up for that.
+    power: float = 2.0
 
     @property
     def counts(self) -> Array:
@@ -54,7 +54,7 @@ class Grid:
     @property
     def weights(self) -> Array:
         """Of their integration points, as a share of the full one."""
-        return np.maximum(self.octants**POWER, _LEAST_WEIGHT)
+        return np.maximum(self.octants**self.power, _LEAST_WEIGHT)
 
     def numbered(self, corners: Array, periodic: bool) -> tuple[Array, Array]:
         """The place of each node, and the nodes at these corners of each brick."""

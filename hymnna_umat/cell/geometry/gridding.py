@@ -1,6 +1,6 @@
 """From any geometry to the grid on which it is crushed."""
 
-from dataclasses import replace
+from dataclasses import astuple, dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -9,28 +9,48 @@ from hymnna_umat.cell.geometry.grid import Grid, from_phases
 from hymnna_umat.cell.geometry.kinds import Geometry, SolidCell, build_mesh
 from hymnna_umat.cell.geometry.rasterising import enclosed_shares, resampled, shape_shares, surface_of
 from hymnna_umat.cell.geometry.solid_meshing import level_of
+from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sheet
 from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import Array, unit
 
 MOST_BOXES = 160**3
 
-# Over the solid's volume per area of surface: half the radius of a strut, or half the thickness of a sheet.
-BRICK = 1.0
-_FEWEST = 16  # bricks along the longest side
-_PRISM = 0.5  # a plane cell is cheap, so its bricks are smaller
+
+@dataclass(frozen=True)
+class _Rule:
+    """How a kind of solid is drawn. benchmarks/crush_grid.py shows what these reach."""
+
+    brick: (
+        float  # over the solid's volume per area, which is half a strut's radius or half a sheet's thickness
+    )
+    fewest: float  # bricks along the longest side
+    power: float  # see Grid
+
+
+_STRUTS = _Rule(0.8, 24, 2.0)
+_OBLIQUE_STRUTS = _Rule(0.65, 36, 2.4)  # along a body diagonal, where the grid's steps stiffen them most
+_SHEET = _Rule(1.6, 24, 1.2)  # it carries its load in its plane, so it needs little making up
+_MESH = _Rule(0.8, 32, 2.0)
+_PRISM = _Rule(0.35, 48, 2.0)  # one layer of bricks is cheap
 
 
 class Drawing:
-    """A geometry that can be drawn at any resolution, which is the number of bricks along its longest side."""
+    """A geometry that can be drawn at any resolution: the number of bricks along its longest side."""
 
     def __init__(self, geometry: Geometry, phase_names: tuple[str, ...], case_file: Path) -> None:
         self.geometry, self.file = geometry, case_file
-        self.mesh = None if isinstance(geometry, SolidCell) else build_mesh(geometry, phase_names, "strain", case_file)
+        self.mesh = (
+            None
+            if isinstance(geometry, SolidCell)
+            else build_mesh(geometry, phase_names, "strain", case_file)
+        )
         self.phases = max(len(phase_names), 1)
         self.prism = self.mesh is not None and self.mesh.dimension == 2
-        self.size = np.array(geometry.shape.size if isinstance(geometry, SolidCell) else self._meshed.size, float)
+        self.size = np.array(
+            geometry.shape.size if isinstance(geometry, SolidCell) else self._meshed.size, float
+        )
 
     @property
     def _meshed(self) -> Mesh:
@@ -41,17 +61,32 @@ class Drawing:
         """Voxels stay as they are. Otherwise it is a multiple of four, which keeps the shapes' symmetries."""
         if isinstance(self.geometry, Voxels):
             return round(self.size.max() / min(self.geometry.voxel_size))
-        brick = BRICK * self._volume_per_area() * (_PRISM if self.prism else 1)
-        return max(4 * round(self.size.max() / brick / 4), _FEWEST)
+        rule = self._rule()
+        return 4 * round(max(self.size.max() / (rule.brick * self._volume_per_area()), rule.fewest) / 4)
+
+    def _rule(self) -> _Rule:
+        if not isinstance(self.geometry, SolidCell):
+            return _PRISM if self.prism else _MESH
+        if not isinstance(shape := self.geometry.shape, Lattice):
+            return _SHEET if isinstance(shape, Sheet) else _STRUTS
+        spans = np.diff(shape.struts, axis=1)[:, 0]
+        oblique = np.average(
+            27**0.5 * np.abs(unit(spans)).prod(axis=1), weights=np.linalg.norm(spans, axis=1)
+        )
+        return _Rule(
+            *(a + oblique * (b - a) for a, b in zip(astuple(_STRUTS), astuple(_OBLIQUE_STRUTS), strict=True))
+        )
 
     def grid(self, resolution: int) -> Grid:
         counts = np.maximum(np.round(self.size / self.size.max() * resolution), 1).astype(int)
         if counts.prod(dtype=float) > MOST_BOXES:
-            cause = f"a resolution of {resolution} needs a grid of over {MOST_BOXES:,} boxes; give a lower one"
+            cause = (
+                f"a resolution of {resolution} needs a grid of over {MOST_BOXES:,} boxes; give a lower one"
+            )
             raise InputError(self.file, cause, "[crush] resolution")
         if isinstance(self.geometry, SolidCell):
             shares = shape_shares(self.geometry.shape, self.geometry.relative_density, 2 * counts)
-            return from_phases(shares[None], self.size)
+            return replace(from_phases(shares[None], self.size), power=self._rule().power)
         if isinstance(self.geometry, Voxels):
             shares = np.array([resampled(own, 2 * counts) for own in self._voxels(self.geometry)])
             return from_phases(shares, self.size, notes=self._meshed.notes)
@@ -83,8 +118,8 @@ class Drawing:
             normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
             volume = np.sum(corners[..., 0].mean(axis=1) * normals[:, 0])
             places = corners[..., : mesh.dimension]
-            on_side = [(np.abs(places - end) < mesh.tolerance).all(axis=1).any(axis=1) for end in (0, mesh.size)]
-            area = np.linalg.norm(normals[~(on_side[0] | on_side[1])], axis=1).sum()
+            to_side = np.hstack([np.abs(places - end).max(axis=1) for end in (0, mesh.size)]).min(axis=1)
+            area = np.linalg.norm(normals[to_side > mesh.tolerance], axis=1).sum()
             ratios += [volume / area] if area else []
         return float(min(ratios))
 

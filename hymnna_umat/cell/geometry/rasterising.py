@@ -17,12 +17,12 @@ def shape_shares(shape: SolidShape, density: float, counts: Array) -> Array:
     """They change smoothly with the density, and their mean is exactly that."""
     size, level = np.array(shape.size, float), level_of(shape, density)
     width = float(np.mean(size / counts))
-    centres = (np.indices(counts).reshape(3, -1).T + 0.5) * size / counts
+    centres = _centres(counts) * size
     if isinstance(shape, Sheet):
         values, gradients = shape.field(centres)
         ramp = width * np.maximum(np.linalg.norm(gradients, axis=1), 1e-6)
     else:  # a distance, which is dear, and matters only near the surface
-        coarse = (np.indices(counts // 2).reshape(3, -1).T + 0.5) * size / (counts // 2)
+        coarse = _centres(counts // 2) * size
         values = np.kron(shape.field(coarse)[0].reshape(counts // 2), np.ones((2, 2, 2))).ravel()
         near, ramp = np.abs(values - level) < 2.5 * width, width
         values[near] = shape.field(centres[near])[0]
@@ -35,8 +35,12 @@ def shape_shares(shape: SolidShape, density: float, counts: Array) -> Array:
     return shares(brentq(lambda x: shares(x).mean() - density, level - reach, level + reach)).reshape(counts)
 
 
+def _centres(counts: Array) -> Array:
+    return (np.indices(counts.tolist()).reshape(3, -1).T + 0.5) / counts
+
+
 def _cut(depth: Array) -> Array:
-    """The share of a unit cube below a plane. This curve has the spread that every slope of the plane gives."""
+    """The share of a unit cube below a plane. The curve has the spread that any tilt of the plane gives."""
     x = np.clip(depth / np.sqrt(5 / 3) + 0.5, 0, 1)
     return x**2 * (3 - 2 * x)
 
@@ -63,7 +67,7 @@ def surface_of(mesh: Mesh) -> Array:
 
 
 def enclosed_shares(triangles: Array, size: Array, counts: Array) -> Array:
-    """Rays along x count where they enter and leave the surface. What sticks out of the period wraps around."""
+    """Rays along x count where they enter and leave the surface. What sticks out wraps around."""
     samples = counts * (1, _RAYS, _RAYS)
     corners = triangles * samples / size - (0, *_OFF_CENTRE)
     low, high = np.ceil(corners[..., 1:].min(axis=1)), np.floor(corners[..., 1:].max(axis=1))

@@ -103,7 +103,9 @@ def discretise(
     kept, copies, place = kept[order], copies[order], np.argsort(order)[reduction.image_set]
     part = Mesh(mesh.points, mesh.elements[kept], mesh.phase[kept])
     laws = [BulkLaw(material, plane) for material in materials]
-    operator, weights = integration(part, plane, smoothed) if shares is None else partly_filled(part, shares[kept])
+    operator, weights = (
+        integration(part, plane, smoothed) if shares is None else partly_filled(part, shares[kept])
+    )
 
     dimension, basis = mesh.dimension, laws[0].basis
     sign = np.repeat(reduction.sign[part.elements] * (part.elements != NO_NODE), dimension, axis=1)

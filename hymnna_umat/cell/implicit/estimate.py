@@ -9,6 +9,7 @@ from threadpoolctl import threadpool_limits
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
 from hymnna_umat.cell.implicit.stepping import stride_of
 from hymnna_umat.cell.implicit.tangent import Tangent
+from hymnna_umat.cell.running.batch import forecast, memory_needed
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import strain_norm
@@ -39,30 +40,17 @@ def seconds_an_increment(cell: DiscreteCell) -> float:
 
 
 def size_and_memory(mesh: Mesh, cell: DiscreteCell, processes: int) -> str:
-    """No processes stands for a cluster."""
     part = f", of which symmetry leaves {len(cell.dofs):,}" * (len(cell.dofs) < len(mesh.elements))
-    each = bytes_a_process(cell) / 1e9
-    memory = (
-        f"{each * (processes + (processes > 1)):.2g} GB" if processes else f"{each:.2g} GB on each worker"
-    )
     return (
         f"The cell has {len(mesh.elements):,} elements{part}, and {cell.unknowns:,} unknowns. "
-        f"Solving it takes about {memory}."
+        f"Solving it takes about {memory_needed(bytes_a_process(cell), processes)}."
     )
 
 
 def expected_time(cell: DiscreteCell, loadings: Sequence[Loading], processes: int) -> str:
     increments = sum(_increments(loading, cell.yield_strain) for loading in loadings)
-    busy = max(min(processes, len(loadings)), 1)
-    seconds = increments * seconds_an_increment(cell) / busy
-    number, unit = next(
-        (seconds / length, unit)
-        for length, unit in ((3600, "h"), (60, "min"), (1, "s"))
-        if seconds > 2 * length or length == 1
-    )
-    return (
-        f"{len(loadings):,} path(s) with {increments:,} increments will take roughly "
-        f"{max(number, 1):.0f} {unit} on {busy} core(s), less what is already finished."
+    return forecast(
+        f"{increments:,} increments", increments * seconds_an_increment(cell), len(loadings), processes
     )
 
 

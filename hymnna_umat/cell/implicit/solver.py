@@ -11,6 +11,7 @@ from hymnna_umat.data.table import Loading, LoadPath
 @dataclass(frozen=True)
 class ImplicitSolver:
     cell: DiscreteCell
+    result = LoadPath
 
     def follow(self, loading: Loading) -> LoadPath:
         return stepping.follow(self.cell, loading)

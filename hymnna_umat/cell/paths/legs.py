@@ -29,10 +29,14 @@ class Leg:
 
 @dataclass(frozen=True, eq=False)
 class Course:
-    """A path of the case's own. It ends early where the cell is dense, or stretched far."""
-
     name: str
     legs: tuple[Leg, ...]
+    limited: bool = False  # it ends early where the cell is dense, or stretched far
+    filmed: bool = False  # the deformed cell is kept at each row
+
+    @property
+    def rows(self) -> int:
+        return sum(len(leg.goals) for leg in self.legs)
 
 
 def projector(tensors: Array) -> Array:

@@ -1,14 +1,55 @@
 """Solving a list of paths, less those that are already finished."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from hymnna_umat.cell.running.checkpoint import Checkpoint
 from hymnna_umat.cell.running.solver import Solver
 from hymnna_umat.cell.running.workers import Pool, Progress
-from hymnna_umat.data.table import LoadPath
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.errors import HymnnaError
 from hymnna_umat.files import PathLike
+
+
+class IncompleteSimulation(HymnnaError):
+    """Some paths did not converge. `table` has every row that did."""
+
+    def __init__(self, message: str, table: Table) -> None:
+        super().__init__(message)
+        self.table = table
+
+
+@dataclass(frozen=True)
+class Means:
+    """The keywords of `simulate` that say where to solve, and whom to tell."""
+
+    checkpoint: PathLike | None = None
+    workers: int | None = None
+    scheduler: str | None = None
+    progress: Progress | None = None
+    announce: Callable[[str], None] | None = None
+
+
+def forecast(what: str, seconds: float, paths: int, processes: int) -> str:
+    """From the time on one core."""
+    busy = max(min(processes, paths), 1)
+    number, unit = next(
+        (seconds / busy / length, unit)
+        for length, unit in ((3600, "h"), (60, "min"), (1, "s"))
+        if seconds / busy > 2 * length or length == 1
+    )
+    return (
+        f"{paths:,} path(s) with {what} will take roughly "
+        f"{max(number, 1):.0f} {unit} on {busy} core(s), less what is already finished."
+    )
+
+
+def memory_needed(each: float, processes: int) -> str:
+    """From the bytes of one process. No processes stands for a cluster."""
+    total = each / 1e9 * (processes + (processes > 1))
+    return f"{total:.2g} GB" if processes else f"{each / 1e9:.2g} GB on each worker"
 
 
 def solve_all(

@@ -2,7 +2,7 @@
 
 import zipfile
 from contextlib import suppress
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,6 @@ from hymnna_umat.data.table import LoadPath
 from hymnna_umat.files import replacing
 
 _SUFFIX = ".path.npz"
-_SAVED = [field.name for field in fields(LoadPath) if field.name != "name"]
 
 
 @dataclass(frozen=True)
@@ -23,10 +22,11 @@ class Checkpoint:
 
     folder: Path
     fingerprint: bytes
+    result: type[LoadPath]
 
     @classmethod
     def of(cls, folder: Path, solver: Solver) -> "Checkpoint":
-        return cls(folder, digest(version("hymnna-umat"), solver.fingerprint()))
+        return cls(folder, digest(version("hymnna-umat"), solver.fingerprint()), solver.result)
 
     def load(self, loading: Any) -> LoadPath | None:
         try:
@@ -34,11 +34,10 @@ class Checkpoint:
                 arrays = {name: saved[name] for name in saved.files}
         except (OSError, ValueError, EOFError, zipfile.BadZipFile):
             return None
-        elastic_rows = int(arrays.pop("elastic_rows"))
-        return LoadPath(loading.name, **arrays, elastic_rows=elastic_rows)
+        return self.result(loading.name, **{key: a if a.ndim else a.item() for key, a in arrays.items()})
 
     def save(self, loading: Any, path: LoadPath) -> None:
-        arrays = {name: value for name in _SAVED if (value := getattr(path, name)) is not None}
+        arrays = {key: value for key, value in vars(path).items() if key != "name" and value is not None}
         with replacing(self._file(loading)) as scratch:
             np.savez(scratch, **arrays)
 

@@ -1,0 +1,213 @@
+"""From a case with [crush] to a table of paths at finite strain."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+import numpy as np
+
+from hymnna_umat.cell.case.schema import Case, Crush
+from hymnna_umat.cell.explicit import doubts
+from hymnna_umat.cell.explicit.small_strain import stiffness_of, symmetry_of
+from hymnna_umat.cell.explicit.solver import Crushed, CrushSolver
+from hymnna_umat.cell.geometry.grid import Grid
+from hymnna_umat.cell.geometry.gridding import MOST_BOXES, Drawing
+from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.cell.implicit.symmetry import symmetrised
+from hymnna_umat.cell.paths.crushing import probe_courses, training_courses, unseen_courses
+from hymnna_umat.cell.paths.legs import Course, legs_of
+from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, forecast, memory_needed, solve_all
+from hymnna_umat.cell.running.workers import open_pool, worker_count
+from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
+from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.kinematics import stretch_of
+from hymnna_umat.moduli import NO_STIFFNESS, is_mechanism
+from hymnna_umat.tensors import SOLID, Array, Symmetry
+
+_PREVIEW = 2 / 3  # of the resolution
+_MOST_FACTORISED = 60_000  # bricks
+_MOST_BRICKS = 2_000_000
+_IDLE_BYTES, _BYTES_A_BRICK = 1.2e8, 3500
+
+Solve = Callable[[CrushSolver, Sequence[Course]], Sequence[LoadPath]]
+
+
+@dataclass(frozen=True, eq=False)
+class Crusher:
+    """A case on its grid."""
+
+    case: Case
+
+    @property
+    def plan(self) -> Crush:
+        return self.case.crush or Crush()
+
+    @cached_property
+    def drawing(self) -> Drawing:
+        return Drawing(self.case.cell, self.case.phase_names, self.case.source)
+
+    @cached_property
+    def resolution(self) -> int:
+        full = self.plan.resolution or self.drawing.default_resolution()
+        coarser = self.case.preview and not isinstance(self.case.cell, Voxels)
+        return min(full, max(4 * round(_PREVIEW * full / 4), 12)) if coarser else full
+
+    @cached_property
+    def grid(self) -> Grid:
+        """Of one cell."""
+        grid = self.drawing.grid(self.resolution)
+        if not len(grid.bricks):
+            raise InputError(self.case.source, "the grid loses the solid; raise it", "[crush] resolution")
+        if (count := self.bricks_in(grid, self.plan.cells)) > _MOST_BRICKS:
+            cause = f"needs {count:,} bricks, and the limit is {_MOST_BRICKS:,}; lower resolution or cells"
+            raise InputError(self.case.source, cause, "[crush]")
+        return grid
+
+    @property
+    def is_stiffness_exact(self) -> bool:
+        return len(self.grid.bricks) <= _MOST_FACTORISED
+
+    @cached_property
+    def stiffness(self) -> Array:
+        """A grid that is too large to factorise takes that of a coarser one, which only sets the pace."""
+        shrinking = (_MOST_FACTORISED / 2 / len(self.grid.bricks)) ** (1 / 3)
+        grid = self.grid if self.is_stiffness_exact else self.drawing.grid(int(shrinking * self.resolution))
+        stiffness = stiffness_of(grid, self.case.materials)
+        if not np.abs(stiffness).max() > NO_STIFFNESS * min(m.youngs_modulus for m in self.case.materials):
+            raise InputError(
+                self.case.files[-1], "the cell has no stiffness; its solid must join its neighbours'"
+            )
+        return stiffness
+
+    @cached_property
+    def symmetry(self) -> Symmetry:
+        group = self.case.symmetry or symmetry_of(self.grid, self.stiffness)
+        return Symmetry("orthotropic" if group == "square" else group, tension_compression=False)
+
+    def bricks_in(self, grid: Grid, cells: int) -> int:
+        return len(grid.bricks) * cells ** (2 if grid.prism else 3)
+
+    def solver(self, grid: Grid | None = None, cells: int | None = None) -> CrushSolver:
+        materials, plan = self.case.materials, self.plan
+        return CrushSolver.of(
+            grid or self.grid, materials, self.stiffness, plan.compression, cells or plan.cells
+        )
+
+    def training_courses(self) -> list[Course]:
+        if is_mechanism(self.stiffness):
+            cause = (
+                "the cell has no stiffness in some direction; its solid must join its neighbours' every way"
+            )
+            raise InputError(self.case.files[-1], cause)
+        plan = self.plan
+        return training_courses(
+            plan.paths, plan.compression, self.grid.prism, self.symmetry.group, not self.case.yields
+        )
+
+    def unseen_courses(self, count: int, seed: int) -> list[Course]:
+        return unseen_courses(count, self.plan.compression, self.grid.prism, not self.case.yields, seed)
+
+    def table(self, courses: Sequence[Course], means: Means, estimated: bool = False) -> Table:
+        """A path that goes wrong ends at its last good row."""
+        say, solver = means.announce or (lambda message: None), self.solver()
+        if means.announce:
+            say(self._cost(solver, courses, 0 if means.scheduler else worker_count(means.workers)))
+        origin = self._origin()
+        with open_pool(means.workers, means.scheduler) as pool:
+            paths = solve_all(pool, means.checkpoint, solver, courses, means.progress)
+            if cut := [path.name for path in paths if isinstance(path, Crushed) and path.cut]:
+                names = ", ".join(cut[:8]) + ", ..." * (len(cut) > 8)
+                say(f"{len(cut)} of {len(paths)} paths failed every try, and are cut short: {names}.")
+            if estimated:
+                say("Estimating the errors of the grid and of the block of cells.")
+                origin = self._with_errors(
+                    origin, solver, partial(solve_all, pool, means.checkpoint, progress=None), say
+                )
+        stiffness = symmetrised(self.stiffness, self.symmetry) if self.is_stiffness_exact else None
+        finished, source = tuple(path for path in paths if len(path.strain)), f"the cell {self.case.name}"
+        return Table(finished, stiffness, self.case.bulk, self.symmetry, source=source, origin=origin)
+
+    def _origin(self) -> Origin:
+        hardening = self.case.materials[0].hardening if self.case.bulk else None
+        return Origin(float(f"{self.grid.relative_density:.4g}"), None, hardening, self.case.preview)
+
+    def _with_errors(
+        self, origin: Origin, solver: CrushSolver, solve: Solve, say: Callable[[str], None]
+    ) -> Origin:
+        probes, cells = probe_courses(self.plan.compression, self.grid.prism), self.plan.cells
+        own = solve(solver, probes)
+
+        def gap(grid: Grid, cells: int) -> doubts.Gap | None:
+            if self.bricks_in(grid, cells) > doubts.MOST_BRICKS:
+                return None
+            return doubts.Gap.between(own, solve(self.solver(grid, cells), probes))
+
+        # Voxels are split evenly, so that their shape stays the same.
+        finer = (
+            2 * self.resolution
+            if isinstance(self.case.cell, Voxels)
+            else round(doubts.FINER * self.resolution + 0.1)
+        )
+        ratio = finer / self.resolution
+        fits = self.grid.counts.prod() * ratio**3 < MOST_BOXES
+        grid_error = doubts.grid_error(gap(self.drawing.grid(finer), cells), ratio) if fits else None
+        say(doubts.describe_grid(grid_error))
+        block = gap(self.grid, cells + 1)
+        say(doubts.describe_block(block, cells + 1))
+        return replace(
+            origin, mesh_error=grid_error, block_error=float(f"{block.stress:.3g}") if block else None
+        )
+
+    def _cost(self, solver: CrushSolver, courses: Sequence[Course], processes: int) -> str:
+        bricks, steps = self.bricks_in(self.grid, self.plan.cells), solver.steps(courses)
+        solved = "The cell" if self.plan.cells == 1 else f"The block of {self.plan.cells} cells a side"
+        memory = memory_needed(_IDLE_BYTES + _BYTES_A_BRICK * bricks, processes)
+        return "\n".join(
+            [
+                *self.grid.notes,
+                *["The plane cell is crushed as a prism, in plane strain."] * self.grid.prism,
+                f"{solved} has {bricks:,} bricks, at a resolution of {self.resolution}. "
+                f"Crushing it takes about {memory}.",
+                forecast(f"{steps:,} time steps", steps * solver.seconds_a_step(), len(courses), processes),
+            ]
+        )
+
+
+def crush(case: Case, loadings: Sequence[Loading] | None, means: Means, estimated: bool) -> Table:
+    """The case's own paths, or the given ones. The first path keeps the deformed cell at each row."""
+    crusher = Crusher(case)
+    given = [_finite(loading, crusher.drawing.prism) for loading in loadings or ()]
+    courses = crusher.training_courses() if loadings is None else [Course(g.name, legs_of(g)) for g in given]
+    table = crusher.table([replace(c, filmed=not n) for n, c in enumerate(courses)], means, estimated)
+    if loadings is None:
+        return table
+    named, lines = {path.name: path for path in table.paths}, []
+    for loading in given:
+        if (rows := len(named[loading.name].strain) if loading.name in named else 0) < len(loading.target):
+            lines.append(f"  {loading.name}: stopped before row {rows + 1} of {len(loading.target)}")
+    table = replace(table, paths=tuple(_turned(named[g.name], g) for g in given if g.name in named))
+    if lines:
+        heading = f"{len(lines)} of {len(given)} paths ask for more than the cell can take, even more slowly:"
+        raise IncompleteSimulation("\n".join([heading, *lines]), table)
+    return table
+
+
+def _finite(loading: Loading, prism: bool) -> FiniteLoading:
+    if not isinstance(loading, FiniteLoading):
+        raise HymnnaError(f"path {loading.name!r}: a cell with [crush] needs paths at finite strain")
+    loading.checked(SOLID)
+    if not prism:
+        return loading
+    across = [2, 4, 5]
+    if loading.target[:, across].any():
+        raise HymnnaError(
+            f"path {loading.name!r} leaves the plane, and a plane cell is crushed in plane strain"
+        )
+    return replace(loading, stress_controlled=loading.stress_controlled & ~np.isin(range(6), across))
+
+
+def _turned(path: LoadPath, loading: FiniteLoading) -> LoadPath:
+    """With the prescribed strains to the last digit, and the rotation."""
+    rows = len(path.strain)
+    strain = np.where(loading.stress_controlled[:rows], path.strain, loading.target[:rows])
+    return replace(path, strain=strain, gradient=loading.rotation[:rows] @ stretch_of(strain))

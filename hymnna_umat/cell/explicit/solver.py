@@ -1,0 +1,109 @@
+"""The crush solver, as running/ wants it."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from hymnna_umat.cell.explicit.body import IMPERFECTION, Body
+from hymnna_umat.cell.explicit.following import Follower, Limits
+from hymnna_umat.cell.explicit.motion import STEPS, Control, Motion
+from hymnna_umat.cell.explicit.pace import Pace
+from hymnna_umat.cell.geometry.grid import Grid
+from hymnna_umat.cell.paths.legs import Course
+from hymnna_umat.cell.running.solver import digest
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.fem.bulk_law import Material
+from hymnna_umat.kinematics import strain_components, stress_components, stretch_of
+from hymnna_umat.tensors import Array
+
+_LONGEST = 1.4  # principal stretch
+_DENSE = 0.8  # of the solid's strength: at this stress a foam has become a solid
+_ELASTIC_STRENGTH = 0.15  # of its modulus, for a solid that yields later or never
+_CONTACT = 1.15  # what contact and slowing down add to the time of a path
+
+
+@dataclass(frozen=True, eq=False)
+class Crushed(LoadPath):
+    """A path, with what the solver knows about it."""
+
+    cut: bool = False  # it went wrong after its last row
+    retries: int = 0
+    steps: int = 0
+    energies: Array | None = None  # (rows, 3): the work, the stored energy and the kinetic energy
+    fluctuation: Array | None = None  # (rows, 3, nodes), in bricks, if it was filmed
+    plastic_strain: Array | None = None  # (rows, bricks), likewise
+
+
+@dataclass(frozen=True, eq=False)
+class CrushSolver:
+    body: Body
+    pace: Pace
+    limits: Limits
+    result = Crushed
+
+    @classmethod
+    def of(
+        cls,
+        grid: Grid,
+        materials: tuple[Material, ...],
+        stiffness: Array,
+        compression: float,
+        cells: int = 1,
+        imperfection: float = IMPERFECTION,
+    ) -> "CrushSolver":
+        """For a block with so many of these cells along a side. The stiffness only sets the pace."""
+        body = Body.of(grid.tiled(cells), materials, cells, imperfection)
+        strength = np.array(list(map(_strength, materials)))[grid.phase[*grid.bricks.T]].mean()
+        dense = max(_DENSE, 4 * grid.relative_density) * strength / body.modulus
+        return cls(body, Pace.of(body, materials, stiffness, cells), Limits(1 - compression, _LONGEST, dense))
+
+    def follow(self, course: Course) -> Crushed:
+        follower = Follower(self.body, self.pace, self.limits if course.limited else None, course.filmed)
+        rows, modulus = follower.follow(course.legs), self.body.modulus
+
+        def column(name: str, *shape: int) -> Array:
+            return np.array([getattr(row, name) for row in rows]).reshape(len(rows), *shape)
+
+        strain, filmed = strain_components(column("strain", 3, 3)), course.filmed and rows
+        return Crushed(
+            course.name,
+            strain,
+            stress_components(column("stress", 3, 3)) * modulus,
+            column("dissipated") * modulus,
+            gradient=stretch_of(strain),
+            cut=follower.cut,
+            retries=follower.retries,
+            steps=follower.motion.steps,
+            energies=np.column_stack([column(name) for name in ("work", "stored", "kinetic")]) * modulus,
+            fluctuation=column("fluctuation", 3, -1) if filmed else None,
+            plastic_strain=column("plastic_strain", -1) if filmed else None,
+        )
+
+    def fingerprint(self) -> bytes:
+        return digest(self)
+
+    def steps(self, courses: Sequence[Course]) -> int:
+        """If none of them ends early."""
+        lengths = []
+        for course in courses:
+            start = np.zeros(9)
+            for leg in course.legs:
+                rows = np.diff(leg.goals, axis=0, prepend=[start * (leg.stresses is not None)])
+                lengths.append(np.linalg.norm(rows, axis=1).sum())
+                start = leg.goals[-1]
+        return round(sum(map(self.pace.steps, lengths)))
+
+    def seconds_a_step(self) -> float:
+        """Measured on this machine."""
+        motion, start = Motion(self.body), time.perf_counter()
+        for _ in range(2):
+            motion.advance(STEPS, np.zeros(9), Control(np.zeros((9, 9)), np.zeros(9), 0.0))
+        return _CONTACT * (time.perf_counter() - start) / motion.steps
+
+
+def _strength(solid: Material) -> float:
+    """At a plastic strain of 0.1."""
+    stress, strain = np.transpose([(solid.yield_stress, 0), *solid.hardening])
+    return min(float(np.interp(0.1, strain, stress)), _ELASTIC_STRENGTH * solid.youngs_modulus)

@@ -1,0 +1,125 @@
+"""The paths along which a cell is crushed, for training and for testing.
+
+A leg drives U along one direction. Across it a spring holds the cell: not at all, rigidly, or in between.
+"""
+
+from itertools import cycle, islice
+
+import numpy as np
+from scipy.linalg import null_space
+
+from hymnna_umat.cell.paths.legs import COMPONENTS, Course, Leg, projector
+from hymnna_umat.tensors import Array, Group, unit
+
+ROWS = 60
+KINDS = ("crush", "mixed", "turn", "unload", "crush", "mixed", "turn")  # in these shares
+
+_LINES = ((1, 0, 0), (1, 1, 0), (1, 1, 1))
+_SPRINGS = 0.5, 200  # in plateau stresses for a unit strain
+_RISING = 0.3  # the share of a leg's rows that grow longer, so that the first are elastic
+
+
+def training_courses(
+    count: int, compression: float, prism: bool, group: Group, elastic: bool
+) -> list[Course]:
+    """Uniaxial crushing along the lines that a designer asks about comes first."""
+    maker = _Maker(compression, prism, elastic, seed=0)
+    lines = [*_LINES, *[(0, 1, 0), (0, 0, 1)] * (group != "cubic")]
+    tests = [uniaxial_course(line, compression, prism) for line in lines if not (prism and line[2])]
+    return (tests + maker.courses(max(count - len(tests), 0)))[:count]
+
+
+def unseen_courses(count: int, compression: float, prism: bool, elastic: bool, seed: int) -> list[Course]:
+    return _Maker(compression, prism, elastic, seed).courses(count)
+
+
+def uniaxial_course(line: tuple[int, ...], compression: float, prism: bool) -> Course:
+    """Between smooth plates that stay parallel: the sides are free, and the cell cannot lean over."""
+    along = unit(np.array(line, float))
+    first, second = (np.cross((0, 0, 1), along), np.zeros(3)) if prism else null_space(along[None]).T
+    across = [np.outer(a, b) + np.outer(b, a) for a, b in ((first, first), (second, second), (first, second))]
+    goals = np.outer(compression * _stations(ROWS), -np.outer(along, along))
+    leg = Leg(goals, projector(unit(np.reshape(across, (3, 9)))), np.zeros_like(goals))
+    return Course("uniaxial-" + "".join(map(str, line)), (leg,), limited=True)
+
+
+def probe_courses(compression: float, prism: bool) -> list[Course]:
+    """For the errors of the grid and of the block: free crushing, and confined along an oblique line."""
+    along = unit(np.array([1, 0.45, 0.25 * (not prism)]))
+    confined = Leg(np.outer(compression * _stations(ROWS), -np.outer(along, along)), np.zeros((9, 9)))
+    return [uniaxial_course(_LINES[0], compression, prism), Course("confined", (confined,), limited=True)]
+
+
+def _stations(rows: int) -> Array:
+    """From 0 to 1: a cubic, and then a straight line."""
+    steps = np.arange(1, rows + 1) / rows / _RISING
+    places = np.where(steps < 1, steps**3, 3 * steps - 2)
+    return places / places[-1]
+
+
+class _Maker:
+    def __init__(self, compression: float, prism: bool, elastic: bool, seed: int) -> None:
+        self.compression, self.prism, self.elastic, self.seed = compression, prism, elastic, seed
+        self.space = COMPONENTS[[0, 1, 3]] if prism else COMPONENTS
+
+    def courses(self, count: int) -> list[Course]:
+        """Each has a seed of its own, so asking for more paths keeps those that are finished."""
+        found, numbers = [], dict.fromkeys(KINDS, 0)
+        for kind in islice(cycle(KINDS), count):
+            numbers[kind] += 1
+            self.rng = np.random.default_rng([self.seed, numbers[kind], *kind.encode()])
+            found.append(Course(f"{kind}-{numbers[kind]:03}", getattr(self, f"_{kind}")(), limited=True))
+        return found
+
+    def _crush(self) -> tuple[Leg, ...]:
+        return (self._leg(self._axial(), self.compression, ROWS),)
+
+    def _mixed(self) -> tuple[Leg, ...]:
+        return (self._leg(self._general(), self.compression, ROWS),)
+
+    def _turn(self) -> tuple[Leg, ...]:
+        first = self._axial() if self.rng.random() < 0.6 else self._general()
+        length = self.compression * self.rng.uniform(0.15, 0.8) ** 2
+        second = self._axial() if self.rng.random() < 0.4 else self._general()
+        more = self.compression * self.rng.uniform(0.2, 0.5)
+        return self._leg(first, length, ROWS // 2), self._leg(second, more, ROWS // 2)
+
+    def _unload(self) -> tuple[Leg, ...]:
+        """Back into reversed flow, and at times forward again. An elastic cell goes all the way back."""
+        way = self._axial() if self.rng.random() < 0.7 else self._general()
+        length, spring = self.compression * self.rng.uniform(0.05, 0.85), self._spring()
+        back = length if self.elastic else min(length, self.rng.uniform(0.13, 0.35) ** 2)
+        if self.elastic or self.rng.random() < 0.6:
+            return self._leg(way, length, 40, spring), self._leg(-way, back, 20, spring)
+        return tuple(
+            self._leg(*leg, spring) for leg in ((way, length, 30), (-way, back, 15), (way, 2 * back, 15))
+        )
+
+    def _axial(self) -> Array:
+        """Compression along a line. A third are near those where a cubic cell has its extremes."""
+        line = self.rng.normal(size=3)
+        if self.rng.random() < 1 / 3:
+            special = unit(np.array(_LINES[self.rng.integers(3 - self.prism)], float))
+            special[: 3 - self.prism] = self.rng.permutation(special[: 3 - self.prism])
+            line = 0.05 * line + special * self.rng.choice([-1, 1], 3)
+        line = unit(line * (1, 1, not self.prism))
+        return -np.outer(line, line).ravel()
+
+    def _general(self) -> Array:
+        """Shear, tension and compression in any mix, with a leaning to compression."""
+        anything = unit(self.rng.normal(size=len(self.space))) @ self.space
+        pressure = -unit(np.eye(3).ravel() @ projector(self.space))
+        return unit(
+            anything + self.rng.uniform(0, 1) * self._axial() + self.rng.uniform(-0.1, 0.9) * pressure
+        )
+
+    def _spring(self) -> float:
+        draw, between = self.rng.random(), np.exp(self.rng.uniform(*np.log(_SPRINGS)))
+        return 0.0 if draw < 0.3 else np.inf if draw < 0.5 else float(between)
+
+    def _leg(self, way: Array, length: float, rows: int, spring: float | None = None) -> Leg:
+        spring = self._spring() if spring is None else spring
+        goals = np.outer(length * _stations(rows), way)
+        if spring == np.inf:
+            return Leg(goals, np.zeros((9, 9)))
+        return Leg(goals, projector(self.space) - np.outer(way, way), spring=spring)
