@@ -31,11 +31,8 @@ def row_lengths(strain: Array) -> Array:
 
 def running_scale(path: LoadPath) -> Array:
     """The largest stress so far, but at least the largest within the path's first 0.05 of strain."""
-    size, early = (
-        stress_norm(path.stress),
-        np.searchsorted(row_lengths(path.strain).cumsum(), _EARLY, "right"),
-    )
-    largest = np.maximum.accumulate(size)
+    largest = np.maximum.accumulate(stress_norm(path.stress))
+    early = int(np.count_nonzero(row_lengths(path.strain).cumsum() <= _EARLY))
     return np.maximum(largest, max(largest[max(early - 1, 0)], 1e-6 * largest[-1], 1e-300))
 
 

@@ -18,10 +18,14 @@ _SCREEN = np.column_stack([_RIGHT, np.cross(_EYE, _RIGHT)])
 _LIGHT = unit(_EYE + _SCREEN @ (-0.5, 0.7))
 
 
-def draw_mesh(axes: Axes, mesh: Mesh, colours: Array) -> None:
+def on_screen(points: Array, from_above: bool = False) -> Array:
+    return points[..., :2] if from_above else points @ _SCREEN
+
+
+def draw_mesh(axes: Axes, mesh: Mesh, colours: Array, from_above: bool = False) -> None:
     """With one RGBA colour for each element."""
     owners, polygons = outer_triangles(mesh) if mesh.dimension == 3 else _outlines(mesh)
-    draw_polygons(axes, mesh.points[polygons], colours[owners])
+    draw_polygons(axes, mesh.points[polygons][..., : 2 if from_above else 3], colours[owners])
 
 
 def _outlines(mesh: Mesh) -> tuple[Array, Array]:

@@ -41,7 +41,8 @@ contains
         do a = 1, 4
           on_points(:, a) = stress(:, edge(a, k), i, k) + stress(:, edge(a, k) + step(k), i, k)
         end do
-        resultant(:, i, k) = resultant(:, i, k) + (on_points(:, 1) + on_points(:, 2) + on_points(:, 3) + on_points(:, 4))
+        resultant(:, i, k) = resultant(:, i, k) &
+                             + (on_points(:, 1) + on_points(:, 2) + on_points(:, 3) + on_points(:, 4))
         call interpolate(1/spacing(k), on_points, on_edges)
         do a = 1, 4
           nodal(:, edge(a, k), i) = nodal(:, edge(a, k), i) - on_edges(:, a)

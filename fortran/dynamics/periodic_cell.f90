@@ -6,8 +6,8 @@
 !>   mass * acceleration = load - Biot stress - spring * (U - 1)
 !> Tensors are 3 by 3, and forces on U are integrals over the cell.
 subroutine advance(steps, constants, table, spacing, corners, weight, phase, ball_corners, shapes, sizes, pairs, arms, &
-                   count, inverse_mass, stretch_mass, driven, free, load, spring, nodal, state, strain, rates, resultant, &
-                   work, knots, phases, batches, nodes, balls, room)
+                   count, inverse_mass, stretch_mass, driven, free, load, spring, nodal, state, strain, rates, &
+                   resultant, work, knots, phases, batches, nodes, balls, room)
   use dynamics_batches, only: lanes
   use dynamics_bricks, only: add_brick_forces
   use dynamics_contact, only: add_contact_forces
@@ -39,8 +39,8 @@ subroutine advance(steps, constants, table, spacing, corners, weight, phase, bal
     force = 0
     by_lane = 0
     do n = 1, batches
-      call add_brick_forces(constants(:, phase(n)), knots, table(:, :, phase(n)), spacing, corners(:, n), weight(:, n), &
-                            uniform, nodal, state(:, n), force, by_lane)
+      call add_brick_forces(constants(:, phase(n)), knots, table(:, :, phase(n)), spacing, corners(:, n), &
+                            weight(:, n), uniform, nodal, state(:, n), force, by_lane)
     end do
     total = sum(by_lane, dim=1)
     if (count > 0) call add_contact_forces(balls, ball_corners, shapes, sizes, count, pairs, arms, uniform, nodal, &
@@ -72,8 +72,8 @@ subroutine survey(constants, spacing, corners, weight, phase, ball_corners, shap
   stored = 0
   least = huge(least)
   do n = 1, batches
-    call survey_bricks(constants(:, phase(n)), spacing, corners(:, n), weight(:, n), uniform, fluctuation, state(:, n), &
-                       stiffness, stored, least)
+    call survey_bricks(constants(:, phase(n)), spacing, corners(:, n), weight(:, n), uniform, fluctuation, &
+                       state(:, n), stiffness, stored, least)
   end do
   energy = sum(stored)
   least_volume = minval(least)
@@ -98,6 +98,6 @@ subroutine search(ball_corners, shapes, centres, periods, uniform, fluctuation, 
   allocate (now(3, balls))
   call ball_displacements(balls, ball_corners, shapes, fluctuation, now)
   now = now + matmul(uniform, centres)
-  call find_neighbours(balls, centres, now, copies, periods, matmul(uniform, periods), reach, apart, room, pairs, arms, &
-                       found)
+  call find_neighbours(balls, centres, now, copies, periods, matmul(uniform, periods), reach, apart, room, pairs, &
+                       arms, found)
 end subroutine search

@@ -29,7 +29,8 @@ contains
 
     do p = 1, points
       do concurrent(i=1:3, j=1:3)
-        cofactor(p, i, j) = f(p, next(i), next(j))*f(p, last(i), last(j)) - f(p, next(i), last(j))*f(p, last(i), next(j))
+        cofactor(p, i, j) = f(p, next(i), next(j))*f(p, last(i), last(j)) &
+                            - f(p, next(i), last(j))*f(p, last(i), next(j))
       end do
       volume(p) = f(p, 1, 1)*cofactor(p, 1, 1) + f(p, 2, 1)*cofactor(p, 2, 1) + f(p, 3, 1)*cofactor(p, 3, 1)
     end do

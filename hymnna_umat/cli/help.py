@@ -20,6 +20,7 @@ HELP = {
         "Solve a unit cell along many load paths.",
         "hymnna simulate foam.toml -o data.csv",
         "hymnna simulate foam.toml --strain paths.csv -o response.csv",
+        "hymnna simulate kelvin3d-crush -o crush.csv --animation crush.gif --density 2.7e-9",
     ),
     "train": (
         "Learn a model from stress-strain curves.",

@@ -47,6 +47,10 @@ Columns = Annotated[
         help='Columns whose headings are unknown, such as "E11=2,S11=5,path=Specimen".',
     ),
 ]
+Measure = Annotated[
+    Literal["small", "logarithmic", "nominal"] | None,
+    typer.Option(help="Which strain the table holds, with its stress, where the headings leave that open."),
+]
 Workers = Annotated[
     int | None, typer.Option(metavar="N", min=1, max=1024, help="Processes. Default: one for each core.")
 ]

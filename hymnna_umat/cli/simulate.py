@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
 from hymnna_umat.cli import options
-from hymnna_umat.errors import HymnnaError
+from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import refuse_overwrite
 
 _PROBING = "Probing the cell's symmetry"
@@ -29,11 +29,12 @@ def simulate(
         ),
     ] = None,
     form: Annotated[
-        Literal["paper", "scaled", "overlay"] | None,
+        Literal["paper", "scaled", "overlay", "crush"] | None,
         typer.Option(help="Solve the paths that this form trains on. Default: those of the case."),
     ] = None,
     shear: options.Shear = None,
     columns: options.Columns = None,
+    measure: options.Measure = None,
     quick: Annotated[
         bool, typer.Option("--quick", help="A preview: a coarser mesh, fewer paths and increments.")
     ] = False,
@@ -47,6 +48,22 @@ def simulate(
     ] = False,
     results: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Do not solve: collect the .dat files of those jobs.")
+    ] = None,
+    vtu: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="DIR", help="With [crush]: write the cell at each row of the first path, for ParaView."
+        ),
+    ] = None,
+    animation: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE.gif", help="With [crush]: show the first path beside its curve."),
+    ] = None,
+    density: Annotated[
+        float | None,
+        typer.Option(
+            metavar="NUMBER", min=1e-30, help="With [crush]: the solid's density, for the energy per mass."
+        ),
     ] = None,
 ) -> None:
     """Simulate a unit cell along many load paths. After an interruption, run it again to resume."""
@@ -62,6 +79,12 @@ def simulate(
     chosen = read_case(case).for_form(form)
     if quick:
         chosen = chosen.quick()
+    if chosen.crush and (decks or results):
+        raise HymnnaError("--decks and --results are for small strain, and this case has [crush]")
+    if not chosen.crush and (vtu or animation or density):
+        raise HymnnaError("--vtu, --animation and --density need a case with [crush]")
+    if animation and animation.suffix.lower() != ".gif":
+        raise InputError(animation, "must end in .gif")
     if decks:
         with path_progress(_PROBING) as probing:
             jobs = external.write_decks(chosen, output, probing)
@@ -70,8 +93,10 @@ def simulate(
         )
         return
 
+    picture = output.with_name(f"{output.stem}-crushed.png")
     refuse_overwrite(
-        [output], [*chosen.files, *([strain] if strain else []), *(results.glob("*.dat") if results else [])]
+        [output, *filter(None, (picture if chosen.crush else None, animation, vtu and vtu / "cell.pvd"))],
+        [*chosen.files, *([strain] if strain else []), *(results.glob("*.dat") if results else [])],
     )
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
@@ -79,9 +104,11 @@ def simulate(
             with path_progress(_PROBING) as probing:
                 table = external.read_results(chosen, results, probing)
         else:
-            dimension = chosen.space.dimension
+            needs: dict[str, Any] = {"dimension": chosen.space.dimension, "finite": bool(chosen.crush)}
             loadings = (
-                read_loadings(strain, shear=shear, columns=columns, dimension=dimension) if strain else None
+                read_loadings(strain, shear=shear, columns=columns, measure=measure, **needs)
+                if strain
+                else None
             )
             with path_progress(_PROBING) as probing, path_progress() as progress:
                 table = simulation.simulate(
@@ -106,6 +133,10 @@ def simulate(
     symmetry = table.symmetry.group if table.symmetry else "unknown"
     paths = "1 path" if len(table.paths) == 1 else f"{len(table.paths)} paths"
     typer.echo(f"Wrote {output}: {paths}, {rows} rows; the cell's symmetry: {symmetry}.")
+    if chosen.crush:
+        from hymnna_umat.report.crushed_cell import show_crushing
+
+        typer.echo(show_crushing(chosen, table, picture, animation, vtu, density))
     if quick:
         typer.echo("This is a preview. Leave out --quick for the data of the model that you will use.")
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from hymnna_umat.tensors import PLANE, SOLID, Space
 
 FORMAT_VERSION = 1
@@ -28,10 +30,14 @@ IN_PLANE, ALL = Columns.of(PLANE), Columns.of(SOLID)
 STRAINS_AND_STRESSES = (*ALL.strains, *ALL.stresses)
 SHEAR_STRAINS = ALL.strains[SOLID.dimension :]
 BULK = ("bulk_youngs_modulus", "bulk_yield_stress", "bulk_poissons_ratio")
-CELL = ("cell_relative_density", "cell_mesh_error")
+CELL = ("cell_relative_density", "cell_mesh_error", "cell_block_error")
+# At finite strain: the deformation gradient, the first Piola-Kirchhoff stress, and their rows and columns.
+GRADIENT, PIOLA = (tuple(letter + c for c in (*SOLID.components, "21", "31", "32")) for letter in "FP")
+NINE = np.array([[int(name[k]) - 1 for name in GRADIENT] for k in (1, 2)])
+MEASURED = (*STRAINS_AND_STRESSES, *GRADIENT, *PIOLA)
 
 NUMBERS = (
-    *STRAINS_AND_STRESSES,
+    *MEASURED,
     "dissipation",
     *ALL.stiffness,
     *ALL.virgin_stiffness,

@@ -11,15 +11,16 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.data import layout
-from hymnna_umat.data.options import ReadOptions, Shear
+from hymnna_umat.data.options import Measure, ReadOptions, Shear
 from hymnna_umat.data.parsing import material
 from hymnna_umat.data.parsing.dimension import dropped, is_solid_loading, is_solid_table
+from hymnna_umat.data.parsing.finite import measure_of, measured_rows, prescribed_rows
 from hymnna_umat.data.parsing.grouping import rows_by_block, rows_by_name, rows_by_restart
 from hymnna_umat.data.parsing.names import STRESS_UNIT
 from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.records import Records, read_records
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
-from hymnna_umat.data.table import Bulk, Loading, LoadPath, Origin, Table
+from hymnna_umat.data.table import Bulk, FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, HymnnaWarning, InputError
 from hymnna_umat.files import PathLike
 from hymnna_umat.tensors import Array
@@ -33,15 +34,18 @@ def read_table(
     shear: Shear | None = None,
     columns: str | None = None,
     dimension: int | None = None,
+    measure: Measure | None = None,
+    finite: bool | None = None,
 ) -> Table:
-    """The load paths of one material, from one file or several. See `ReadOptions` for two keywords.
+    """The load paths of one material, from one file or several. See `ReadOptions` for three keywords.
 
     Without `dimension`, a table is three-dimensional if its values are. Columns of zeros leave that open.
+    `finite` says that the caller needs finite strain, or small strain.
     """
     files = [paths] if isinstance(paths, str | os.PathLike) else list(paths)
     if not files:
         raise HymnnaError("no table was given")
-    options = ReadOptions(shear, columns)
+    options = ReadOptions(shear, columns, measure)
     sheets: list[Records] = []
     for file in files:
         sheets += read_records(file, options, (*layout.NUMBERS, *layout.WORDS))
@@ -49,8 +53,9 @@ def read_table(
             raise too_many_rows(file)
     _check_stress_units(sheets)
     labels = _labels(sheets)
-    own = _columns(sheets, is_solid_table, dimension)
-    parts = [_table(records, label, own) for records, label in zip(sheets, labels, strict=True)]
+    measures = _measures(sheets, measure, finite)
+    own = layout.ALL if measures[0] else _columns(sheets, is_solid_table, dimension)
+    parts = [_table(*sheet, own, measure) for sheet in zip(sheets, labels, measures, strict=True)]
 
     names = _distinct([[path.name for path in part.paths] for part in parts], labels)
     joined = [path for part in parts for path in part.paths]
@@ -64,18 +69,35 @@ def read_table(
 
 
 def read_loadings(
-    path: PathLike, *, shear: Shear | None = None, columns: str | None = None, dimension: int | None = None
+    path: PathLike,
+    *,
+    shear: Shear | None = None,
+    columns: str | None = None,
+    dimension: int | None = None,
+    measure: Measure | None = None,
+    finite: bool | None = None,
 ) -> tuple[Loading, ...]:
     """Paths to follow, row for row. Each component takes the strain if the row gives it, else the stress."""
-    wanted = ("path", "table_format", *layout.STRAINS_AND_STRESSES)
-    sheets = read_records(path, ReadOptions(shear, columns), wanted)
+    wanted = ("path", "table_format", *layout.MEASURED)
+    sheets = read_records(path, ReadOptions(shear, columns, measure), wanted)
     _check_stress_units(sheets)
     labels = _labels(sheets)
-    own = _columns(sheets, is_solid_loading, dimension)
-    parts = [_loadings(records, label, own) for records, label in zip(sheets, labels, strict=True)]
+    if finite is None and not measure and any(name in sheets[0].values for name in layout.ALL.strains):
+        finite = False  # it is for the model that follows it to ask for more
+    if (measures := _measures(sheets, measure, finite))[0]:
+        parts = [_finite_loadings(*sheet, measure) for sheet in zip(sheets, labels, measures, strict=True)]
+    else:
+        own = _columns(sheets, is_solid_loading, dimension)
+        parts = [_loadings(records, label, own) for records, label in zip(sheets, labels, strict=True)]
     names = _distinct([[loading.name for loading in part] for part in parts], labels)
     joined = [loading for part in parts for loading in part]
     return tuple(replace(loading, name=name) for loading, name in zip(joined, names, strict=True))
+
+
+def _measures(sheets: list[Records], given: Measure | None, finite: bool | None) -> list[str]:
+    """Of each sheet. If one is at finite strain, all must be. At small strain they are empty."""
+    finite = any(measure_of(records, given, finite) for records in sheets)
+    return [measure_of(records, given, finite) or "" for records in sheets]
 
 
 def _columns(
@@ -92,16 +114,11 @@ def _columns(
     return layout.ALL if solid else layout.IN_PLANE
 
 
-def _table(records: Records, label: str, own: layout.Columns) -> Table:
+def _table(records: Records, label: str, measure: str, own: layout.Columns, given: Measure | None) -> Table:
     material.check_version(records)
-    if missing := [name for name in own.strains + own.stresses if name not in records.values]:
-        refuse_numbered_shears(records.sheet, records.header)
-        raise records.sheet.error(
-            f"has no column for {', '.join(missing)}. Its columns are {records.header.listing()}. "
-            f"Add or rename them, or choose by number, as in --columns {missing[0]}=2",
-            records.header.line,
-        )
-    strain, stress = material.complete(records, own.strains), material.complete(records, own.stresses)
+    gradient, strain, stress = (
+        measured_rows(records, measure, given) if measure else (None, *_rows(records, own))
+    )
     virgin, current = material.stiffnesses(records, own)
     per_row = [
         material.optional_column(records, "dissipation"),
@@ -110,6 +127,8 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
     ]
 
     notes = list(records.notes)
+    if measure not in ("", "gradient"):
+        notes.append(f"is at finite strain: took it as {measure} strain, in axes that turn with the material")
     if "path" in records.values:
         groups = rows_by_name(records, np.linalg.norm(strain, axis=1))
         spellings = Counter(name.casefold() for name in groups)
@@ -124,7 +143,7 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
     plane = material.plane(records) if own is layout.IN_PLANE else None
     if own is layout.IN_PLANE:
         notes += dropped(records, ("S33",) * (plane == "strain"))
-    if abs(strain).max() > 1:
+    if abs(strain).max() > 1 and not measure:
         notes.append(
             f"has strains up to {abs(strain).max():.3g}; if they are in percent, head them 'E11 [%]'"
         )
@@ -134,19 +153,39 @@ def _table(records: Records, label: str, own: layout.Columns) -> Table:
         started = np.logical_or.accumulate(strain[rows].any(axis=1) | stress[rows].any(axis=1))
         if len(rows := rows[started]):
             further: list[Any] = [None if values is None else values[rows] for values in per_row]
-            paths.append(LoadPath(name, strain[rows], stress[rows], *further))
+            path = LoadPath(name, strain[rows], stress[rows], *further)
+            paths.append(path if gradient is None else replace(path, gradient=gradient[rows]))
     if single := [path.name for path in paths if len(path.strain) == 1]:
         notes.append(f"{len(single)} path(s) have only one row, such as {single[0]!r}; check the path column")
     if not paths:
         raise records.sheet.error("all strains and stresses are zero")
     file = str(records.sheet.file)
     known = (
-        material.bulk(records),
+        material.bulk(records, bool(measure)),
         material.symmetry(records, own.space),
         plane,
     )
     remarks = tuple(f"{Path(file).name}: {note}." for note in notes)
     return Table(tuple(paths), virgin, *known, file, remarks, material.origin(records))
+
+
+def _rows(records: Records, own: layout.Columns) -> tuple[Array, Array]:
+    if missing := [name for name in own.strains + own.stresses if name not in records.values]:
+        refuse_numbered_shears(records.sheet, records.header)
+        raise records.sheet.error(
+            f"has no column for {', '.join(missing)}. Its columns are {records.header.listing()}. "
+            f"Add or rename them, or choose by number, as in --columns {missing[0]}=2",
+            records.header.line,
+        )
+    return material.complete(records, own.strains), material.complete(records, own.stresses)
+
+
+def _finite_loadings(records: Records, label: str, measure: str, given: Measure | None) -> list[Loading]:
+    found = prescribed_rows(records, measure, given)
+    return [
+        FiniteLoading(name, found.target[rows], found.by_stress[rows], found.rotation[rows])
+        for name, rows in _loading_rows(records, label, found.target).items()
+    ]
 
 
 def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading]:
@@ -166,11 +205,14 @@ def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading
         raise records.error(f"needs a value for {own.strains[component]} or {own.stresses[component]}", row)
     for note in dropped(records) if own is layout.IN_PLANE and "table_format" not in records.values else ():
         warnings.warn(f"{records.sheet.file}: {note}", HymnnaWarning, stacklevel=4)
-    if "path" in records.values:
-        groups = rows_by_name(records, np.linalg.norm(target, axis=1))
-    else:
-        groups = _numbered(rows_by_block(records), label)
+    groups = _loading_rows(records, label, target)
     return [Loading(name, target[rows], stress_controlled[rows]) for name, rows in groups.items()]
+
+
+def _loading_rows(records: Records, label: str, target: Array) -> dict[str, Array]:
+    if "path" in records.values:
+        return rows_by_name(records, np.linalg.norm(target, axis=1))
+    return _numbered(rows_by_block(records), label)
 
 
 def _numbered(runs: list[Array], label: str) -> dict[str, Array]:
@@ -206,7 +248,7 @@ def _check_stress_units(sheets: list[Records]) -> None:
     first = None
     for records in sheets:
         for quantity, column in records.header.columns.items():
-            if quantity in layout.ALL.stresses and STRESS_UNIT.fullmatch(column.unit):
+            if quantity in records.values and quantity[0] in "SP" and STRESS_UNIT.fullmatch(column.unit):
                 unit = "mpa" if column.unit in ("n/mm2", "n/mm^2") else column.unit
                 first = first or (unit, column.label, records.sheet.file)
                 if unit != first[0]:
@@ -217,8 +259,11 @@ def _check_stress_units(sheets: list[Records]) -> None:
 def _joined_origin(origins: list[Origin]) -> Origin:
     """Files are as good as the worst of them."""
     first = next((origin for origin in origins if origin != Origin()), Origin())
-    errors = [origin.mesh_error for origin in origins if origin.mesh_error is not None]
-    return replace(first, mesh_error=max(errors, default=None), preview=any(o.preview for o in origins))
+    mesh, block = (
+        max((error for error in errors if error is not None), default=None)
+        for errors in zip(*((origin.mesh_error, origin.block_error) for origin in origins), strict=True)
+    )
+    return replace(first, mesh_error=mesh, block_error=block, preview=any(o.preview for o in origins))
 
 
 def _agreed(parts: list[Table], field: str) -> Any:

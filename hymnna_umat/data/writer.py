@@ -48,14 +48,15 @@ def _measured_columns(table: Table) -> dict[str, Array]:
     columns: dict[str, Array] = {}
     own, upper = layout.Columns.of(table.space), np.triu_indices(table.space.size)
     for names, field in [
-        (own.strains, "strain"),
-        (own.stresses, "stress"),
+        (layout.GRADIENT, "gradient") if table.is_finite else (own.strains, "strain"),
+        (own.stresses, "cauchy"),
         (("S33",), "out_of_plane_stress"),
         (("dissipation",), "dissipation"),
         (own.stiffness, "stiffness"),
     ]:
         if (values := joined(field)) is not None:
-            flat = values[:, *upper] if field == "stiffness" else values.reshape(-1, len(names))
+            rows, places = layout.NINE if field == "gradient" else upper
+            flat = values[:, rows, places] if values.ndim == 3 else values.reshape(-1, len(names))
             columns.update(zip(names, flat.T, strict=True))
     return columns
 
@@ -67,14 +68,15 @@ def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
         names = own.virgin_stiffness if damaged else own.stiffness
         columns.update(zip(names, map(str, table.stiffness[upper].tolist()), strict=True))
     if table.bulk is not None:
-        columns.update(zip(layout.BULK, map(float, astuple(table.bulk)), strict=True))
+        constants = zip(layout.BULK, map(float, astuple(table.bulk)), strict=True)
+        columns |= {name: value for name, value in constants if value < np.inf}
     if table.plane is not None:
         columns["plane"] = table.plane
     if table.symmetry is not None:
         columns["symmetry"] = table.symmetry.group
         columns["tension_compression"] = "symmetric" if table.symmetry.tension_compression else "asymmetric"
     origin = table.origin
-    numbers = zip(layout.CELL, (origin.relative_density, origin.mesh_error), strict=True)
+    numbers = zip(layout.CELL, (origin.relative_density, origin.mesh_error, origin.block_error), strict=True)
     columns |= {name: value for name, value in numbers if value is not None}
     if origin.hardening is not None:
         columns["bulk_hardening"] = "/".join(f"{s!r}@{e!r}" for s, e in origin.hardening) or "ideal"

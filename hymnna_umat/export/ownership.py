@@ -29,11 +29,11 @@ _SHAPES = {
     "umat.for": _FIRST_SOURCE,
     "material.inp": f"({_FIRST_CARD})+",
     "one_element.inp": r"(?s)\*HEADING\nOne element [^\n]*written by hymnna-umat(?!.*Verdict:).*\*END STEP\n",
-    "one_element_expected.csv": r"path,E11,[\w,]*,time\n(one_element,[-+.,\de]*\n)+",
+    "one_element_expected.csv": r"path,[EF]11,[\w,]*,time\n(one_element,[-+.,\de]*\n)+",
     "report.html": r"(?s)\s*<!doctype html>.{0,300}<title>[^<]*: can I trust this model\?</title>.*",
     "model.json": r'(?s)\{\s*"format": "hymnna-model".*"data": "the cell .*',
 }
-_TABLE = r"(?s)path,E11,[\w,]*,table_format\n.*"
+_TABLE = r"(?s)path,[EF]11,[\w,]*,table_format\n.*"
 
 
 def sealed(name: str, text: str) -> str:

@@ -8,6 +8,7 @@ import pytest
 from hymnna_umat.cell.running import workers
 from hymnna_umat.cell.simulation import random_loadings, simulate
 from hymnna_umat.errors import HymnnaError
+from tests.cell.crush.cells import case_of, cross, uniaxial
 from tests.cell.samples import small_case
 
 distributed = pytest.importorskip("distributed")
@@ -34,6 +35,12 @@ def test_a_cluster_gives_the_local_results_also_when_a_worker_dies(cluster, kill
     assert len(killed) == kill
     for path, local in zip(remote.paths, simulate(case, loadings, workers=1).paths, strict=True):
         assert path.name == local.name and np.array_equal(path.stress, local.stress)
+
+
+def test_a_cluster_crushes_too(cluster, tmp_path):
+    case, loadings = case_of(tmp_path, cross()), [uniaxial([-0.05])]
+    remote = simulate(case, loadings, scheduler=cluster.scheduler_address)
+    assert np.array_equal(remote.paths[0].stress, simulate(case, loadings, workers=1).paths[0].stress)
 
 
 def test_an_address_without_a_scheduler(monkeypatch):

@@ -26,7 +26,7 @@ class Gap:
         if not pairs:
             return None
         energies = [work_done(b.strain, b.stress)[-1] / work_done(a.strain, a.stress)[-1] for a, b in pairs]
-        return cls(max(stress_error(a.stress, b) for a, b in pairs), min(energies))
+        return cls(max(stress_error(a.stress, b) for a, b in pairs), float(min(energies)))
 
 
 def _alike(*paths: LoadPath) -> tuple[LoadPath, ...]:

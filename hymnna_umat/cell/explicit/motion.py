@@ -76,6 +76,10 @@ class Motion:
         return (resultant + resultant.T).ravel() / (2 * self.body.volume)
 
     @property
+    def mass(self) -> float:
+        return float(self._mass.sum() / 3)
+
+    @property
     def kinetic(self) -> float:
         velocity, rates = self.state.nodal[:, 1], self.state.rates[:, 0]
         return float(velocity**2 @ self._mass + self.stretch_mass * (rates @ rates)) / 2

@@ -6,6 +6,7 @@ import numpy as np
 
 from hymnna_umat.cell.explicit.body import Body
 from hymnna_umat.cell.explicit.motion import Motion
+from hymnna_umat.cell.geometry.grid import Grid
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.tensors import Array, mandel_stiffness
 
@@ -15,6 +16,9 @@ _RISE = 22  # radians of the slowest vibration until a leg has gone its first yi
 _SPEED = 0.08  # half of it changes the stress by under 1% on most paths
 _SOFTEST = 1e-3  # of the stiffest modulus: a cell that is nearly a mechanism must not take for ever
 _NONE = 1e-6  # and a true mechanism, as among parallel prisms, has nothing to wait for
+_FASTEST = 0.03  # frequency: the damping needs its time too
+_CREEP = 0.006  # buckling strains in a radian of the bending vibration
+_CREEP_REACH = 2.0  # buckling strains
 
 
 @dataclass(frozen=True)
@@ -25,14 +29,6 @@ class Pace:
     modulus: float  # the cell's lowest
     frequency: float  # of the cell's slowest vibration, roughly
     haste: float = 1.0
-
-    @classmethod
-    def of(cls, body: Body, materials: tuple[Material, ...], stiffness: Array, cells: int) -> "Pace":
-        moduli = np.linalg.eigvalsh(mandel_stiffness(stiffness)) / body.modulus
-        modulus = float(max(moduli[moduli > _NONE * moduli[-1]].min(), _SOFTEST * moduli[-1]))
-        inertia = _ADDED_MASS * Motion(body).stretch_mass / body.volume / cells**2
-        strain = min(_ELASTIC_REACH, *(solid.yield_strain for solid in materials))
-        return cls(strain, modulus, min((modulus / inertia) ** 0.5, 0.03))
 
     @property
     def plateau(self) -> float:
@@ -56,3 +52,38 @@ class Pace:
             (self.top_speed / (3 * self.yield_strain * rate)) ** 0.5, (length / self.yield_strain) ** (1 / 3)
         )
         return rising / rate + (length - self.yield_strain * rising**3) / self.top_speed
+
+
+class SlenderPace(Pace):
+    """For struts that may buckle before they yield, at about `yield_strain`.
+
+    A buckle grows slowly, and shows no kinetic energy until the load has overshot. So a leg creeps past it.
+    """
+
+    def speed(self, time: float) -> float:
+        radians = self.haste * self.frequency * time
+        creep = self.haste * self.frequency * _CREEP * self.yield_strain * min((radians / _RISE) ** 2, 1)
+        return creep + super().speed(max(time - self._creeping(), 0))
+
+    def steps(self, length: float) -> float:
+        reach = _CREEP_REACH * self.yield_strain
+        return self._creeping() * min(length / reach, 1) + super().steps(max(length - reach, 0))
+
+    def _creeping(self) -> float:
+        return (_CREEP_REACH / _CREEP + 2 * _RISE / 3) / (self.haste * self.frequency)
+
+
+def pace_of(body: Body, grid: Grid, materials: tuple[Material, ...], stiffness: Array, cells: int) -> Pace:
+    """The body is a block of so many of the grid's cells along a side."""
+    moduli = np.linalg.eigvalsh(mandel_stiffness(stiffness)) / body.modulus
+    modulus = float(max(moduli[moduli > _NONE * moduli[-1]].min(), _SOFTEST * moduli[-1]))
+    motion = Motion(body)
+    frequency = (modulus / (_ADDED_MASS * motion.stretch_mass / body.volume / cells**2)) ** 0.5
+    strain = min(_ELASTIC_REACH, *(solid.yield_strain for solid in materials))
+
+    # Euler's strain and the bending frequency of a clamped strut that is as long as the cell.
+    buckling = float(2 * np.pi * grid.gyration / grid.size.max()) ** 2
+    if buckling > strain:
+        return Pace(strain, modulus, min(frequency, _FASTEST))
+    wave = (body.weight.sum() / (_ADDED_MASS * motion.mass)) ** 0.5 * 2 * np.pi / grid.counts.max()
+    return SlenderPace(buckling, modulus, float(min(frequency, wave * buckling**0.5)))

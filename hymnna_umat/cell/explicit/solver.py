@@ -9,7 +9,7 @@ import numpy as np
 from hymnna_umat.cell.explicit.body import IMPERFECTION, Body
 from hymnna_umat.cell.explicit.following import Follower, Limits
 from hymnna_umat.cell.explicit.motion import STEPS, Control, Motion
-from hymnna_umat.cell.explicit.pace import Pace
+from hymnna_umat.cell.explicit.pace import Pace, pace_of
 from hymnna_umat.cell.geometry.grid import Grid
 from hymnna_umat.cell.paths.legs import Course
 from hymnna_umat.cell.running.solver import digest
@@ -57,7 +57,9 @@ class CrushSolver:
         body = Body.of(grid.tiled(cells), materials, cells, imperfection)
         strength = np.array(list(map(_strength, materials)))[grid.phase[*grid.bricks.T]].mean()
         dense = max(_DENSE, 4 * grid.relative_density) * strength / body.modulus
-        return cls(body, Pace.of(body, materials, stiffness, cells), Limits(1 - compression, _LONGEST, dense))
+        return cls(
+            body, pace_of(body, grid, materials, stiffness, cells), Limits(1 - compression, _LONGEST, dense)
+        )
 
     def follow(self, course: Course) -> Crushed:
         follower = Follower(self.body, self.pace, self.limits if course.limited else None, course.filmed)

@@ -38,6 +38,14 @@ class Grid:
     def relative_density(self) -> float:
         return float(self.shares.mean())
 
+    @property
+    def gyration(self) -> float:
+        """The solid's volume per area, which for a round strut is its radius of gyration."""
+        steps = [
+            (np.roll(self.shares, 1, k) - np.roll(self.shares, -1, k)) / h for k, h in enumerate(self.spacing)
+        ]
+        return float(self.shares.sum() / max(np.sqrt(sum(step**2 for step in steps)).sum(), 1e-30))
+
     @cached_property
     def bricks(self) -> Array:
         """The place (x, y, z) of each brick that is kept, phase by phase."""

@@ -1,7 +1,7 @@
 """Finding the header of a sheet, and which column holds what."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
 
@@ -22,6 +22,7 @@ class Column:
     label: str  # names it in messages
     unit: str
     shear: Shear | None
+    measure: str
 
 
 @dataclass(frozen=True)
@@ -37,9 +38,7 @@ class Header:
 
 
 def count_components(cells: list[str]) -> int:
-    return len(
-        {heading.quantity for heading in map(interpret, cells) if heading} & set(layout.STRAINS_AND_STRESSES)
-    )
+    return len({heading.quantity for heading in map(interpret, cells) if heading} & set(layout.MEASURED))
 
 
 def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[Row]] | None:
@@ -65,7 +64,7 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
     )
 
     headings = _headings(sheet, Header(line, cells, {}), options)
-    measured = [index for quantity, (index, _) in headings.items() if quantity in layout.STRAINS_AND_STRESSES]
+    measured = [index for quantity, (index, _) in headings.items() if quantity in _main(headings)]
     units = [""] * len(cells)
     for neighbour in (above[-1:], below[:1]):
         candidate = _uncommented(neighbour[0][1], len(cells)) + [""] * len(cells) if neighbour else []
@@ -84,9 +83,20 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
         # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
         shear = options.shear if heading.own and "table_format" not in headings else None
         label = cells[index].strip()[:40] or str(index + 1)
-        columns[quantity] = Column(index, label, unit, shear or heading.shear or options.shear)
+        columns[quantity] = Column(
+            index, label, unit, shear or heading.shear or options.shear, heading.measure
+        )
     below += [row for row in empty if row[0] > line]  # they may separate paths
     return Header(line, cells, columns, percent), chain(sorted(below), sheet.rows)
+
+
+def _main(headings: Container[str]) -> tuple[str, ...]:
+    """Beside a strain, columns such as F11 or P11 may be anything."""
+    return (
+        layout.STRAINS_AND_STRESSES
+        if any(name in headings for name in layout.ALL.strains)
+        else layout.MEASURED
+    )
 
 
 def _uncommented(cells: list[str], width: int | None = None) -> list[str]:
@@ -138,6 +148,8 @@ def _headings(sheet: Sheet, header: Header, options: ReadOptions) -> dict[str, t
             candidates.setdefault(heading.quantity, []).append((index, heading))
     for quantity, rivals in candidates.items():
         rivals = [rival for rival in rivals if rival[1].own] or rivals
+        if len(rivals) > 1 and quantity in layout.MEASURED and quantity not in _main(candidates):
+            continue
         if len(rivals) > 1:
             first, second = (f"{index + 1} ({header.cells[index].strip()!r})" for index, _ in rivals[:2])
             advice = f"choose with --columns {quantity}={rivals[0][0] + 1}"
@@ -170,5 +182,5 @@ def _chosen(sheet: Sheet, header: Header, choice: str) -> dict[str, tuple[int, H
             if heading.own
             else replace(heading, unit=unit)
         )
-        chosen[heading.quantity] = index, named
+        chosen[heading.quantity] = index, replace(named, measure=heading.measure or written.measure)
     return chosen

@@ -63,26 +63,33 @@ def _with_known_shears(records: Records, stiffness: Array) -> Array:
     return stiffness
 
 
-def bulk(records: Records) -> Bulk | None:
+def bulk(records: Records, finite: bool) -> Bulk | None:
+    """Only a solid that was crushed may be without a yield stress."""
     if not any(_has(records, name) for name in layout.BULK):
         return None
     values = [_constant(records, name) for name in layout.BULK]
+    elastic = finite and values[1] is None
     for name, value, (low, high) in zip(
-        layout.BULK, values, [(0, np.inf), (0, np.inf), (-1, 0.5001)], strict=True
+        layout.BULK,
+        [values[0], 1.0 if elastic else values[1], values[2]],
+        [(0, np.inf), (0, np.inf), (-1, 0.5001)],
+        strict=True,
     ):
         if value is None or not low < value < high:
             raise records.error(f"{name} is {'missing' if value is None else 'out of range'}", 0, name)
-    return Bulk(*map(float, values))
+    return Bulk(*(np.inf if value is None else float(value) for value in values))
 
 
 def origin(records: Records) -> Origin:
-    density, error = (_constant(records, name) for name in layout.CELL)
+    density, *errors = (_constant(records, name) for name in layout.CELL)
     if density is not None and not 0 < density <= 1:
         raise records.error("must be above 0 and at most 1", 0, "cell_relative_density")
-    if error is not None and error < 0:
-        raise records.error("must not be negative", 0, "cell_mesh_error")
+    for name, error in zip(layout.CELL[1:], errors, strict=True):
+        if error is not None and error < 0:
+            raise records.error("must not be negative", 0, name)
+    mesh_error, block_error = (error and float(error) for error in errors)
     preview = _word(records, "cell_quality", ("preview", "full")) == "preview"
-    return Origin(density and float(density), error and float(error), _hardening(records), preview)
+    return Origin(density and float(density), mesh_error, _hardening(records), preview, block_error)
 
 
 def _hardening(records: Records) -> tuple[tuple[float, float], ...] | None:

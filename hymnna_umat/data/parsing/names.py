@@ -20,7 +20,9 @@ STRESS_UNIT = re.compile(r"[kmg]?pa|[km]?n/[cm]?m\^?2|psi|ksi|bar")
 _SYMBOLS = str.maketrans(
     {"ε": "eps", "σ": "sig", "γ": "gamma", "τ": "tau", "μ": "u", "−": "-", "–": "-", "—": "-"}
 )
-_QUALIFIERS = re.compile(r"total|true|nominal|logarithmic|normal|shear|macro(scopic)?|average|avg|cauchy")
+_QUALIFIERS = re.compile(
+    r"total|true|nominal|log(arithmic)?|hencky|biot|normal|shear|macro(scopic)?|average|avg|cauchy"
+)
 _CONVENTION = re.compile(r"engineering|eng|tensor(ial)?")
 _AXES = {
     "11": "11",
@@ -38,6 +40,10 @@ _AXES |= dict.fromkeys(["13", "31", "xz", "zx"], "13") | dict.fromkeys(["23", "3
 _COMPONENT = re.compile(
     r"(?:(?P<strain>[ln]?e|eps(?:ilon)?|strain|(?:strain)?(?:gam(?:ma)?))|s|sig(?:ma)?|stress|tau)"
     rf"(?P<axes>{'|'.join(_AXES)})"
+)
+_NINE = re.compile(
+    r"(?:(?P<gradient>f|dg|dfgrd1?|def(?:ormation)?grad(?:ient)?f?)|p|pk1|(?:first|1st)piola(?:kirchh?off)?(?:stress)?p?)"
+    r"(?P<axes>[123]{2}|[xyz]{2})"
 )
 # Abaqus/CAE: "LE:LE11 PI: PART-1 E: 1 IP: 1", "S:S12 (Avg: 75%) PI: ...", and "S-S11" or "S.S11" in exports.
 _ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12|13|23)(?!\d)")
@@ -59,6 +65,7 @@ class Heading:
     unit: str = ""
     shear: Shear | None = None  # for a shear strain, the convention that the name implies
     own: bool = False  # spelt as in our own tables
+    measure: str = ""  # if the name says so: "logarithmic" or "nominal" strain, "cauchy" or "nominal" stress
 
 
 def interpret(text: str) -> Heading | None:
@@ -68,7 +75,10 @@ def interpret(text: str) -> Heading | None:
     name = _plain(text)
     if abaqus := _ABAQUS.search(name):
         percent = "%" if re.search(r"[(\[]%[)\]]", name) else ""
-        return Heading(("S" if abaqus[1] == "s" else "E") + abaqus[2], percent, "engineering")
+        measure = {"le": "logarithmic", "ne": "nominal", "s": "cauchy"}.get(abaqus[1], "")
+        return Heading(
+            ("S" if abaqus[1] == "s" else "E") + abaqus[2], percent, "engineering", measure=measure
+        )
 
     name, unit = _split_unit(name)
     word = re.sub(r"[\s_.,:$\\{}#*\"'()\[\]-]", "", name)
@@ -76,22 +86,34 @@ def interpret(text: str) -> Heading | None:
         return Heading(_OWN[word], unit, "engineering", own=True)
     if _PATH.fullmatch(word):
         return Heading("path")
+    if nine := _NINE.fullmatch(word):
+        return Heading(
+            "PF"[bool(nine["gradient"])] + nine["axes"].translate(str.maketrans("xyz", "123")), unit
+        )
     convention = _CONVENTION.search(word)
     match = _COMPONENT.fullmatch(_CONVENTION.sub("", _QUALIFIERS.sub("", word)))
     if match is None:
         return None
     axes, symbol = _AXES[match["axes"]], match["strain"]
     if symbol is None:
-        return Heading(f"S{axes}", unit)
+        return Heading(f"S{axes}", unit, measure=_measure(word, "true|cauchy", "cauchy"))
+    measure = _measure(word, "true|log|hencky", "logarithmic") or {"le": "logarithmic", "ne": "nominal"}.get(
+        symbol, ""
+    )
     if "gam" in symbol:
         return Heading(f"E{axes}", unit, "engineering") if axes[0] != axes[1] else None
     if convention and convention[0].startswith("tensor"):
-        return Heading(f"E{axes}", unit, "tensor")
+        return Heading(f"E{axes}", unit, "tensor", measure=measure)
     # "Engineering strain" alone may just mean nominal strain.
     settled = (convention and "shear" in word) or (
         symbol in ("e", "le", "ne") and match["axes"] in ("12", "13", "23")
     )
-    return Heading(f"E{axes}", unit, "engineering" if settled else None)
+    return Heading(f"E{axes}", unit, "engineering" if settled else None, measure=measure)
+
+
+def _measure(word: str, pattern: str, current: str) -> str:
+    """`current` names the measure in the deformed body, and `pattern` finds it."""
+    return current if re.search(pattern, word) else "nominal" * bool(re.search("nominal|eng|biot", word))
 
 
 def unit_in(heading: str) -> str:

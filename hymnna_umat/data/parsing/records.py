@@ -79,6 +79,8 @@ def _records(
     sheet: Sheet, header: Header, rows: Iterator[Row], wanted: tuple[str, ...], notes: list[str]
 ) -> Records:
     notes = [*sheet.notes, *notes]
+    if any(name in header.columns for name in layout.ALL.strains):
+        wanted = _without_strays(header, wanted)
     columns = {quantity: column for quantity, column in header.columns.items() if quantity in wanted}
     numeric = [quantity for quantity in columns if quantity not in layout.WORDS]
     scales = {quantity: _scale(sheet, header, quantity) for quantity in numeric}
@@ -127,6 +129,13 @@ def _records(
     )
 
 
+def _without_strays(header: Header, wanted: tuple[str, ...]) -> tuple[str, ...]:
+    """Beside strains, F counts only if it is whole, and P only if there is no other stress."""
+    strays = layout.GRADIENT * any(name not in header.columns for name in layout.GRADIENT)
+    strays += layout.PIOLA * any(name in header.columns for name in layout.ALL.stresses[:1])
+    return tuple(name for name in wanted if name not in strays)
+
+
 def _after_blank(lines: Array, blanks: list[int]) -> Array:
     """In a double-spaced file, it takes a wider gap than the usual one."""
     after = np.diff(np.searchsorted(blanks, lines), prepend=len(blanks)) > 0
@@ -141,7 +150,9 @@ def _words(cells: list[str]) -> Array:
 
 def _scale(sheet: Sheet, header: Header, quantity: str) -> float:
     column = header.columns[quantity]
-    if quantity not in layout.ALL.strains:
+    if quantity not in layout.ALL.strains and not (
+        quantity in layout.GRADIENT and column.unit in STRAIN_UNITS
+    ):
         return 1.0
     if column.unit not in STRAIN_UNITS:
         cause = f"{column.unit!r} is not a unit of strain; use none, %, mm/m or microstrain"
@@ -158,6 +169,8 @@ def _data_rows(
     # A plane table may have other components that are empty throughout.
     in_plane = (*layout.IN_PLANE.strains, *layout.IN_PLANE.stresses)
     measured = [column.index for quantity, column in header.columns.items() if quantity in in_plane]
+    if not any(name in header.columns for name in layout.ALL.strains):
+        measured += [header.columns[name].index for name in layout.GRADIENT[:1] if name in header.columns]
     if not measured:
         refuse_numbered_shears(sheet, header)
         advice = "name them E11, E22, E12, S11, S22, S12, or choose them by number with --columns E11=2,..."

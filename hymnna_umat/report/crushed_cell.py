@@ -1,0 +1,138 @@
+"""Pictures of a cell as it is crushed, and the designer's figures."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import LinearSegmentedColormap
+from matplotlib.figure import Figure
+from PIL import Image
+
+from hymnna_umat.absorption import Absorption, CrushCurve
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.crushing import Crusher
+from hymnna_umat.cell.explicit.film import Film
+from hymnna_umat.cell.explicit.solver import Crushed
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.files import replacing
+from hymnna_umat.pictures import draw_mesh, on_screen, save
+from hymnna_umat.report.drawing import COLOURS, travelled
+from hymnna_umat.tensors import stress_norm
+
+_SHOWN = 0.35  # the least share of solid in a brick that is drawn
+_HOT = 0.6  # the plastic strain that gets the strongest colour
+_HEAT = LinearSegmentedColormap.from_list("heat", ["#8fc1e8", "#f6d860", "#e0502a"])
+_FRAMES = 30
+
+
+def film_of(case: Case, table: Table) -> Film | None:
+    path = table.paths[0]
+    if not isinstance(path, Crushed) or path.fluctuation is None:
+        return None
+    crusher = Crusher(case)
+    return Film(crusher.grid.tiled(crusher.plan.cells), path)
+
+
+def show_crushing(
+    case: Case, table: Table, picture: Path, animation: Path | None, vtu: Path | None, density: float | None
+) -> str:
+    """Writes the pictures of the first path. Returns what to print."""
+    lines = designer_table(table.paths, table.origin.relative_density or 1, density)
+    if film := film_of(case, table):
+        files = [save(stages_figure(film, with_curve=True), picture)]
+        files += [_write_animation(film, animation)] if animation else []
+        files += [film.write_series(vtu)] if vtu else []
+        lines.append(f"Wrote {', '.join(map(str, files))}: the cell along the path {film.path.name!r}.")
+    return "\n".join(lines)
+
+
+def uniaxial_curves(paths: Sequence[LoadPath]) -> list[CrushCurve]:
+    """Among a case's own paths, only those that were meant as such."""
+    meant = [path for path in paths if path.name.startswith("uniaxial-")] or paths[:10]
+    return [curve for curve in map(CrushCurve.of, meant) if curve]
+
+
+def designer_table(paths: Sequence[LoadPath], relative_density: float, density: float | None) -> list[str]:
+    rows = [("Crushed along", "Peak", "Plateau", "Densification", "Energy/volume", "Energy/mass of solid")]
+    for curve in uniaxial_curves(paths):
+        found = Absorption.of(curve)
+        per_mass = f"{found.energy / relative_density / (density or 1):.4g}" + " / density" * (not density)
+        end = f"{'' if found.densified else 'beyond '}{found.densification:.3f}"
+        rows.append(
+            (curve.label, f"{found.peak:.4g}", f"{found.plateau:.4g}", end, f"{found.energy:.4g}", per_mass)
+        )
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return [*lines, "These are nominal, in the units of the case. Energies are up to densification."] * (
+        len(rows) > 1
+    )
+
+
+def stages_figure(film: Film, with_curve: bool = False) -> Figure:
+    """At rest, half-way and at the end."""
+    distance = np.append(0, travelled(film.path.strain))
+    frames = [0, int(np.searchsorted(distance, distance[-1] / 2)), film.frames - 1]
+    figure = Figure(figsize=(3.1 * (3 + with_curve), 3.2), layout="constrained")
+    axes = figure.subplots(1, 3 + with_curve)
+    _draw_frames(axes[:3], film, frames, frames)
+    if with_curve:
+        _draw_curve(axes[3], film.path, frames)
+    return figure
+
+
+def _draw_frames(axes: Sequence[Axes], film: Film, frames: Sequence[int], extremes: Sequence[int]) -> None:
+    """All to one scale, at which the extreme frames fit."""
+    shown = film.grid.octants.mean(axis=1) > _SHOWN
+    for ax, frame in zip(axes, frames, strict=True):
+        mesh = film.mesh(frame)
+        colours = _HEAT(film.plastic_strain(frame)[shown] / _HOT)
+        draw_mesh(ax, replace(mesh, elements=mesh.elements[shown]), colours, from_above=film.grid.prism)
+    boxes = [on_screen(film.mesh(frame).points, film.grid.prism) for frame in extremes]
+    (left, bottom), (right, top) = np.vstack(boxes).min(axis=0), np.vstack(boxes).max(axis=0)
+    for ax in axes:
+        ax.set(xlim=(left, right), ylim=(bottom, top))
+
+
+def _draw_curve(ax: Axes, path: LoadPath, marked: Sequence[int]) -> None:
+    if curve := CrushCurve.of(path):
+        x, y, labels = (
+            curve.strain,
+            curve.stress,
+            (f"nominal compression along {curve.label}", "nominal stress"),
+        )
+    else:
+        x, y, labels = (
+            travelled(path.strain),
+            stress_norm(path.stress),
+            ("strain travelled", "norm of the stress"),
+        )
+    x, y = np.append(0, x), np.append(0, y)
+    ax.plot(x, y, color=COLOURS[0], lw=1.6)
+    ax.plot(x[marked], y[marked], "o", color=COLOURS[1])
+    ax.set(xlabel=labels[0], ylabel=labels[1])
+    ax.grid(alpha=0.25)
+    ax.spines[["top", "right"]].set_visible(False)
+
+
+def _write_animation(film: Film, file: Path) -> Path:
+    distance, images = np.append(0, travelled(film.path.strain)), []
+    for frame in np.unique(np.searchsorted(distance, np.linspace(0, distance[-1], _FRAMES))).tolist():
+        figure = Figure(figsize=(8, 3.8), dpi=90)
+        figure.subplots_adjust(left=0, right=0.98, bottom=0.14, top=0.97)
+        cell, curve = figure.subplots(1, 2)
+        _draw_frames([cell], film, [frame], [0, film.frames - 1])
+        _draw_curve(curve, film.path, [frame])
+        images.append(Image.fromarray(np.asarray(_rendered(figure))).convert("RGB"))
+    with replacing(file) as scratch:
+        pauses = [120] * (len(images) - 1) + [1200]
+        images[0].save(scratch, save_all=True, append_images=images[1:], duration=pauses, loop=0)
+    return file
+
+
+def _rendered(figure: Figure) -> memoryview:
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    return canvas.buffer_rgba()
