@@ -106,9 +106,8 @@ def test_eulers_column(tmp_path):
     loading = prescribed([np.diag([1 - strain, 1, 1]) for strain in strains])
     force = -followed(case_of(tmp_path, voxels, RUBBER.format(0.3)), loading).stress[:, 0] * 24**2
     euler = 4 * np.pi**2 * 3 * (width + 2) * width**3 / 12 / length**2
-    print((force / euler).round(2))
     assert force[1] == pytest.approx(3 * 24 * strains[1], rel=0.02)
-    assert np.mean(force[-15:] / (1 + strains[-15:] / 2)) == pytest.approx(euler, rel=0.04)
+    assert force[12:] / (1 + strains[12:] / 2) == pytest.approx(euler, rel=0.05)
 
 
 @pytest.mark.parametrize("plastic", [False, True])
@@ -156,4 +155,5 @@ def test_calculix_on_the_same_bricks(tmp_path, plastic):
     )
     last = np.array(printed[-3:], float)
     assert (last[:, 0] == 1).all()
-    np.testing.assert_allclose(own, np.diag(last[:, 1:]) / 36, atol=0.015 * np.abs(own).max())
+    tolerance = 280 / 7000 if plastic else 0.015  # two variants of the plastic law differ by the elastic strain
+    np.testing.assert_allclose(own, np.diag(last[:, 1:]) / 36, atol=tolerance * np.abs(own).max())
