@@ -36,6 +36,11 @@ def running_scale(path: LoadPath) -> Array:
     return np.maximum(largest, max(largest[max(early - 1, 0)], 1e-6 * largest[-1], 1e-300))
 
 
+def spring_of(path: LoadPath) -> Array:
+    """The stiffness by which each row draws a model along: T - T_data = -spring (U - U_data)."""
+    return 4 * running_scale(path) / (row_lengths(path.strain).cumsum() + 0.01)
+
+
 def stress_error(stress: Array, reference: LoadPath) -> float:
     """For crushing, where densification would swamp the plateau: the mean error over the running scale."""
     shares = stress_norm(stress - reference.stress) / running_scale(reference)

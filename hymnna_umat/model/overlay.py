@@ -8,7 +8,7 @@ import numpy as np
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Form, Model
 from hymnna_umat.model.state import Block, StateLayout, axes_block, leading_blocks
-from hymnna_umat.tensors import Array, mandel_stiffness
+from hymnna_umat.tensors import Array, Group, Space, mandel_stiffness
 
 MAX_UNITS, MAX_DIRECTIONS, MAX_MODES = 512, 6, 48
 
@@ -56,6 +56,34 @@ class Units:
     @property
     def gain(self) -> Array:
         return np.concatenate([self.mode_gain, self.strain_gain], axis=2)
+
+
+def variable_maps(space: Space, group: Group, modes: int) -> Array:
+    """The mirrors on the modes and then the strain. The modes are rounded up to whole families.
+
+    They transform as two copies of the strain, then as a spin, such as a turning joint has, and so on. In 3D
+    the second pressure gives way to a number that changes sign when two axes swap, which fits better.
+    """
+    maps = []
+    for rotation, mirror in zip(space.rotations(group), space.mirrors(group), strict=True):
+        first, second = (np.roll(mirror, -1, axis=(0, 1)) for _ in range(2))  # with the pressure last
+        if space.dimension == 3:
+            second[-1, -1] = np.linalg.det(np.abs(rotation)).round()
+        maps.append(_block_diagonal(*[first, second, space.turn_spin(rotation)] * (modes // 7 + 2)))
+    while np.any(np.array(maps)[:, :modes, modes:]):
+        modes += 1
+    return np.array(
+        [_block_diagonal(m[:modes, :modes], mirror) for m, mirror in zip(maps, space.mirrors(group), strict=True)]
+    )
+
+
+def _block_diagonal(*blocks: Array) -> Array:
+    """SciPy has one, but a model loads without it."""
+    ends = np.cumsum([len(block) for block in blocks])
+    matrix = np.zeros((ends[-1], ends[-1]))
+    for block, end in zip(blocks, ends, strict=True):
+        matrix[end - len(block) : end, end - len(block) : end] = block
+    return matrix
 
 
 class OverlayForm(Form):

@@ -3,36 +3,53 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from hymnna_umat.accuracy import stress_error, work_done
+import numpy as np
+
+from hymnna_umat.accuracy import row_lengths, running_scale, spring_of, work_done
+from hymnna_umat.tensors import strain_norm, stress_norm
 from hymnna_umat.data.table import LoadPath
 
 FINER = 1.5
 MOST_BRICKS = 150_000  # of a grid that is solved only for an estimate
 _MUCH_SOFTER = 0.9
+_POINTS = 3000
 
 
 @dataclass(frozen=True)
 class Gap:
     """Between the probes on the cell and on a better one."""
 
-    stress: float  # the largest stress error
-    energy: float  # the better one's energy over the cell's, on the probe where that is lowest
+    stress: float  # the larger stress error
+    energy: float  # the least share of the cell's work that the better one has absorbed, once past first yield
 
     @classmethod
     def between(cls, own: Sequence[LoadPath], better: Sequence[LoadPath]) -> "Gap | None":
-        pairs = [
-            _alike(*pair) for pair in zip(own, better, strict=True) if min(len(p.strain) for p in pair) > 1
-        ]
+        pairs = [pair for pair in zip(own, better, strict=True) if min(len(path.strain) for path in pair) > 2]
         if not pairs:
             return None
-        energies = [work_done(b.strain, b.stress)[-1] / work_done(a.strain, a.stress)[-1] for a, b in pairs]
-        return cls(max(stress_error(a.stress, b) for a, b in pairs), float(min(energies)))
+        return cls(max(_distance(*pair) for pair in pairs), min(_work_share(*pair) for pair in pairs))
 
 
-def _alike(*paths: LoadPath) -> tuple[LoadPath, ...]:
-    """The rows that both have. A last row may have stopped short of its goal."""
-    rows = min(len(path.strain) for path in paths) - 1
-    return tuple(replace(path, strain=path.strain[:rows], stress=path.stress[:rows]) for path in paths)
+def _distance(path: LoadPath, reference: LoadPath) -> float:
+    """The stress error through the spring. A curve cannot give way, so each row takes its nearest point."""
+    reference = _cut(reference, len(path.strain))
+    places, rows = np.linspace(0, len(path.strain) - 1, _POINTS), np.arange(len(path.strain))
+    strain, stress = (
+        np.transpose([np.interp(places, rows, column) for column in values.T]) for values in (path.strain, path.stress)
+    )
+    pull = spring_of(reference)[:, None] * strain_norm(strain - reference.strain[:, None])
+    gaps = np.maximum(pull, stress_norm(stress - reference.stress[:, None])).min(axis=1)
+    return float(np.average(gaps / running_scale(reference), weights=row_lengths(reference.strain)))
+
+
+def _work_share(own: LoadPath, better: LoadPath) -> float:
+    rows = min(len(own.strain), len(better.strain)) - 1  # a last row may have stopped short of its goal
+    first, second = (work_done(path.strain, path.stress)[rows // 3 : rows] for path in (own, better))
+    return float((second / first).min())
+
+
+def _cut(path: LoadPath, rows: int) -> LoadPath:
+    return replace(path, strain=path.strain[:rows], stress=path.stress[:rows])
 
 
 def grid_error(gap: Gap | None, refinement: float) -> float | None:

@@ -26,25 +26,6 @@ _MAX_SHIFT = 0.9  # of the radius
 _STRETCH = 0.3  # of the stiffness's root, by a unit change of its unknowns
 
 
-def variable_maps(space: Space, group: Group, modes: int) -> Array:
-    """The mirrors on the modes and then the strain. The modes are rounded up to whole families.
-
-    They transform as two copies of the strain, then as a spin, such as a turning joint has, and so on. In 3D
-    the second pressure gives way to a number that changes sign when two axes swap, which fits better.
-    """
-    maps = []
-    for rotation, mirror in zip(space.rotations(group), space.mirrors(group), strict=True):
-        first, second = (np.roll(mirror, -1, axis=(0, 1)) for _ in range(2))  # with the pressure last
-        if space.dimension == 3:
-            second[-1, -1] = np.linalg.det(np.abs(rotation)).round()
-        maps.append(block_diag(*[first, second, space.turn_spin(rotation)] * (modes // 7 + 2)))
-    while np.any(np.array(maps)[:, :modes, modes:]):
-        modes += 1
-    return np.array(
-        [block_diag(m[:modes, :modes], mirror) for m, mirror in zip(maps, space.mirrors(group), strict=True)]
-    )
-
-
 @dataclass(frozen=True, eq=False)
 class Network:
     """The make-up of an overlay, before any of its numbers are known."""

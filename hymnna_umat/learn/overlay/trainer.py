@@ -27,7 +27,8 @@ from hymnna_umat.learn.overlay.cleaning import first_stiffness, loaded_paths, wi
 from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
 from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
-from hymnna_umat.learn.overlay.parameters import Network, variable_maps
+from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.model.overlay import variable_maps
 from hymnna_umat.learn.overlay.search import Budget, sample, search
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.trainer import Identified, Progress

@@ -10,7 +10,8 @@ from hymnna_umat import LoadPath
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.overlay.bfgs import Descent
 from hymnna_umat.learn.overlay.misfit import Misfit, _resampled
-from hymnna_umat.learn.overlay.parameters import Network, variable_maps
+from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.model.overlay import variable_maps
 from hymnna_umat.tensors import PLANE, SOLID, Symmetry, mandel_strain
 from tests.overlays import walk
 

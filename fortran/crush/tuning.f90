@@ -1,0 +1,88 @@
+!> The crush form with its constants as an argument, wrapped by f2py, so that training can try many without compiling.
+
+!> Follows the chosen paths through their springs. If wanted, it runs back along each for the exact gradient of
+!>   the sum over all rows of weight*sqrt(error**2 + rounding**2),  error = norm(stress - target)/scale
+subroutine roll_out(constants, chosen, ends, targets, rows, rounding, tolerance, wanted, offsets, gradient, failures, &
+                    nconstants, nchosen, npaths, nrows)
+  use khymnna_adjoint, only: replay, replay_step, pull_back
+  use khymnna_linear, only: solve
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: memory_size
+  use khymnna_spring, only: follow_row
+  use khymnna_step, only: network
+  implicit none
+  !f2py threadsafe
+  integer, intent(in) :: nconstants, nchosen, npaths, nrows, wanted, chosen(nchosen)
+  integer, intent(in) :: ends(npaths)  ! zero, and then the last row of each path
+  double precision, intent(in) :: constants(nconstants), targets(6, 2, nrows)  ! strain and stress
+  double precision, intent(in) :: rows(3, nrows)  ! the spring, the scale and the weight
+  double precision, intent(in) :: rounding, tolerance
+  double precision, intent(inout) :: offsets(6, nrows)  ! the model's strain less the target's; they start the next call
+  double precision, intent(out) :: gradient(nconstants)
+  integer, intent(out) :: failures  ! rows that did not converge
+  type(network) :: net, net_bar
+  real(wp), allocatable :: strains(:, :), memory(:, :), matrices(:, :, :)
+  integer :: k, longest
+
+  net = transfer(constants, net)
+  longest = maxval(ends(2:) - ends(:npaths - 1))
+  allocate (strains(6, 0:longest), memory(memory_size, 0:longest), matrices(6, 6, longest))
+  strains(:, 0) = 0
+  memory(:, 0) = 0
+  gradient = 0
+  net_bar = transfer(gradient, net)
+  failures = 0
+  do k = 1, nchosen
+    call run_forward(ends(chosen(k)), ends(chosen(k) + 1) - ends(chosen(k)))
+    if (wanted /= 0) call run_back(ends(chosen(k)), ends(chosen(k) + 1) - ends(chosen(k)))
+  end do
+  gradient = transfer(net_bar, gradient)
+
+contains
+
+  subroutine run_forward(first, count)
+    integer, intent(in) :: first, count
+    real(wp) :: shift(6), last_step(6)
+    logical :: converged
+    integer :: i
+
+    shift = 0  ! of the last row since the last call. A stiff row follows it
+    do i = 1, count
+      associate (target => targets(:, :, first + i), offset => offsets(:, first + i), row => rows(:, first + i))
+        strains(:, i) = target(:, 1) + offset + shift
+        call follow_row(net, strains(:, i - 1), memory(:, i - 1), target, row(1), tolerance*row(2), strains(:, i), &
+                        memory(:, i), matrices(:, :, i), last_step, converged)
+        if (.not. converged) failures = failures + 1
+        shift = strains(:, i) - target(:, 1) - offset
+        offset = strains(:, i) + last_step - target(:, 1)
+      end associate
+    end do
+  end subroutine run_forward
+
+  subroutine run_back(first, count)
+    integer, intent(in) :: first, count
+    type(replay) :: t
+    real(wp) :: new_bar(memory_size), old_bar(memory_size), increment_bar(6), strain_bar(6), later(6), load(6)
+    real(wp) :: error(6), matrix(6, 6)
+    integer :: i
+
+    new_bar = 0
+    later = 0
+    do i = count, 1, -1
+      associate (spring => rows(1, first + i), scale => rows(2, first + i), weight => rows(3, first + i))
+        error = spring/scale*offsets(:, first + i)
+        load = weight*spring/scale*error/sqrt(dot_product(error, error) + rounding**2)
+      end associate
+      ! The strain moves the misfit directly, through the next increment, and through the memory.
+      call replay_step(net, strains(:, i), strains(:, i) - strains(:, i - 1), memory(:, i - 1), memory(:, i), t)
+      call pull_back(net, t, 0*load, new_bar, old_bar, increment_bar, strain_bar)
+      load = -(load + later + increment_bar + strain_bar)
+      matrix = transpose(matrices(:, :, i))
+      call solve(6, 1, matrix, load)
+      call pull_back(net, t, load, new_bar, old_bar, increment_bar, strain_bar, net_bar)
+      new_bar = old_bar
+      later = -increment_bar
+    end do
+  end subroutine run_back
+
+end subroutine roll_out

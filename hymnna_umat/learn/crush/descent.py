@@ -1,0 +1,95 @@
+"""Adam on small batches of paths, with a rate that falls to zero."""
+
+from collections.abc import Callable
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from hymnna_umat.kernel.crush_rollout import Springs, roll_out
+from hymnna_umat.learn.crush.parameters import Layout, Unknowns
+from hymnna_umat.tensors import Array
+
+BATCH = 16  # paths
+RATE = 0.02
+DECAY = 1e-5
+TOLERANCE = 0.01  # of a row's scale; the last small step of Newton's method is added to its result
+CLIP = 2.0  # times the usual size of the gradient
+BY_LENGTH = 0.5
+FOCUS = 0.5
+_THREADS = 2  # fixed, so that the result does not depend on the machine
+
+
+@dataclass(eq=False)
+class Descent:
+    layout: Layout
+    springs: Springs
+    passes: int
+    seed: int
+    x: Unknowns = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.x = self.layout.start(np.random.default_rng(self.seed))
+        self._moments = np.zeros((2, len(self._flat(self.x))))
+        self._counts = np.array([0.0, 1e30])  # steps, and the usual size of the gradient
+
+    @property
+    def state(self) -> list[Array]:
+        return [self._flat(self.x), self._moments, self._counts, self.springs.offsets]
+
+    @state.setter
+    def state(self, arrays: list[Array]) -> None:
+        self.x, self._moments, self._counts = self._shaped(arrays[0]), arrays[1], arrays[2]
+        self.springs.offsets[:] = arrays[3]
+
+    def run(self, passes: range, pool: Executor, carry_on: Callable[[], None]) -> list[Array]:
+        count = len(self.springs.ends) - 1
+        for number in passes:
+            share = (number + 0.5) / self.passes
+            self._weigh(share)
+            order = np.random.default_rng([self.seed, number]).permutation(count)
+            rate = RATE * min(1, (number + 1) / 5) * (1 + np.cos(np.pi * share)) / 2
+            for batch in np.array_split(order, -(-count // BATCH)):
+                carry_on()
+                self._step(self._gradient(batch, pool), rate)
+        return self.state
+
+    def _weigh(self, share: float) -> None:
+        """Rows count by their length and by their number. Later, a path counts for more if it is far off."""
+        springs, sizes = self.springs, np.diff(self.springs.ends)
+        errors = springs.errors + 0.01
+        paths = np.clip(errors / np.median(errors), 0.3, 4) ** (FOCUS * (share > 0.2))
+        rows = BY_LENGTH * springs.lengths + (1 - BY_LENGTH) * np.repeat(1 / sizes, sizes)
+        springs.rows[:, 2] = rows * np.repeat(paths, sizes)
+
+    def _gradient(self, batch: Array, pool: Executor) -> Array:
+        weights, group = self.layout.weights(self.x), self.layout.size.group
+
+        def part(chosen: Array) -> dict[str, Array]:
+            return roll_out(weights, group, self.springs, chosen, TOLERANCE, with_gradient=True)
+
+        parts = list(pool.map(part, np.array_split(batch, min(_THREADS, len(batch)))))
+        by = {name: np.sum([own[name] for own in parts], axis=0) / len(batch) for name in parts[0]}
+        return self._flat(self.layout.gradient(self.x, weights, by))
+
+    def _step(self, gradient: Array, rate: float) -> None:
+        """A row near a snap has a huge gradient, which says little. So the gradient is cut to size."""
+        if not np.isfinite(size := np.linalg.norm(gradient)):
+            self.springs.offsets[:] = 0
+            return
+        steps, usual = self._counts
+        kept = min(size, CLIP * usual)
+        self._counts = np.array([steps + 1, 0.95 * usual + 0.05 * kept if steps else size])
+        x = self._flat(self.x)
+        gradient = gradient * kept / max(size, 1e-300) + DECAY * x
+        rates = np.array([[0.1], [0.01]])
+        self._moments = self._moments + rates * ([gradient, gradient**2] - self._moments)
+        mean, square = self._moments / (1 - (1 - rates) ** (steps + 1))
+        self.x = self.layout.admissible(self._shaped(x - rate * mean / (np.sqrt(square) + 1e-12)))
+
+    def _flat(self, x: Unknowns) -> Array:
+        return np.concatenate([x[name].ravel() for name in self.x])
+
+    def _shaped(self, flat: Array) -> Unknowns:
+        pieces = np.split(flat, np.cumsum([own.size for own in self.x.values()]))
+        return {name: piece.reshape(own.shape) for (name, own), piece in zip(self.x.items(), pieces, strict=False)}
