@@ -13,6 +13,7 @@ module dynamics_bricks
   !> The first corner of the four edges along each axis, and the step to the second.
   integer, parameter :: edge(4, 3) = reshape([1, 3, 5, 7, 1, 2, 5, 6, 1, 2, 3, 4], [4, 3]), step(3) = [1, 2, 4]
   integer, parameter :: beside(4) = [2, 1, 4, 3]  !< among the corners of a square; 5 - a is opposite a
+  real(sp), parameter :: solid = 0.1_sp/8  !< a point of less weight is mostly void, and may turn inside out
 
 contains
 
@@ -57,7 +58,7 @@ contains
     end do
   end subroutine add_brick_forces
 
-  !> Adds a bound on the stiffness of each node, and the stored energy. Lowers `least` to the smallest J.
+  !> Adds a bound on the stiffness of each node, and the stored energy. Lowers `least` to the solid's smallest J.
   pure subroutine survey_bricks(constants, spacing, corners, weight, uniform, displacement, state, stiffness, &
                                 energy, least)
     integer, intent(in) :: corners(lanes, 8)
@@ -74,7 +75,7 @@ contains
     dilatation = mean_dilatation(weight, volume)
     do a = 1, 8
       energy = energy + weight(:, a)*(stored(:, a) + constants(bulk)*dilatation**2/2)
-      least = min(least, merge(volume(:, a), least, weight(:, a) > 0))
+      least = min(least, merge(volume(:, a), least, weight(:, a) > solid))
     end do
 
     ! By Cauchy and Schwarz, a point's stiffness goes to the nodes in proportion to their slopes there.

@@ -13,8 +13,9 @@ module dynamics_solid
   integer, parameter :: shear = 1, bulk = 2, first_yield = 3  !< places among the constants
   integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3]
   integer, parameter :: slot(3, 3) = reshape([1, 4, 5, 4, 2, 6, 5, 6, 3], [3, 3])
-  real(sp), parameter :: onset = 0.6_sp  !< of the barrier
-  real(sp), parameter :: least_volume = 0.02_sp  !< keeps the arithmetic finite until an inversion is noticed
+  !> Below J = onset, the barrier's pressure is barrier * shear modulus * (onset/J - 1)**2.
+  real(sp), parameter :: onset = 0.6_sp, barrier = 0.1_sp
+  real(sp), parameter :: least_volume = 0.08_sp  !< a void point may be flattened further, and resists no more
   real(sp), parameter :: third = 1/3.0_sp
 
 contains
@@ -45,10 +46,9 @@ contains
     real(sp), intent(inout) :: state(points, state_size)
     real(sp), intent(out) :: stress(points, 3, 3)
     real(sp) :: flow_stress(points), slope(points), fg(3, 3), b(6), j, inverse, scale, mean, trial, square
-    real(sp) :: slip, kept, new_mean, restored, along_fg, along_cofactor, barrier
+    real(sp) :: slip, kept, new_mean, restored, along_fg, along_cofactor
     integer :: p, i, k
 
-    barrier = barrier_of(constants)
     flow_stress = constants(first_yield)
     slope = 0
     do k = 1, knots
@@ -88,7 +88,7 @@ contains
 
       ! 4. The stress.
       along_fg = weight(p)*constants(shear)*scale*kept
-      along_cofactor = weight(p)*(mean_stress(p) - barrier*max(onset*inverse - 1, 0.0_sp)**2) &
+      along_cofactor = weight(p)*(mean_stress(p) - barrier*constants(shear)*max(onset*inverse - 1, 0.0_sp)**2) &
                        - along_fg*mean*inverse
       do concurrent(i=1:3, k=1:3)
         stress(p, i, k) = along_fg*fg(i, k) + along_cofactor*cofactor(p, i, k)
@@ -118,19 +118,11 @@ contains
       end do
     end do
     squeeze = max(onset/j, 1.0_sp)
-    stiffness = constants(bulk)*areas + constants(shear)*third*scale*(metric + third*trace*areas/j**2) &
-                + 8*barrier_of(constants)*(squeeze - 1)*squeeze/j*areas
+    stiffness = constants(bulk)*areas + constants(shear)*(third*scale*(metric + third*trace*areas/j**2) &
+                                                          + 8*barrier*(squeeze - 1)*squeeze/j*areas)
     energy = constants(shear)*(scale*trace - 3)/2
-    if (any(j < onset)) energy = energy + barrier_of(constants)*onset*(squeeze - 1/squeeze - 2*log(squeeze))
+    if (any(j < onset)) energy = energy + barrier*constants(shear)*onset*(squeeze - 1/squeeze - 2*log(squeeze))
   end subroutine survey_points
-
-  !> The barrier's pressure is this times (onset/J - 1)**2. It must hold a void point against solid neighbours,
-  !> so it grows with their strength.
-  pure real(sp) function barrier_of(constants)
-    real(sp), intent(in) :: constants(3)
-
-    barrier_of = min(max(0.1_sp*constants(shear), 9*constants(first_yield)), 2*constants(shear))
-  end function barrier_of
 
   !> A rational guess and two of Newton's steps: within 1e-4 from x = 0.25 to 4. A library call would not vectorise.
   elemental real(sp) function inverse_cube_root(x) result(root)

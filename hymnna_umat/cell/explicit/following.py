@@ -20,7 +20,7 @@ _PATIENCE = 400  # times STEPS
 _RETRIES = 3
 _GAIN = 0.1  # of the work: a cell that holds so much more than was put in is unstable
 _ROUND_OFF = 1e-6  # of the stored energy, in units of the modulus times the volume
-_DEEPEST = 0.6  # overlap of two balls
+_DEEPEST = 0.85  # overlap of two balls, whose centres then nearly meet
 
 
 @dataclass(frozen=True)

@@ -16,7 +16,7 @@ from hymnna_umat.tensors import Array
 STEPS = 25  # between two renewals of the masses
 _APART = 1.9  # balls that began nearer than this are neighbours, and never touch
 _SKIN = 0.4  # pairs are listed while they are still so far from touching
-_LEAST_VOLUME = 0.02  # of a point, as in solid.f90
+_LEAST_VOLUME = 0.02  # of a solid point
 
 
 @dataclass(frozen=True, eq=False)
