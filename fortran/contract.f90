@@ -7,6 +7,12 @@
 !> Between the two, stress and strain are Mandel vectors in the cell's axes and the model's units.
 !> The state is in the user's units, and all zeros are the virgin state. Module khymnna_settings
 !> gives its size, and the two places in it that the host fills: outside_slot and axes_slot.
+!>
+!> A form for finite strain has a host of its own kind, in hosts/finite/, and these public names:
+!>   material_model, with the virgin stiffness and the yield strains that it serves, and the flag yields
+!>   deform(model, units, strain, volume, elastic, old_state, state, stress, tangent): the tangent is optional
+!> Its strain is U - 1 at the end of the increment, and its stress Biot's, in the user's units. It takes npoints
+!> at once, with the point's index first. The hosts read its energies and its strain from the state.
 module khymnna_contract
   use khymnna_numbers, only: wp
   implicit none

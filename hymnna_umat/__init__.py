@@ -27,7 +27,7 @@ _HOMES = {
     "drive": "kernel.driver",
     "check": "kernel.checks",
     "solve": "structure.job",
-    "run": "pipeline",
+    "run": "pipeline.whole",
 }
 __all__ = list(_HOMES)
 

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -69,6 +70,8 @@ class PathError:
     error: float
     held_out: bool
     kind: str = ""
+    energy: float | None = None  # at finite strain, where `error` is the stress error through the spring
+    exact: float | None = None  # and this one that with exact strains
 
 
 @dataclass(frozen=True)
@@ -89,6 +92,11 @@ class Spread:
 
     def __str__(self) -> str:
         return f"{self.median:.2%} in the median and {self.worst.error:.2%} at worst"
+
+
+def spread_of(errors: Iterable[PathError], measure: Literal["energy", "exact"]) -> Spread | None:
+    found = [replace(e, error=value) for e in errors if (value := getattr(e, measure)) is not None]
+    return Spread.of(found) if found else None
 
 
 def by_kind(errors: Iterable[PathError]) -> dict[str, Spread]:

@@ -9,8 +9,7 @@ from hymnna_umat import load_model
 from hymnna_umat.data.table import Bulk
 from hymnna_umat.learn.overlay.domain import safe_radius
 from hymnna_umat.learn.overlay.parameters import Network
-from hymnna_umat.model.overlay import variable_maps
-from hymnna_umat.model.overlay import OverlayForm, OverlayModel
+from hymnna_umat.model.overlay import OverlayForm, OverlayModel, variable_maps
 from hymnna_umat.tensors import PLANE, SOLID, Symmetry, mandel_stiffness, unit, voigt_stiffness
 
 

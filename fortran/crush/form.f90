@@ -9,11 +9,11 @@ module khymnna_form
   use khymnna_step, only: network, yields, take_step
   implicit none
   private
-  public :: material_model, yields, deform
+  public :: material_model, network, limits, yields, deform
 
   type :: material_model
-    type(network) :: net
-    type(limits) :: edge
+    type(network), pointer :: net  !< gfortran cannot fill a type within a type by DATA
+    type(limits), pointer :: edge
     real(wp) :: stiffness(6, 6)  !< of the virgin material
     real(wp) :: yield_strains(2)  !< the least and the most that are served, over that of the training data
     real(wp) :: density  !< relative, at rest

@@ -47,8 +47,8 @@ contains
           back(:, image) = back(:, image) + mirror(image, pass, i, j)*rows(:, image, i)
         end do
       end do
-      folded = back(:, :lanes)
-      do image = lanes, nabreast - 1, lanes
+      folded = 0
+      do image = 0, nabreast - 1, lanes
         folded = folded + back(:, image + 1:image + lanes)
       end do
       do image = 1, lanes

@@ -53,7 +53,8 @@ contains
     do j = 1, outputs
       total = weights(inputs + 1, j)
       do i = 1, inputs, 3
-        total = total + weights(i, j)*given(:, i) + weights(i + 1, j)*given(:, i + 1) + weights(i + 2, j)*given(:, i + 2)
+        total = total + weights(i, j)*given(:, i) + weights(i + 1, j)*given(:, i + 1) &
+                + weights(i + 2, j)*given(:, i + 2)
       end do
       found(:, j) = total
     end do

@@ -9,11 +9,8 @@ module khymnna_guards
   use khymnna_settings, only: ncomp, state_size
   implicit none
   private
-  public :: accepts, units_of, is_start_possible, can_relax, left_domain, strict_advice
+  public :: accepts, units_of, is_start_possible, can_relax
 
-  character(len=*), parameter :: left_domain = "left the training domain, and others may have. Plot SDV_OUTSIDE."
-  character(len=*), parameter :: strict_advice = "left the training domain. Train on longer paths, or export with "// &
-                                                 "--bounds warn."
   character(len=*), parameter :: wrong_units = "has an initial stress far beyond what the material can carry. "// &
                                                "Give *INITIAL CONDITIONS in the units of *USER MATERIAL, "// &
                                                "and for the foam, not for its solid."

@@ -3,7 +3,7 @@ module khymnna_job
   use khymnna_numbers, only: wp
   implicit none
   private
-  public :: usage, call_site, no_bounds, warn_bounds, strict_bounds, is_named
+  public :: usage, call_site, no_bounds, warn_bounds, strict_bounds, is_named, is_perturbation, is_warning_due
 
   integer, parameter :: no_bounds = 1, warn_bounds = 2, strict_bounds = 3
 
@@ -38,5 +38,26 @@ contains
     end do
     is_named = .true.
   end function is_named
+
+  !> A host with a scalar KSTEP passes stray integers after the step's number. So the flag counts only beside
+  !> a procedure code and an NLGEOM flag that Abaqus could have passed.
+  pure logical function is_perturbation(jstep)
+    integer, intent(in) :: jstep(4)
+
+    is_perturbation = all(jstep(2:) >= [1, 0, 1] .and. jstep(2:) <= [99, 1, 1])
+  end function is_perturbation
+
+  !> Points cannot share a counter, so warnings are thinned by element number. Each element speaks once:
+  !> one in a hundred on leaving the domain, one in ten at twice its range, and the rest at ten times.
+  pure logical function is_warning_due(number, before, after)
+    integer, intent(in) :: number
+    real(wp), intent(in) :: before, after  !< distances outside
+    real(wp) :: threshold
+
+    threshold = 9
+    if (mod(number, 10) == 1) threshold = 1
+    if (mod(number, 100) == 1) threshold = 0
+    is_warning_due = before <= threshold .and. after > threshold
+  end function is_warning_due
 
 end module khymnna_job

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -29,6 +29,7 @@ def check(
     tangent: options.Tangent = None,
     shear: options.Shear = None,
     columns: options.Columns = None,
+    measure: options.Measure = None,
 ) -> None:
     """Verify the compiled UMAT of a model. The exit status is not zero if the verdict is No."""
     from hymnna_umat.bundled import locate
@@ -41,7 +42,8 @@ def check(
 
     refuse_overwrite([output] if output else [], [locate(model, ".json"), *(data or [])])
     loaded = load_model(model)
-    table = read_table(data, shear=shear, columns=columns, dimension=loaded.space.dimension) if data else None
+    needs: dict[str, Any] = {"dimension": loaded.space.dimension, "finite": loaded.is_finite}
+    table = read_table(data, shear=shear, columns=columns, measure=measure, **needs) if data else None
     for note in table.notes if table else ():
         typer.echo(note)
     umat = compile_umat(loaded, solver=solver, tangent=tangent)

@@ -24,6 +24,7 @@ def drive(
     tangent: options.Tangent = None,
     shear: options.Shear = None,
     columns: options.Columns = None,
+    measure: options.Measure = None,
 ) -> None:
     """Take a material point along given paths, through the compiled UMAT."""
     from hymnna_umat.bundled import locate
@@ -40,7 +41,14 @@ def drive(
     loaded = load_model(model)
     if props:
         check_props(props, loaded)
-    loadings = read_loadings(paths, shear=shear, columns=columns, dimension=loaded.space.dimension)
+    loadings = read_loadings(
+        paths,
+        shear=shear,
+        columns=columns,
+        dimension=loaded.space.dimension,
+        measure=measure,
+        finite=loaded.is_finite,
+    )
     umat = compile_umat(loaded, solver=solver, tangent=tangent)
     try:
         histories = driver.drive(umat, loadings, props=props)

@@ -37,6 +37,18 @@ def export(
         bool,
         typer.Option("--delete-ruptured", help="In Explicit, delete the elements that damage has broken."),
     ] = False,
+    axes: Annotated[
+        tuple[float, float, float, float, float, float] | None,
+        typer.Option(
+            metavar="A1 A2 A3 B1 B2 B3", help="For a crush model: the cell's first two axes in the part."
+        ),
+    ] = None,
+    crushable_foam: Annotated[
+        bool,
+        typer.Option(
+            "--crushable-foam", help="For a crush model: also write the best fit of Abaqus's own foam."
+        ),
+    ] = False,
     solver: options.Solver = None,
     tangent: options.Tangent = None,
     bounds: Annotated[
@@ -68,7 +80,7 @@ def export(
     if len(names) != len(files):
         raise HymnnaError(f"--name: give one for each of the {len(files)} models, not {len(names)}")
     refuse_repeats(names)
-    claim(bundle_files(output, host), files, force)
+    claim(bundle_files(output, host, crushable_foam), files, force)
     materials = materials_of(
         dict(zip(names, map(load_model, files), strict=True)),
         *(solver, tangent, delete_ruptured),
@@ -77,15 +89,16 @@ def export(
         props=props,
         density=density,
         relative_density=relative_density,
+        axes=axes,
     )
-    for path in write_bundle(materials, output, force):
+    for path in write_bundle(materials, output, force, crushable_foam):
         typer.echo(f"Wrote {path}")
     for material in materials:
         print_verdict(material.model.verdict, material.name * (len(materials) > 1))
         if props and material.model.origin.hardening != ():
             typer.echo(notes.about_constants(material))
         if host == "explicit":
-            typer.echo(f"{material.name}: {notes.small_strain(material)}\n{notes.about_waves(material)}")
+            typer.echo(f"{material.name}: {notes.about_range(material)}\n{notes.about_waves(material)}")
         for warning in notes.warnings(material):
             typer.echo(f"warning: {warning}", err=True)
     if host == "calculix":

@@ -12,9 +12,9 @@ MODELS = f"A model file, or a bundled model: {', '.join(names('.json'))}."
 CaseName = Annotated[str, typer.Argument(metavar="CASE", help=CASES)]
 ModelName = Annotated[str, typer.Argument(metavar="MODEL", help=MODELS)]
 Form = Annotated[
-    Literal["paper", "scaled", "overlay"] | None,
+    Literal["paper", "scaled", "overlay", "crush"] | None,
     typer.Option(
-        help="The model form. Default: overlay in 3D or where the load turns, and otherwise scaled."
+        help="Default: crush at finite strain, overlay in 3D or where the load turns, and otherwise scaled."
     ),
 ]
 Props = Annotated[

@@ -23,9 +23,9 @@ def run(
     force: options.Force = False,
 ) -> None:
     """Simulate, train, export, compile, and compare with the cell on unseen paths. Resumes if interrupted."""
-    from hymnna_umat import pipeline
+    from hymnna_umat.pipeline import whole
 
-    result = pipeline.run(
+    result = whole.run(
         case,
         output,
         quick=quick,

@@ -44,17 +44,22 @@ def train(
     ] = None,
     neurons: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Neurons in each network. Default: 16, or 100 in the paper form."),
+        typer.Option(
+            metavar="N",
+            help="Neurons in each network. Default: 16, 100 in the paper form, 12 or more in crush.",
+        ),
     ] = None,
     units: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Units of the overlay form. Default: up to 60, or 120 in 3D."),
+        typer.Option(
+            metavar="N", help="Units of the overlay or crush form. Default: up to 60, or 120 in 3D."
+        ),
     ] = None,
     modes: Annotated[
         int | None,
         typer.Option(
             metavar="N",
-            help="Modes of the overlay form; 0 is fast but less accurate. Default: 9, or 15 in 3D.",
+            help="Hidden modes; 0 is fast. Default: 9, 15 in 3D, and 0 in the crush form.",
         ),
     ] = None,
     restarts: Annotated[
@@ -67,6 +72,7 @@ def train(
     seed: options.Seed = 0,
     shear: options.Shear = None,
     columns: options.Columns = None,
+    measure: options.Measure = None,
 ) -> None:
     """Learn a model from load paths. It prints what it found in the data. Resumes if interrupted."""
     from hymnna_umat.data.reader import read_table
@@ -79,7 +85,9 @@ def train(
     checkpoint = output.with_name(f"{output.name}.partial")
     matrix = _stiffness_matrix(stiffness) if stiffness else None
     model = training.train(
-        read_table(data, shear=shear, columns=columns),
+        read_table(
+            data, shear=shear, columns=columns, measure=measure, finite=form == "crush" if form else None
+        ),
         form=form,
         damage=damage,
         symmetry=symmetry,

@@ -117,6 +117,11 @@ class FiniteLoading(Loading):
 
     rotation: Array  # (increments, 3, 3)
 
+    @classmethod
+    def along(cls, name: str, strain: Array) -> "FiniteLoading":
+        """Rows of U - 1, without rotation."""
+        return cls(name, strain, np.zeros(strain.shape, bool), np.tile(np.eye(3), (len(strain), 1, 1)))
+
 
 class LongRay(Loading):
     """A proportional path far beyond yield. Its stress turns slowly, so a cell may take long increments."""

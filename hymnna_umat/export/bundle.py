@@ -6,10 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from hymnna_umat.errors import HymnnaWarning
-from hymnna_umat.export import notes
-from hymnna_umat.export.cards import material_card, one_element_deck, one_element_expected
+from hymnna_umat.export import cards, crush_cards, notes
 from hymnna_umat.export.hosts import HOSTS, HostName
-from hymnna_umat.export.options import Bounds, Material, Solver, Tangent
+from hymnna_umat.export.options import Bounds, Material, Solver, Tangent, has_choice_of_solver
 from hymnna_umat.export.ownership import claim, sealed
 from hymnna_umat.export.rendering import render
 from hymnna_umat.export.source import umat_source
@@ -32,6 +31,8 @@ def export_umat(
     relative_density: float | None = None,
     delete_ruptured: bool = False,
     force: bool = False,
+    axes: Sequence[float] | None = None,
+    crushable_foam: bool = False,
 ) -> tuple[Path, ...]:
     """Write the routine and its cards. Several models, keyed by material name, share one source file.
 
@@ -45,8 +46,9 @@ def export_umat(
         props=props,
         density=density,
         relative_density=relative_density,
+        axes=None if axes is None else tuple(axes),
     )
-    paths = write_bundle(materials, folder, force)
+    paths = write_bundle(materials, folder, force, crushable_foam)
     for material in materials:
         failed = [str(material.model.verdict)] * (material.model.verdict.grade == "no")
         for warning in failed + notes.warnings(material):
@@ -58,13 +60,13 @@ def materials_of(
     models: Mapping[str, Model], solver: Solver | None, tangent: Tangent | None, delete: bool, **options: Any
 ) -> list[Material]:
     """Among several models, a choice is meant for those that have it."""
-    mixed = not all(model.has_potential for model in models.values())
+    mixed = any(map(has_choice_of_solver, models.values()))
     any_damage = any(model.has_damage for model in models.values())
     return [
         Material(
             model,
             name,
-            *((None, None) if mixed and model.has_potential else (solver, tangent)),
+            *((None, None) if mixed and not has_choice_of_solver(model) else (solver, tangent)),
             delete_ruptured=delete and model.has_damage >= any_damage,
             **options,
         )
@@ -72,19 +74,23 @@ def materials_of(
     ]
 
 
-def bundle_files(folder: PathLike, host: HostName = "standard") -> list[Path]:
-    return [Path(folder) / name for name in (*HOSTS[host].outputs, *_CARDS)]
+def bundle_files(folder: PathLike, host: HostName = "standard", foam: bool = False) -> list[Path]:
+    return [Path(folder) / name for name in (*HOSTS[host].outputs, *_CARDS, *["crushable_foam.inp"] * foam)]
 
 
-def write_bundle(materials: Sequence[Material], folder: PathLike, force: bool) -> tuple[Path, ...]:
+def write_bundle(
+    materials: Sequence[Material], folder: PathLike, force: bool, foam: bool = False
+) -> tuple[Path, ...]:
     source, first = umat_source(materials), materials[0]
+    own = crush_cards if first.model.is_finite else cards
     contents = (
         *(source if ".f" in name else render(f"{name}.j2") for name in HOSTS[first.host].outputs),
-        "".join(map(material_card, materials)),
-        one_element_deck(first),
-        one_element_expected(first),
+        "".join(map(cards.material_card, materials)),
+        own.one_element_deck(first),
+        own.one_element_expected(first),
+        *(["".join(map(crush_cards.foam_card, materials))] if foam else []),
     )
-    paths = bundle_files(folder, first.host)
+    paths = bundle_files(folder, first.host, foam)
     claim(paths, [], force)
     return tuple(
         write_atomically(path, sealed(path.name, text)) for path, text in zip(paths, contents, strict=True)

@@ -8,7 +8,7 @@ from hymnna_umat.export.options import Material
 from hymnna_umat.export.rendering import render
 from hymnna_umat.tensors import Array
 
-_STEP = 0.02  # of a static analysis
+STEP = 0.02  # of a static analysis
 _CROSSINGS = 20_000  # of the element by the fastest wave: so slow a pull is static, and still takes seconds
 
 
@@ -26,7 +26,7 @@ def one_element_deck(material: Material) -> str:
         card=material_card(material),
         strain=float(f"{rows[-1, 0]:.12g}"),
         rows=len(rows),
-        step=_STEP,
+        step=STEP,
         duration=_duration(material),
     )
 
@@ -39,6 +39,10 @@ def one_element_expected(material: Material) -> str:
     columns |= {f"S{c}": rows[:, -1] * (c == "11") for c in space.components}
     columns.setdefault("S33", material.model.out_of_plane[0] * rows[:, -1])
     columns["time"] = np.arange(1, len(rows) + 1) / len(rows) * _duration(material)
+    return expected_table(columns)
+
+
+def expected_table(columns: dict[str, Array]) -> str:
     lines = [
         ",".join(["one_element", *(f"{value + 0.0:.7g}" for value in row)])
         for row in zip(*columns.values(), strict=True)
@@ -54,4 +58,4 @@ def _uniaxial(material: Material) -> Array:
 def _duration(material: Material) -> float:
     if material.host == "explicit":
         return float(f"{_CROSSINGS / wave_speed(material):.2g}")
-    return round(_STEP * len(material.model.uniaxial_inside), 12)
+    return round(STEP * len(material.model.uniaxial_inside), 12)

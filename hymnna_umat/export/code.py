@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from hymnna_umat.bundled import FORTRAN
@@ -17,6 +17,7 @@ class FormCode:
     settings: Mapping[str, int | float | bool]  # constants for the compiler
     files: Sequence[str]  # in fortran/, each after those that it uses; the last holds khymnna_form
     fields: Mapping[str, Any]  # the components of its material_model
+    parts: Mapping[str, str] = field(default_factory=dict)  # its pointers, and their types. Fields may be theirs
 
 
 def modules(settings: Mapping[str, int | float | bool], files: Sequence[str]) -> list[str]:

@@ -1,11 +1,38 @@
 """A crush model as fortran/crush/ wants it."""
 
+from dataclasses import asdict
 from typing import Any
 
+import numpy as np
+
+from hymnna_umat.export.code import FormCode
+from hymnna_umat.export.options import Material
+from hymnna_umat.model.crush import CrushModel
+from hymnna_umat.model.crush_domain import LINES, faces
 from hymnna_umat.model.crush_network import SPRING, CrushWeights, PlasticWeights, Size
 from hymnna_umat.tensors import Group
 
 _BLOCK = 24  # points of a VUMAT that are worked on at once
+
+
+def crush_code(material: Material) -> FormCode:
+    model = material.model
+    assert isinstance(model, CrushModel)
+    fields = {f"net%{name}": x for name, x in network_fields(model.weights, model.size.group).items()}
+    fields |= {f"edge%{name}": x for name, x in {"normal": faces().T, **asdict(model.edge)}.items()}
+    fields |= {
+        "stiffness": model.elasticity[0],
+        "yield_strains": np.multiply(
+            model.yield_strains, (1 - 1e-6, 1 + 1e-6)
+        ),  # single precision rounds PROPS
+        "density": material.solid_share or 1.0,
+        "kappa": model.form.upper[-1],
+    }
+    settings = settings_of(model.size, material.host == "explicit") | {
+        "nfaces": len(faces()),
+        "nlines": LINES,
+    }
+    return FormCode(settings, ("tensors", *step_files(model.size), "crush/limits", "crush/form"), fields, {"net": "network", "edge": "limits"})
 
 
 def settings_of(size: Size, block: bool = False) -> dict[str, Any]:

@@ -13,6 +13,7 @@ class Host:
     routine: str  # the entry point, and its template
     services: tuple[str, ...]  # the files that the shared modules need
     files: tuple[str, ...]  # and those that need them
+    finite_files: tuple[str, ...]  # in their place, for a model of finite strain
     outputs: tuple[str, ...]  # besides the cards
     instructions: str  # for the one-element test
 
@@ -27,6 +28,7 @@ HOSTS = {
             "umat",
             ("standard/services",),
             ("standard/host",),
+            ("finite/point", "finite/standard"),
             ("umat.f", "umat.for"),
             "Run: abaqus job=one_element user=umat.f interactive    (umat.for on Windows)\n"
             + _COMPARE.format("one_element.dat"),
@@ -37,6 +39,7 @@ HOSTS = {
             "vumat",
             ("explicit/precision", "explicit/services"),
             ("explicit/block", "explicit/point", "explicit/host"),
+            ("explicit/block", "finite/waves", "finite/explicit"),
             ("vumat.f", "vumat.for"),
             "Run: abaqus job=one_element user=vumat.f double=both interactive    (vumat.for on Windows)\n"
             + _COMPARE.format("S11 in one_element.odb"),
@@ -47,6 +50,7 @@ HOSTS = {
             "umat",
             ("calculix/services",),
             ("standard/host", "calculix/host"),
+            ("finite/point", "finite/calculix"),
             ("umat.f", "linking.txt"),
             "Run: ccx one_element, with a ccx that has umat.f linked in; see linking.txt.\n"
             + _COMPARE.format("one_element.dat"),

@@ -2,11 +2,12 @@
 
 import re
 
-from hymnna_umat.export.options import Material
+from hymnna_umat.export import crush_notes
+from hymnna_umat.export.options import Material, has_choice_of_solver
 from hymnna_umat.model.model import Model
 from hymnna_umat.moduli import largest_wave_modulus
 
-_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse")
+_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse", "Elasticity")
 _SPELT_OUT = str.maketrans({"°": " degrees", "−": "-", "\\": " ", "*": " "})
 
 
@@ -14,7 +15,7 @@ def notes(material: Material) -> list[str]:
     model = material.model
     own = [str(model.verdict), *["Assumptions: " + " ".join(assumptions(model))] * bool(assumptions(model))]
     return [
-        small_strain(material),
+        about_range(material),
         *map(_plain, own),
         _elements(material),
         about_constants(material),
@@ -24,9 +25,9 @@ def notes(material: Material) -> list[str]:
 
 def assumptions(model: Model) -> list[str]:
     found = [text for text in model.provenance.findings if text.startswith(_ASSUMPTIONS) or "ASSUMED" in text]
-    return found + ["It cannot follow a load that turns or reverses; the overlay form can."] * (
-        not model.has_potential
-    )
+    return found + [
+        "It cannot follow a load that turns or reverses; the overlay form can."
+    ] * has_choice_of_solver(model)
 
 
 def _plain(text: str) -> str:
@@ -45,7 +46,9 @@ def warnings(material: Material) -> list[str]:
     ]
 
 
-def small_strain(material: Material) -> str:
+def about_range(material: Material) -> str:
+    if material.model.is_finite:
+        return crush_notes.about_range(material)
     return (
         "SMALL STRAIN ONLY: there is no buckling and no densification, so this model cannot show crushing. "
         f"It was trained up to a strain of {100 * material.largest_strain:.3g}% (tensor norm), "
@@ -62,6 +65,8 @@ def wave_speed(material: Material) -> float:
 
 
 def about_waves(material: Material) -> str:
+    if material.model.is_finite:
+        return crush_notes.about_waves(material, wave_speed(material))
     assumed = "" if material.foam_density else " at a density of 1; divide it by the root of the true one"
     return (
         f"The largest wave speed is {wave_speed(material):.5g}{assumed}. Abaqus's estimate may miss it. "
@@ -71,6 +76,8 @@ def about_waves(material: Material) -> str:
 
 
 def _elements(material: Material) -> str:
+    if material.model.is_finite:
+        return crush_notes.about_elements(material)
     plane = material.model.plane
     text = {
         "solid": "For solid, plane-strain and axisymmetric elements. Directions 1, 2 and 3 are the cell's.",
@@ -89,6 +96,8 @@ def _elements(material: Material) -> str:
 
 
 def about_constants(material: Material) -> str:
+    if material.model.is_finite:
+        return crush_notes.about_constants(material)
     model, (stress, strain) = material.model, material.scales
     if not model.bulk:
         return (

@@ -5,9 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal, get_args
 
+import numpy as np
+
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.hosts import HostName
+from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.model import Model
+from hymnna_umat.tensors import unit
 
 Solver = Literal["regula-falsi", "newton"]
 Tangent = Literal["finite-difference", "analytic"]
@@ -28,6 +32,7 @@ class Material:
     density: float | None = None  # of the solid
     relative_density: float | None = None  # by default the model's
     delete_ruptured: bool = False
+    axes: tuple[float, ...] | None = None  # the cell's first two, for a model of finite strain
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,79}", self.name) or self.name.upper().startswith(
@@ -51,7 +56,7 @@ class Material:
                 raise HymnnaError(
                     f"{option} {getattr(self, option)!r}: choose {' or '.join(get_args(choices))}"
                 )
-        if self.model.has_potential and (self.solver, self.tangent) != ("newton", "analytic"):
+        if not has_choice_of_solver(self.model) and (self.solver, self.tangent) != ("newton", "analytic"):
             raise HymnnaError(
                 f"the {self.model.form.name} form has only Newton's method and its exact tangent; "
                 "leave out --solver and --tangent"
@@ -68,6 +73,8 @@ class Material:
             raise HymnnaError(
                 f"--relative-density {self.relative_density:g}: it must be above 0 and at most 1"
             )
+        if self.axes is not None:
+            _check_axes(self.axes, self.model)
 
     def _check_host(self) -> None:
         if self.delete_ruptured and not (self.host == "explicit" and self.model.has_damage):
@@ -94,12 +101,13 @@ class Material:
         return self.props or self.model.props
 
     @property
+    def card_constants(self) -> tuple[float, ...]:
+        return (*self.constants, *(self.axes or ()))
+
+    @property
     def scales(self) -> tuple[float, float]:
         """The user's stress and strain for a unit of the model's."""
-        modulus, strength = (
-            own / trained for own, trained in zip(self.constants, self.model.props, strict=True)
-        )
-        return strength, strength / modulus
+        return scales_of(self.constants, self.model)
 
     @property
     def largest_strain(self) -> float:
@@ -132,11 +140,40 @@ class Material:
         return own + [(self.state_size, "ALIVE", "zero_once_the_point_has_ruptured")] * self.delete_ruptured
 
 
+def has_choice_of_solver(model: Model) -> bool:
+    return not (model.has_potential or model.is_finite)
+
+
+def scales_of(props: Sequence[float], model: Model) -> tuple[float, float]:
+    modulus = props[0] / model.props[0]
+    strength = props[1] / model.props[1] if model.yields else modulus
+    return strength, strength / modulus
+
+
 def check_props(props: Sequence[float], model: Model) -> None:
-    if len(props) != 2 or not all(1e-30 < value < 1e30 for value in props):
+    if len(props) != 2 or not all(1e-30 < value < 1e30 for value in props[: 1 + model.yields]):
         raise HymnnaError("--props: Young's modulus and the yield stress must be positive")
+    if not abs(props[1]) < 1e30:
+        raise HymnnaError("--props: the second number is not used, but must be finite")
     if model.bulk and model.bulk.yield_strain < 1 and props[1] > props[0]:
         raise HymnnaError("--props: the yield stress exceeds Young's modulus; give the modulus first")
+    if isinstance(model, CrushModel) and model.yields:
+        low, high = (share * model.props[1] / model.props[0] for share in model.yield_strains)
+        if not low * (1 - 1e-6) <= props[1] / props[0] <= high * (1 + 1e-6):
+            raise HymnnaError(
+                f"--props: the yield stress is {props[1] / props[0]:.3g} of Young's modulus, and this "
+                f"model is verified from {low:.3g} to {high:.3g}; crush the cell with your solid"
+            )
+
+
+def _check_axes(axes: Sequence[float], model: Model) -> None:
+    if not model.is_finite:
+        raise HymnnaError("--axes is for the crush form; for the others, use *ORIENTATION")
+    usable = len(axes) == 6 and all(abs(value) < 1e30 for value in axes)
+    if not usable or np.linalg.norm(np.cross(*unit(np.reshape(axes, (2, 3))))) < 1e-3:
+        raise HymnnaError(
+            "--axes: give two directions, of three numbers each, that are neither zero nor parallel"
+        )
 
 
 def refuse_repeats(names: Sequence[str]) -> None:

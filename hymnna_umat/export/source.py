@@ -7,6 +7,7 @@ import numpy as np
 
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.code import FormCode, Linker, modules
+from hymnna_umat.export.crush import crush_code
 from hymnna_umat.export.fixed_form import to_fixed_form
 from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.notes import notes
@@ -20,6 +21,7 @@ FORM_CODE: dict[str, Callable[[Material], FormCode]] = {
     "paper": surface_code,
     "scaled": surface_code,
     "overlay": overlay_code,
+    "crush": crush_code,
 }
 _VALUES_A_STATEMENT = 32  # 16 continuation lines; the oldest standard allows 19
 
@@ -33,9 +35,13 @@ def umat_source(materials: Sequence[Material]) -> str:
     for number, material in enumerate(materials, 1):
         code = FORM_CODE[material.model.form.name](material)
         settings = {**code.settings, **material.model.state.slots}
-        data = render("model.f90.j2", number=number, material=material, statements=_statements(code))
+        data = render("model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(code))
         space = material.model.space.name
-        hosting = ("job", *host.services, "messages", f"{space}_elements", "guards", *host.files)
+        small, finite = (
+            (f"{space}_elements", "guards", *host.files),
+            ("finite/stretch", "finite/guards", *host.finite_files),
+        )
+        hosting = ("job", *host.services, "messages", *(finite if material.model.is_finite else small))
         files = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in hosting))
         names.append(linker.add([*modules(settings, files), data], number)[f"khymnna_{host.name}"])
     header = render("header.f90.j2", materials=materials, host=host, notes=notes)

@@ -84,6 +84,25 @@ def roll_out(
     )
     FAIL[0] += failures
     pieces = np.split(gradient, np.cumsum([np.size(part) for part in parts.values()]))
-    return {name: piece.reshape(np.shape(parts[name]), order="F") for name, piece in zip(parts, pieces, strict=False)}
+    return {
+        name: piece.reshape(np.shape(parts[name]), order="F")
+        for name, piece in zip(parts, pieces, strict=False)
+    }
 
-FAIL=[0]
+
+FAIL = [0]
+
+
+@cache
+def _foam_kernel(knots: int) -> Callable[..., Any]:
+    files = ("solid_mandel", "tensors", "crush/foam/step", "crush/linear", "crush/spring")
+    source = to_fixed_form("\n".join(modules({"nknots": knots, "memory_size": 7}, files)))
+    return build(
+        source, (FORTRAN / "crush" / "foam" / "tuning.f90").read_text(), "roll_out", vector_flags()
+    ).roll_out
+
+
+def roll_out_foam(constants: Array, springs: Springs) -> None:
+    """The same for Abaqus's crushable foam: K, G, α, β, and its table's strains and then stresses."""
+    kernel = _foam_kernel((len(constants) - 4) // 2)
+    kernel(constants, springs.ends, springs.targets.T, springs.rows.T, springs.offsets.T)

@@ -1,12 +1,14 @@
 """A material point driven through the compiled UMAT, under strain or stress control."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.data.table import Loading
+from hymnna_umat.data.table import FiniteLoading, Loading
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kernel.finite_driver import drive_finite
+from hymnna_umat.kernel.history import History, Rows
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.tensors import Array, space_of
 
@@ -16,31 +18,11 @@ _TOLERANCE = 1e-10  # of the limit stress
 
 
 @dataclass(frozen=True, eq=False)
-class History:
-    """What the UMAT gave along one path, one row an increment. Components are the model's."""
-
-    name: str
-    strain: Array
-    stress: Array
-    out_of_plane_stress: Array  # S33: zero in plane stress
-    state: Array  # STATEV
-    energy: Array  # SSE and SPD
-    iterations: Array  # UMAT calls that the increment took
-
-
-@dataclass(frozen=True, eq=False)
-class _Points:
+class _Points(Rows):
     strain: Array
     stress: Array  # all of the UMAT's components
     state: Array
     energy: Array
-
-    def take(self, rows: Array) -> "_Points":
-        return _Points(*(getattr(self, field.name)[rows] for field in fields(self)))
-
-    def put(self, rows: Array, points: "_Points") -> None:
-        for field in fields(self):
-            getattr(self, field.name)[rows] = getattr(points, field.name)
 
 
 def drive(
@@ -50,6 +32,12 @@ def drive(
     size, loadings = umat.model.space.size, [loading.checked(umat.model.space) for loading in loadings]
     if not loadings:
         return ()
+    finite = [loading for loading in loadings if isinstance(loading, FiniteLoading)]
+    if len(finite) != len(loadings) * umat.model.is_finite:
+        needed = "finite strain, such as columns F11 to F33 give" if umat.model.is_finite else "small strain"
+        raise HymnnaError(f"the {umat.model.form.name} form needs paths at {needed}")
+    if finite:
+        return drive_finite(umat, finite, props)
     lengths = np.array([len(loading.target) for loading in loadings])
     starts = np.cumsum(lengths) - lengths
     targets = np.concatenate([loading.target for loading in loadings])

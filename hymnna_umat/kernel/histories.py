@@ -8,7 +8,7 @@ import numpy as np
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.data.writer import write_table
 from hymnna_umat.files import PathLike
-from hymnna_umat.kernel.driver import History
+from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
 
 # What a flag in the state means, and what to do about it.
@@ -26,7 +26,11 @@ def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) ->
     plane_strain = umat.model.plane == "strain"
     paths = tuple(
         LoadPath(
-            h.name, h.strain, h.stress, out_of_plane_stress=h.out_of_plane_stress if plane_strain else None
+            h.name,
+            h.strain,
+            h.stress,
+            out_of_plane_stress=h.out_of_plane_stress if plane_strain else None,
+            gradient=h.gradient,
         )
         for h in histories
     )

@@ -1,7 +1,8 @@
 """The exported UMAT, compiled and callable from Python."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -32,9 +33,8 @@ class Umat:
 
     def __init__(self, material: Material, source: str) -> None:
         self._material, self._state_names = material, material.model.state.names
-        self._call_points = build(
-            source, (FORTRAN / "hosts" / "standard" / "stand_in.f90").read_text(), "call_points"
-        ).call_points
+        stand_in = (FORTRAN / "hosts" / "standard" / "stand_in.f90").read_text()
+        self._host = build(source, stand_in, "call_points deform_points")
 
     @property
     def model(self) -> Model:
@@ -70,24 +70,57 @@ class Umat:
         perturbation: bool = False,
     ) -> Response:
         """Call UMAT once for each row. The arguments are left as they are; `rotation` is DROT."""
-        stress, state, increment = (
-            np.array(a, float, order="C", ndmin=2) for a in (stress, state, strain_increment)
-        )
-        energy = np.zeros((len(stress), 2)) if energy is None else np.array(energy, float, order="C", ndmin=2)
-        if not (stress.shape == increment.shape and stress.ndim == state.ndim == 2 and stress.shape[1] <= 6):
+        increment = np.array(strain_increment, float, order="C", ndmin=2)
+        if (
+            increment.shape != np.shape(np.atleast_2d(stress))
+            or increment.ndim != 2
+            or increment.shape[1] > 6
+        ):
             raise HymnnaError(f"stress and strain increment need the shape (points, {self.ntens})")
-        if len(state) != len(stress) or energy.shape != (len(stress), 2):
+        ndi, turn = 3 if increment.shape[1] > 3 else 2, np.eye(3) if rotation is None else rotation
+        arguments = ndi, self._props(props), turn, perturbation, increment.T
+        return self._call(self._host.call_points, arguments, stress, state, energy)
+
+    def deform(
+        self,
+        stress: ArrayLike,
+        state: ArrayLike,
+        before: ArrayLike,
+        after: ArrayLike,
+        *,
+        props: Sequence[float] | None = None,
+        energy: ArrayLike | None = None,
+        perturbation: bool = False,
+    ) -> Response:
+        """The same under NLGEOM, from the deformation gradients at the start and at the end."""
+        shape, gradients = (
+            np.shape(np.atleast_2d(stress)),
+            [np.array(f, float, ndmin=3) for f in (before, after)],
+        )
+        if shape[1:] not in ((4,), (6,)) or any(f.shape != (shape[0], 3, 3) for f in gradients):
+            raise HymnnaError(
+                "stress needs the shape (points, 6) or (points, 4), and each gradient (points, 3, 3)"
+            )
+        arguments = self._props(props), perturbation, *(f.transpose(1, 2, 0) for f in gradients)
+        return self._call(self._host.deform_points, arguments, stress, state, energy)
+
+    def _props(self, props: Sequence[float] | None) -> Array:
+        return np.array(self.model.props if props is None else props, float)
+
+    def _call(
+        self,
+        host: Callable[..., Any],
+        arguments: tuple[Any, ...],
+        stress: ArrayLike,
+        state: ArrayLike,
+        energy: ArrayLike | None,
+    ) -> Response:
+        stress, state = (np.array(values, float, order="C", ndmin=2) for values in (stress, state))
+        energy = np.zeros((len(stress), 2)) if energy is None else np.array(energy, float, order="C", ndmin=2)
+        if state.ndim != 2 or len(state) != len(stress) or energy.shape != (len(stress), 2):
             raise HymnnaError("state and energy need one row for each point")
-        tangent, time_ratio, error, warnings = self._call_points(
-            self._material.name,
-            3 if stress.shape[1] > 3 else 2,
-            np.array(self.model.props if props is None else props, float),
-            np.eye(3) if rotation is None else rotation,
-            perturbation,
-            increment.T,
-            stress.T,
-            state.T,
-            energy.T,
+        tangent, time_ratio, error, warnings = host(
+            self._material.name, *arguments, stress.T, state.T, energy.T
         )
         if message := error.decode().strip():
             raise HymnnaError(message)

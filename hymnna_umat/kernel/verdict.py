@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from hymnna_umat.accuracy import CARE, FAILURE, Spread, exceeds
+from hymnna_umat.accuracy import CARE, FAILURE, Spread, exceeds, spread_of
 from hymnna_umat.kernel.checks import Check
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.verdict import Grade, Verdict
@@ -25,7 +25,12 @@ def judge(model: Model, checks: Sequence[Check]) -> Verdict:
     earlier = model.verdict
     median = np.max([spread.median for spread in spreads] + [earlier.median_error or 0])
     worst = np.max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
-    reasons = [*_about_checks(checks), *_about_errors(model, median, worst, spreads), *_about_data(model)]
+    if model.is_finite and spreads:
+        energies = [spread_of(held_out, "energy"), *(check.energy for check in checks)]
+        accuracy = _about_crushing(model, median, worst, list(filter(None, energies)))
+    else:
+        accuracy = _about_errors(model, median, worst, spreads)
+    reasons = [*_about_checks(checks), *accuracy, *_about_count(spreads), *_about_data(model)]
     reasons.sort(key=lambda reason: _ORDER.index(reason[0]))
     errors = (_stored(median), _stored(worst)) if spreads else (None, None)
     return Verdict(reasons[0][0], tuple(sentence for _, sentence in reasons), *errors)
@@ -69,7 +74,50 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
         yield grade, f"{text}; the limits are {limits}.{advice}"
     else:
         yield "yes", f"{text}."
-    if (count := sum(spread.count for spread in spreads)) < _FEW_PATHS:
+
+
+def _about_crushing(
+    model: Model, median: float, worst: float, energies: Sequence[Spread]
+) -> Iterator[Reason]:
+    """The errors of the grid and of the block are independent of each other. Both come on top of the fit."""
+    energy = [
+        max(values, default=0) for values in ([s.median for s in energies], [s.worst.error for s in energies])
+    ]
+    text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
+    text += f", and in energy {energy[0]:.1%} and {energy[1]:.1%}"
+    known = {"the cell's grid": model.origin.mesh_error, "a larger block of cells": model.origin.block_error}
+    parts = {name: error for name, error in known.items() if error is not None}
+    cell, preview = float(np.linalg.norm(list(parts.values()))), model.origin.preview
+    fit = max(median, energy[0]), max(worst, energy[1])
+    if parts:
+        text += (
+            ". "
+            + " and ".join(f"{name} may change {error:.1%}" for name, error in parts.items()).capitalize()
+        )
+        text += f". Together that is {fit[0] + cell:.1%} and {fit[1] + cell:.1%}"
+    if model.origin.relative_density or parts:
+        for name in sorted(known.keys() - parts.keys()):
+            yield "with care", f"What {name} may change is not known, and comes on top."
+    else:
+        text += ", against data whose own error is not known"
+    # A preview's grid is coarse on purpose, and nobody is told to use it.
+    counted = 0 if preview else cell
+    grade: Grade = "no" if exceeds(fit[0] + counted, fit[1] + counted, FAILURE) else "with care"
+    if not exceeds(fit[0] + cell, fit[1] + cell, CARE):
+        yield "yes", f"{text}."
+        return
+    limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
+    key = (
+        "resolution"
+        if parts.get("the cell's grid", 0) >= parts.get("a larger block of cells", 0)
+        else "cells"
+    )
+    advice = f" Raising {key} under [crush] would help most." * bool(cell > fit[0] and not preview)
+    yield grade, f"{text}; the limits are {limits}.{advice}"
+
+
+def _about_count(spreads: Sequence[Spread]) -> Iterator[Reason]:
+    if 0 < (count := sum(spread.count for spread in spreads)) < _FEW_PATHS:
         yield "with care", f"Only {count} path(s) have tested it."
 
 

@@ -49,6 +49,11 @@ class Choices:
                 raise HymnnaError(f"{value} {name}: the limit is {low} to {high}")
         if self.seed < 0:
             raise HymnnaError(f"seed {self.seed}: it must not be negative")
+        if self.form not in (None, "crush"):
+            self._check_flags()
+
+    def _check_flags(self) -> None:
+        """At small strain, each flag belongs to one family of forms."""
         if self.surface_flags and (self.form == "overlay" or self.overlay_flags):
             raise HymnnaError(
                 f"{self.surface_flags[0]} is for the paper and scaled forms, not for the overlay form"
@@ -69,6 +74,9 @@ class Choices:
 
     def with_form_for(self, table: Table) -> tuple["Choices", list[str]]:
         """The form is settled. The sentences say why, or what the form that was asked for cannot do."""
+        if table.is_finite or self.form == "crush":
+            return self._for_finite_strain(table)
+        self._check_flags()
         if table.space is not PLANE:
             return self._for_solid(table)
         turning = sum(course_of(path) != "proportional" for path in table.paths)
@@ -82,6 +90,17 @@ class Choices:
             f"The {form} form learns from proportional paths, but {evidence}; --form overlay follows them."
         )
         return replace(self, form=form), [advice] * bool(turning)
+
+    def _for_finite_strain(self, table: Table) -> tuple["Choices", list[str]]:
+        if not table.is_finite:
+            raise InputError(table.source, "is at small strain, and the crush form needs finite strain")
+        asked = [f"--form {self.form}"] * (self.form not in (None, "crush")) + ["--plane"] * bool(self.plane)
+        asked += [flag for flag in self.surface_flags if flag != "--neurons"]
+        if flags := asked + ["--tension-compression"] * bool(self.tension_compression):
+            raise InputError(
+                table.source, f"is at finite strain, so it needs the crush form; leave out {flags[0]}"
+            )
+        return replace(self, form="crush"), ["Form: crush, because the data are at finite strain."]
 
     def _for_solid(self, table: Table) -> tuple["Choices", list[str]]:
         asked = [f"--form {self.form}"] * (self.form not in (None, "overlay")) + self.surface_flags

@@ -6,7 +6,7 @@ from typing import Protocol
 
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.model.model import Model
-from hymnna_umat.tensors import Array, Symmetry
+from hymnna_umat.tensors import Symmetry
 
 Progress = Callable[[str], None]
 
@@ -31,5 +31,5 @@ class Trainer(Protocol):
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         """The best of several starts. The held-out paths may help to choose it."""
 
-    def stress(self, model: Model, strain: Array) -> Array:
-        """Along one path from the virgin state, by the Fortran and row by row. Both are Voigt rows."""
+    def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        """With its errors, and its response in the one-element test."""

@@ -20,12 +20,12 @@ from hymnna_umat.kernel.checks import check
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.kernel.verdict import judge
 from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.crush.trainer import CrushTrainer
 from hymnna_umat.learn.domain import tested_domain
 from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.trainer import OverlayTrainer
 from hymnna_umat.learn.surface.trainer import SurfaceTrainer
 from hymnna_umat.learn.trainer import Progress, Trainer
-from hymnna_umat.learn.validation import path_errors, uniaxial_response
 from hymnna_umat.model.model import FormName, Model, Provenance
 from hymnna_umat.tensors import PLANE, Group, strain_norm
 
@@ -33,6 +33,7 @@ TRAINERS: dict[FormName | None, Callable[[Choices, Progress, Milestones], Traine
     "paper": SurfaceTrainer,
     "scaled": SurfaceTrainer,
     "overlay": OverlayTrainer,
+    "crush": CrushTrainer,
 }
 
 
@@ -95,24 +96,23 @@ def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathL
     progress(f"Training on {len(training)} distinct paths; {len(held_out)} are held out.")
     model = trainer.fit(data, training, held_out)
 
-    errors = path_errors(trainer, model, training, held_out)
-    unseen = [error for error in errors if error.held_out]
-    kinds = listed_by_kind(unseen)
-    progress(
-        f"Path error on the held-out paths: {Spread.of(unseen)}" + f"; by kind: {kinds}" * bool(kinds) + "."
-    )
     provenance = _provenance(table, choices, (*reasons, *findings))
     reach = max(float(strain_norm(path.strain).max()) for path in data.paths)
     model = replace(
         model,
         origin=replace(table.origin, preview=table.origin.preview or choices.quick),
         largest_strain=reach,
-        errors=errors,
         provenance=provenance,
         data_soften=identified.softens,
         tested_domain=tested_domain(data.paths, model, identified.tested),
     )
-    return replace(model, uniaxial=uniaxial_response(trainer, model))
+    model = trainer.validated(model, training, held_out)
+    unseen = [error for error in model.errors if error.held_out]
+    kinds = listed_by_kind(unseen)
+    progress(
+        f"Path error on the held-out paths: {Spread.of(unseen)}" + f"; by kind: {kinds}" * bool(kinds) + "."
+    )
+    return model
 
 
 def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:

@@ -1,30 +1,38 @@
-"""What can be said about a model before it is exported."""
+"""What can be said about a model of small strain before it is exported."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from scipy.optimize import root
 
 from hymnna_umat.accuracy import PathError, kind_of, path_error
 from hymnna_umat.data.table import LoadPath
-from hymnna_umat.learn.trainer import Trainer
 from hymnna_umat.model.model import Model
 from hymnna_umat.tensors import Array, mandel_stress
 
+# Along one path from the virgin state, by the Fortran and row by row. Strain and stress are Voigt rows.
+Stress = Callable[[Model, Array], Array]
+
+
+def validated(
+    stress: Stress, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
+) -> Model:
+    errors = path_errors(stress, model, training, held_out)
+    return replace(model, errors=errors, uniaxial=uniaxial_response(stress, model))
+
 
 def path_errors(
-    trainer: Trainer, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
+    stress: Stress, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
 ) -> tuple[PathError, ...]:
     return tuple(
-        PathError(
-            path.name, path_error(trainer.stress(model, path.strain), path.stress), unseen, kind_of(path)
-        )
+        PathError(path.name, path_error(stress(model, path.strain), path.stress), unseen, kind_of(path))
         for unseen, paths in ((False, training), (True, held_out))
         for path in paths
     )
 
 
-def uniaxial_response(trainer: Trainer, model: Model, increments: int = 50) -> Array:
+def uniaxial_response(stress: Stress, model: Model, increments: int = 50) -> Array:
     """Rows of the strains and S11 under uniaxial stress, to three times the limit's elastic strain."""
     compliance = np.linalg.inv(model.stiffness)
     limit = 1 / np.linalg.norm(mandel_stress(np.eye(len(compliance))[0]) / model.form.extent)
@@ -34,7 +42,7 @@ def uniaxial_response(trainer: Trainer, model: Model, increments: int = 50) -> A
 
     def stress_after(lateral: Array, row: int) -> Array:
         steps[row:, 1:] = lateral * step
-        return trainer.stress(model, np.cumsum(steps[: row + 1], axis=0))[-1]
+        return stress(model, np.cumsum(steps[: row + 1], axis=0))[-1]
 
     axial = []
     for row in range(increments):

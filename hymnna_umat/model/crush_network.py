@@ -104,7 +104,9 @@ def gram(gain: Array, mirrors: Array) -> Array:
 def virgin_stiffness(weights: CrushWeights, group: Group) -> Array:
     """In Mandel components, with the modes in equilibrium."""
     whole = gram(weights.virgin_gain, weights.size(group).mirrors)
-    return whole[:6, :6] - whole[:6, 6:] @ np.linalg.solve(whole[6:, 6:] + SPRING * np.eye(len(whole) - 6), whole[6:, :6])
+    return whole[:6, :6] - whole[:6, 6:] @ np.linalg.solve(
+        whole[6:, 6:] + SPRING * np.eye(len(whole) - 6), whole[6:, :6]
+    )
 
 
 def read_weights(entry: Entry, group: Group) -> CrushWeights:
@@ -115,7 +117,9 @@ def read_weights(entry: Entry, group: Group) -> CrushWeights:
     if not 1 <= units <= MAX_UNITS:
         raise entry["gain"].error(f"the limit is 1 to {MAX_UNITS} units")
     if entry.has("mix"):
-        weights = ElasticWeights(hidden, entry["mix"].array(neurons + 1, units), entry["gain"].array(6, units))
+        weights = ElasticWeights(
+            hidden, entry["mix"].array(neurons + 1, units), entry["gain"].array(6, units)
+        )
         if np.abs(weights.at_rest @ weights.mix).max() > 1e-9 * np.abs(weights.gain).max():
             raise entry["mix"].error("must give no stress at rest")
         return weights
@@ -124,5 +128,8 @@ def read_weights(entry: Entry, group: Group) -> CrushWeights:
         raise entry["gain"].error(f"the limits are {MAX_DIRECTIONS} directions and {MAX_MODES} modes")
     if len(variable_maps(SOLID, group, variables - 6)[0]) != variables:
         raise entry["gain"].error("its modes are not whole families under the symmetry")
-    gain, ball = entry["gain"].array(neurons + 1, *shape[1:]), entry["ball"].array(neurons + 1, directions + 1, units)
+    gain, ball = (
+        entry["gain"].array(neurons + 1, *shape[1:]),
+        entry["ball"].array(neurons + 1, directions + 1, units),
+    )
     return PlasticWeights(hidden, gain, ball, float(entry["radius"].positive()))

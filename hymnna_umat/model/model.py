@@ -22,7 +22,7 @@ from hymnna_umat.tensors import (
     space_of,
 )
 
-FormName = Literal["paper", "scaled", "overlay"]
+FormName = Literal["paper", "scaled", "overlay", "crush"]
 DOMAIN_MARGIN = 0.05  # the domain is this much wider than the data, so that fit errors raise no alarm
 
 
@@ -56,6 +56,7 @@ class Model(ABC):
 
     # Whether the response derives from a convex energy. Its tangent is then symmetric.
     has_potential: ClassVar[bool]
+    is_finite: ClassVar[bool] = False  # whether it takes deformation gradients
 
     form: Form
     plane: Idealisation
@@ -95,6 +96,10 @@ class Model(ABC):
     @property
     def has_damage(self) -> bool:
         return False
+
+    @property
+    def yields(self) -> bool:
+        return True
 
     @property
     def softens(self) -> bool:

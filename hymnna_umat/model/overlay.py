@@ -73,7 +73,10 @@ def variable_maps(space: Space, group: Group, modes: int) -> Array:
     while np.any(np.array(maps)[:, :modes, modes:]):
         modes += 1
     return np.array(
-        [_block_diagonal(m[:modes, :modes], mirror) for m, mirror in zip(maps, space.mirrors(group), strict=True)]
+        [
+            _block_diagonal(m[:modes, :modes], mirror)
+            for m, mirror in zip(maps, space.mirrors(group), strict=True)
+        ]
     )
 
 

@@ -13,6 +13,7 @@ from hymnna_umat.bundled import locate
 from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike, write_atomically
+from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Model, Provenance
 from hymnna_umat.model.overlay import OverlayModel
@@ -24,7 +25,12 @@ from hymnna_umat.text import read_text
 FORMAT = "hymnna-model"
 VERSION = 1
 MAX_BYTES = 64 << 20
-MODELS: dict[str, type[Model]] = {"paper": SurfaceModel, "scaled": SurfaceModel, "overlay": OverlayModel}
+MODELS: dict[str, type[Model]] = {
+    "paper": SurfaceModel,
+    "scaled": SurfaceModel,
+    "overlay": OverlayModel,
+    "crush": CrushModel,
+}
 
 
 def save_model(model: Model, path: PathLike) -> Path:
@@ -37,7 +43,7 @@ def save_model(model: Model, path: PathLike) -> Path:
         "form": form.name,
         "plane": model.plane,
         "symmetry": asdict(form.symmetry),
-        "bulk": model.bulk and asdict(model.bulk),
+        "bulk": model.bulk and {key: None if x == np.inf else x for key, x in asdict(model.bulk).items()},
         "stiffness": model.stiffness,
         "out_of_plane": model.out_of_plane,
         "extent": form.extent,
@@ -48,12 +54,15 @@ def save_model(model: Model, path: PathLike) -> Path:
         and dict(zip(("lower", "upper"), model.tested_domain, strict=True)),
         "data_soften": model.data_soften,
         "largest_strain": model.largest_strain,
-        "origin": asdict(model.origin),
+        "origin": {
+            key: x for key, x in asdict(model.origin).items() if key != "block_error" or model.is_finite
+        },
         "provenance": asdict(model.provenance),
         **own,
         "uniaxial": model.uniaxial,
         "errors": [
-            {key: value for key, value in asdict(e).items() if key != "kind" or value} for e in model.errors
+            {key: value for key, value in asdict(e).items() if key == "name" or value not in (None, "")}
+            for e in model.errors
         ],
     }
     text = json.dumps(document, indent=1, allow_nan=False, default=lambda array: array.tolist())
@@ -88,7 +97,7 @@ def load_model(name: PathLike) -> Model:
         plane=root["plane"].among(*(("stress", "strain") if space is PLANE else ("solid",))),
         stiffness=stiffness,
         out_of_plane=root["out_of_plane"].array(3),
-        bulk=None if bulk.value is None else _bulk(bulk),
+        bulk=None if bulk.value is None else _bulk(bulk, kind.is_finite),
         safe_radius=float(root["safe_radius"].array()),
         uniaxial=root["uniaxial"].array(max(len(root["uniaxial"].of(list)), 1), len(stiffness) + 1),
         origin=_origin(root["origin"]) if root.has("origin") else Origin(),
@@ -125,18 +134,23 @@ def _domain(entry: Entry, space: Space) -> tuple[Array, Array]:
 
 
 def _origin(entry: Entry) -> Origin:
-    error = abs(float(entry["mesh_error"].array())) if entry.has("mesh_error") else None
+    error, block = (_optional_size(entry, key) for key in ("mesh_error", "block_error"))
     rows = (
         [row.positive(2).tolist() for row in entry["hardening"].items()] if entry.has("hardening") else None
     )
     hardening = None if rows is None else tuple((stress, strain) for stress, strain in rows)
     preview = entry.has("preview") and entry["preview"].of(bool)
-    return Origin(entry.optional_positive("relative_density"), error, hardening, preview)
+    return Origin(entry.optional_positive("relative_density"), error, hardening, preview, block)
 
 
 def _path_error(entry: Entry) -> PathError:
     kind = entry["kind"].of(str) if entry.has("kind") else ""
-    return PathError(entry["name"].of(str), float(entry["error"].array()), entry["held_out"].of(bool), kind)
+    known = entry["name"].of(str), float(entry["error"].array()), entry["held_out"].of(bool), kind
+    return PathError(*known, _optional_size(entry, "energy"), _optional_size(entry, "exact"))
+
+
+def _optional_size(entry: Entry, key: str) -> float | None:
+    return abs(float(entry[key].array())) if entry.has(key) else None
 
 
 def _stiffness(entry: Entry) -> Array:
@@ -148,6 +162,7 @@ def _stiffness(entry: Entry) -> Array:
     return stiffness
 
 
-def _bulk(entry: Entry) -> Bulk:
-    modulus, strength = (float(entry[key].positive()) for key in ("youngs_modulus", "yield_stress"))
-    return Bulk(modulus, strength, float(entry["poissons_ratio"].array()))
+def _bulk(entry: Entry, may_be_elastic: bool) -> Bulk:
+    elastic = may_be_elastic and entry["yield_stress"].value is None
+    strength = np.inf if elastic else float(entry["yield_stress"].positive())
+    return Bulk(float(entry["youngs_modulus"].positive()), strength, float(entry["poissons_ratio"].array()))

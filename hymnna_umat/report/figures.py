@@ -9,7 +9,8 @@ from matplotlib.figure import Figure
 
 from hymnna_umat.accuracy import PathError, by_kind
 from hymnna_umat.data.table import LoadPath
-from hymnna_umat.kernel.driver import History, drive
+from hymnna_umat.kernel.driver import drive
+from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.kernel.yield_surface import in_plane_directions, yield_surface
 from hymnna_umat.report.drawing import COLOURS, compare, compare_stresses, panels, travelled

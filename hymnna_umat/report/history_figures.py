@@ -10,7 +10,7 @@ from hymnna_umat.accuracy import PathError, course_of
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.checks.tension import under_uniaxial_stress
-from hymnna_umat.kernel.driver import History
+from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.report.drawing import COLOURS, compare_stresses, panels, travelled
 from hymnna_umat.tensors import space_of

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from matplotlib.figure import Figure
 
-from hymnna_umat.accuracy import PathError, Spread, by_kind
+from hymnna_umat.absorption import Absorption, CrushCurve
+from hymnna_umat.accuracy import PathError, Spread, by_kind, spread_of
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.export.notes import about_constants, assumptions
 from hymnna_umat.export.options import Material
@@ -18,24 +19,37 @@ from hymnna_umat.export.rendering import render
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike, write_atomically
 from hymnna_umat.kernel.checks import Check, follow, measured_errors
+from hymnna_umat.kernel.checks.finite.accuracy import crush_errors, props_for
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.moduli import engineering_constants
 from hymnna_umat.report import figures
 from hymnna_umat.report.cell_figures import cell_figure
+from hymnna_umat.report.crush_figures import crush_curves, curves_figure
 from hymnna_umat.report.history_figures import histories_figure, loop_figure, tension_figure
 
 if TYPE_CHECKING:
+    from hymnna_umat.cell.explicit.film import Film
     from hymnna_umat.report.study import CellStudy
 
 
 @dataclass(frozen=True, eq=False)
 class CellEvidence:
-    """What only a run knows. Its data took no part in training."""
+    """What only a run knows."""
 
     mesh: Mesh
-    tension: LoadPath | None  # under uniaxial stress along direction 1
-    study: "CellStudy | None"
+    tension: LoadPath | None = None  # under uniaxial stress along direction 1
+    study: "CellStudy | None" = None
+    film: "Film | None" = None  # of a cell that was crushed
+    curves: Sequence[CrushCurve] = ()  # its uniaxial paths, which were in training
+    prism: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class _Findings:
+    pictures: dict[str, Figure | None]
+    measured: Sequence[PathError]
+    absorption: Sequence[tuple[str, Absorption | None, Absorption]] = ()  # of the cell and of the model
 
 
 def write_report(
@@ -47,27 +61,9 @@ def write_report(
     data: Table | None = None,
     cell: CellEvidence | None = None,
 ) -> Path:
-    model, study = umat.model, cell.study if cell else None
-    pictures = {
-        "cell": cell_figure(cell.mesh) if cell else None,
-        "tension": tension_figure(umat, cell.tension if cell else None),
-    }
-    measured: list[PathError] = []
-    if data:
-        histories = follow(umat, data)
-        measured = measured_errors(data, histories)
-        pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
-        pictures["histories"] = histories_figure(data.paths, histories, measured)
-    if model.has_potential:
-        pictures["loop"] = loop_figure(umat)
-    else:
-        pictures["surfaces"] = figures.surfaces_figure(umat, study)
+    model, found = umat.model, (_of_crushing if umat.model.is_finite else _of_small_strain)(umat, data, cell)
+    measured = found.measured
     held_out, trained = ([e for e in model.errors if e.held_out is wanted] for wanted in (True, False))
-    if study:
-        histories = follow(umat, study.curves)
-        pictures["curves"] = figures.curves_figure(study, histories)
-        if model.has_damage:
-            pictures["stiffness"] = figures.stiffness_figure(umat, study, histories)
     page = render(
         "report.html.j2",
         title=title,
@@ -82,9 +78,53 @@ def write_report(
         trained=trained and Spread.of(trained),
         kinds=by_kind(measured or held_out),
         unseen=cell is not None,
-        pictures={name: _embedded(figure) for name, figure in pictures.items() if figure},
+        pictures={name: _embedded(figure) for name, figure in found.pictures.items() if figure},
+        absorption=found.absorption,
+        energy=spread_of(measured or held_out, "energy"),
+        exact=spread_of(measured or held_out, "exact"),
     )
     return write_atomically(path, page)
+
+
+def _of_small_strain(umat: Umat, data: Table | None, cell: CellEvidence | None) -> _Findings:
+    study = cell.study if cell else None
+    pictures = {
+        "cell": cell_figure(cell.mesh) if cell else None,
+        "tension": tension_figure(umat, cell.tension if cell else None),
+    }
+    measured: list[PathError] = []
+    if data:
+        histories = follow(umat, data)
+        measured = measured_errors(data, histories)
+        pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
+        pictures["histories"] = histories_figure(data.paths, histories, measured)
+    if umat.model.has_potential:
+        pictures["loop"] = loop_figure(umat)
+    else:
+        pictures["surfaces"] = figures.surfaces_figure(umat, study)
+    if study:
+        histories = follow(umat, study.curves)
+        pictures["curves"] = figures.curves_figure(study, histories)
+        if umat.model.has_damage:
+            pictures["stiffness"] = figures.stiffness_figure(umat, study, histories)
+    return _Findings(pictures, measured)
+
+
+def _of_crushing(umat: Umat, data: Table | None, cell: CellEvidence | None) -> _Findings:
+    pairs = crush_curves(umat, cell.curves if cell else (), bool(cell and cell.prism))
+    pictures: dict[str, Figure | None] = {"crush": curves_figure(pairs)}
+    if cell and cell.film:
+        from hymnna_umat.report.crushed_cell import stages_figure  # it needs the cell's solvers
+
+        pictures["stages"] = stages_figure(cell.film)
+    measured: list[PathError] = []
+    if data:
+        measured, histories = crush_errors(umat, data.paths, props_for(umat, data))
+        pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
+    figures_of = [
+        (own.label, Absorption.of(other) if other else None, Absorption.of(own)) for other, own in pairs
+    ]
+    return _Findings(pictures, measured, figures_of)
 
 
 def _distinct(constants: dict[str, float]) -> dict[str, str]:

@@ -60,10 +60,8 @@ contains
         call add_matrix_from_rows(net%mirror, pass, 6, by_rows, by_strain)
       end if
     end do
-    do k = 1, nmodes
-      new(:, before_modes + k) = amplitudes(:, 6 + k) + move(:, 6 + k)
-      stored = stored + spring*new(:, before_modes + k)**2/2
-    end do
+    new(:, before_modes + 1:) = amplitudes(:, 7:) + move(:, 7:)
+    if (nmodes > 0) stored = stored + spring*sum(new(:, before_modes + 1:)**2)/2  ! there is only one point then
     if (present(stiffness)) call condense(by_move, by_move, stiffness)
     if (present(drift)) call condense(by_move, by_strain, drift)
   end subroutine take_step

@@ -15,7 +15,7 @@ module khymnna_units
   public :: evaluate, return_radially, flow_direction, stiffness_of, drift_of
 
   integer, parameter :: nd = ndirections
-  real(wp), parameter :: round_off = 1 + 1.0e-12_wp  !< a unit that rests on its ball is not yielding
+  real(wp), parameter :: round_off = 1 + 1.0e-10_wp  !< a unit that rests on its ball is not yielding
 
   type :: network
     real(wp) :: hidden(7, nneurons)

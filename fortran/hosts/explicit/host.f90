@@ -6,9 +6,9 @@ module khymnna_explicit
   use khymnna_elements, only: is_strain_served
   use khymnna_explicit_point, only: point_result, probe_point, update_point
   use khymnna_form, only: material_model
-  use khymnna_guards, only: accepts, units_of, left_domain, strict_advice
+  use khymnna_guards, only: accepts, units_of
   use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds
-  use khymnna_messages, only: warn, warn_at, stop_at
+  use khymnna_messages, only: warn, warn_at, stop_at, left_domain, strict_advice, single_advice
   use khymnna_numbers, only: wp
   use khymnna_precision, only: hp
   use khymnna_settings, only: ncomp, state_size, outside_slot
@@ -43,9 +43,7 @@ contains
     if (this%nprops == size(constants)) constants = real(props, wp)
     if (.not. accepts(how, site, constants)) return
     units = units_of(how, constants)
-    if (this%data_check .and. hp /= wp) then
-      call warn("HyMNNA: in single precision, small strain increments are lost to round-off. Run with double=both.")
-    end if
+    if (this%data_check .and. hp /= wp) call warn(single_advice)
 
     stress_new = 0
     internal_new = internal_old

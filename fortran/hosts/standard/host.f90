@@ -4,10 +4,10 @@ module khymnna_standard
   use khymnna_elements, only: cell_axes, unturned, axes_size, turn_axes, is_strain_served, to_cell, add_stress, &
                               write_tangent
   use khymnna_form, only: material_model, elastic_stiffness, initial_excess, advance
-  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax, left_domain, strict_advice
-  use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds
+  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax
+  use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds, is_perturbation, is_warning_due
   use khymnna_mandel, only: stress_like, strain_like
-  use khymnna_messages, only: warn_at, stop_at
+  use khymnna_messages, only: warn_at, stop_at, left_domain, strict_advice
   use khymnna_numbers, only: wp, all_finite
   use khymnna_settings, only: ncomp, state_size, outside_slot, axes_slot
   implicit none
@@ -135,26 +135,5 @@ contains
     end subroutine return_tangent
 
   end subroutine serve
-
-  !> A host with a scalar KSTEP passes stray integers after the step's number. So the flag counts only beside
-  !> a procedure code and an NLGEOM flag that Abaqus could have passed.
-  pure logical function is_perturbation(jstep)
-    integer, intent(in) :: jstep(4)
-
-    is_perturbation = all(jstep(2:) >= [1, 0, 1] .and. jstep(2:) <= [99, 1, 1])
-  end function is_perturbation
-
-  !> Points cannot share a counter, so warnings are thinned by element number. Each element speaks once:
-  !> one in a hundred on leaving the domain, one in ten at twice its range, and the rest at ten times.
-  pure logical function is_warning_due(number, before, after)
-    integer, intent(in) :: number
-    real(wp), intent(in) :: before, after  !< distances outside
-    real(wp) :: threshold
-
-    threshold = 9
-    if (mod(number, 10) == 1) threshold = 1
-    if (mod(number, 100) == 1) threshold = 0
-    is_warning_due = before <= threshold .and. after > threshold
-  end function is_warning_due
 
 end module khymnna_standard

@@ -72,3 +72,70 @@ subroutine call_points(name, ndi, props, rotation, perturbation, increment, stre
   error = last_error
   warned = warnings
 end subroutine call_points
+
+!> The same under NLGEOM, from F at the start and at the end. As Abaqus does, it takes the strain increment and the
+!> rotation from the middle of the increment (Hughes and Winget), and turns the stress before the call.
+subroutine deform_points(name, props, perturbation, before, after, stress, state, energy, &
+                         tangent, time_ratio, error, warned, nprops, ntens, nstatv, npoints)
+  use host_log, only: last_error, warnings
+  implicit none
+  integer, intent(in) :: perturbation, nprops, ntens, nstatv, npoints
+  character(len=*), intent(in) :: name
+  double precision, intent(in) :: props(nprops), before(3, 3, npoints), after(3, 3, npoints)
+  double precision, intent(inout) :: stress(ntens, npoints), state(nstatv, npoints), energy(2, npoints)
+  double precision, intent(out) :: tangent(ntens, ntens, npoints), time_ratio(npoints)
+  character(len=500), intent(out) :: error
+  integer, intent(out) :: warned
+  character(len=80) :: cmname
+  double precision :: scd, rpl, drpldt, ddsddt(6), drplde(6), zeros(6), dstran(6), drot(3, 3)
+  integer :: i
+  external :: umat, hughes_winget
+
+  cmname = name
+  last_error = ""
+  warnings = 0
+  scd = 0
+  zeros = 0
+  time_ratio = 1.0d36
+  do i = 1, npoints
+    call hughes_winget(ntens, before(:, :, i), after(:, :, i), stress(:, i), dstran, drot)
+    call umat(stress(:, i), state(:, i), tangent(:, :, i), energy(1, i), energy(2, i), scd, &
+              rpl, ddsddt, drplde, drpldt, zeros, dstran, zeros, 1.0d0, 0.0d0, 0.0d0, zeros, zeros, &
+              cmname, 3, ntens - 3, ntens, nstatv, props, nprops, zeros, drot, time_ratio(i), &
+              1.0d0, before(:, :, i), after(:, :, i), i, 1, 1, 1, [1, 1, 1, perturbation], 1)
+    if (last_error(1:1) /= " ") exit
+  end do
+  error = last_error
+  warned = warnings
+end subroutine deform_points
+
+subroutine hughes_winget(ntens, before, after, stress, dstran, drot)
+  implicit none
+  integer, intent(in) :: ntens
+  double precision, intent(in) :: before(3, 3), after(3, 3)
+  double precision, intent(inout) :: stress(ntens)
+  double precision, intent(out) :: dstran(6), drot(3, 3)
+  integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3], next(3) = [2, 3, 1]
+  double precision :: middle(3, 3), over(3, 3), rate(3, 3), spin(3, 3), tensor(3, 3)
+  integer :: i, j, k
+
+  middle = (before + after)/2
+  do concurrent(i=1:3, j=1:3)
+    over(j, i) = middle(next(i), next(j))*middle(next(next(i)), next(next(j))) &
+                 - middle(next(i), next(next(j)))*middle(next(next(i)), next(j))
+  end do
+  rate = matmul(after - before, over)/dot_product(middle(1, :), over(:, 1))
+  spin = (rate - transpose(rate))/2
+  drot = (spin + matmul(spin, spin)/2)/(1 + sum(spin**2)/8)  ! (1 - spin/2)**(-1) (1 + spin/2), less the identity
+  tensor = 0
+  do k = 1, 6
+    dstran(k) = (rate(row(k), column(k)) + rate(column(k), row(k)))/merge(2, 1, k <= 3)
+    if (k <= 3) drot(k, k) = drot(k, k) + 1
+    if (k > ntens) cycle
+    tensor(row(k), column(k)) = stress(k)
+    tensor(column(k), row(k)) = stress(k)
+  end do
+  if (.not. all(abs(drot) < 2)) return  ! F is not finite, and the UMAT will say so
+  tensor = matmul(matmul(drot, tensor), transpose(drot))
+  stress = [(tensor(row(k), column(k)), k=1, ntens)]
+end subroutine hughes_winget

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from hymnna_umat.accuracy import row_lengths, running_scale, spring_of, work_done
-from hymnna_umat.tensors import strain_norm, stress_norm
 from hymnna_umat.data.table import LoadPath
+from hymnna_umat.tensors import strain_norm, stress_norm
 
 FINER = 1.5
 MOST_BRICKS = 150_000  # of a grid that is solved only for an estimate
@@ -20,7 +20,9 @@ class Gap:
     """Between the probes on the cell and on a better one."""
 
     stress: float  # the larger stress error
-    energy: float  # the least share of the cell's work that the better one has absorbed, once past first yield
+    energy: (
+        float  # the least share of the cell's work that the better one has absorbed, once past first yield
+    )
 
     @classmethod
     def between(cls, own: Sequence[LoadPath], better: Sequence[LoadPath]) -> "Gap | None":
@@ -35,7 +37,8 @@ def _distance(path: LoadPath, reference: LoadPath) -> float:
     reference = _cut(reference, len(path.strain))
     places, rows = np.linspace(0, len(path.strain) - 1, _POINTS), np.arange(len(path.strain))
     strain, stress = (
-        np.transpose([np.interp(places, rows, column) for column in values.T]) for values in (path.strain, path.stress)
+        np.transpose([np.interp(places, rows, column) for column in values.T])
+        for values in (path.strain, path.stress)
     )
     pull = spring_of(reference)[:, None] * strain_norm(strain - reference.strain[:, None])
     gaps = np.maximum(pull, stress_norm(stress - reference.stress[:, None])).min(axis=1)

@@ -1,6 +1,7 @@
 """What `hymnna check` verifies, on the compiled UMAT and through its Abaqus arguments alone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -15,9 +16,12 @@ from hymnna_umat.accuracy import (
 )
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.errors import HymnnaError, InputError
-from hymnna_umat.kernel.checks import energy, rest, robustness, shape, tangent
-from hymnna_umat.kernel.checks.bench import Bench, Check, Status
-from hymnna_umat.kernel.driver import History, drive
+from hymnna_umat.kernel.checks import energy, finite, rest, robustness, shape, tangent
+from hymnna_umat.kernel.checks.bench import Bench, Check, Outcome, Status
+from hymnna_umat.kernel.checks.finite.accuracy import check_paths
+from hymnna_umat.kernel.checks.finite.bench import Bench as FiniteBench
+from hymnna_umat.kernel.driver import drive
+from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
 
 __all__ = ["Check", "check", "errors_on", "follow"]
@@ -48,14 +52,15 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
     if data and (data.space is not umat.model.space or data.plane not in (None, umat.model.plane)):
         kind = f"plane {data.plane}" if data.plane else f"{data.space.dimension} dimensions"
         raise InputError(data.source, f"is for {kind}, but the model is {umat.model.served}")
+    if data and data.is_finite != umat.model.is_finite:
+        kind = "finite" if data.is_finite else "small"
+        raise InputError(
+            data.source, f"is at {kind} strain, which the {umat.model.form.name} form is not for"
+        )
+    if umat.model.is_finite:
+        return (*_run(finite.CHECKS, FiniteBench(umat, seed)), *([check_paths(umat, data)] if data else []))
     bench = Bench(umat, seed)
-    results = []
-    for name, run in _CHECKS:
-        try:
-            with np.errstate(all="ignore"):  # a broken UMAT may return anything
-                results.append(Check(name, *run(bench)))
-        except (HymnnaError, np.linalg.LinAlgError) as error:
-            results.append(Check(name, "fail", str(error)))
+    results = _run(_CHECKS, bench)
     if not bench.yielded.state[:, 0].any():
         results = [
             Check(result.name, "warn", "no point yielded, so it shows nothing")
@@ -64,6 +69,17 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
             for result in results
         ]
     return (*results, _path_error(umat, data)) if data is not None else tuple(results)
+
+
+def _run(checks: Sequence[tuple[str, Callable[[Any], Outcome]]], bench: Bench | FiniteBench) -> list[Check]:
+    results = []
+    for name, run in checks:
+        try:
+            with np.errstate(all="ignore"):  # a broken UMAT may return anything
+                results.append(Check(name, *run(bench)))
+        except (HymnnaError, np.linalg.LinAlgError) as error:
+            results.append(Check(name, "fail", str(error)))
+    return results
 
 
 def _path_error(umat: Umat, data: Table) -> Check:

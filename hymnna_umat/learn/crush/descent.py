@@ -10,14 +10,14 @@ from hymnna_umat.kernel.crush_rollout import Springs, roll_out
 from hymnna_umat.learn.crush.parameters import Layout, Unknowns
 from hymnna_umat.tensors import Array
 
-BATCH = 16  # paths
-RATE = 0.02
+BATCH = 8  # paths
+RATE = 0.04
 DECAY = 1e-5
 TOLERANCE = 0.01  # of a row's scale; the last small step of Newton's method is added to its result
 CLIP = 2.0  # times the usual size of the gradient
 BY_LENGTH = 0.5
 FOCUS = 0.5
-_THREADS = 2  # fixed, so that the result does not depend on the machine
+THREADS = 2  # fixed, so that the result does not depend on the machine
 
 
 @dataclass(eq=False)
@@ -68,7 +68,7 @@ class Descent:
         def part(chosen: Array) -> dict[str, Array]:
             return roll_out(weights, group, self.springs, chosen, TOLERANCE, with_gradient=True)
 
-        parts = list(pool.map(part, np.array_split(batch, min(_THREADS, len(batch)))))
+        parts = list(pool.map(part, np.array_split(batch, min(THREADS, len(batch)))))
         by = {name: np.sum([own[name] for own in parts], axis=0) / len(batch) for name in parts[0]}
         return self._flat(self.layout.gradient(self.x, weights, by))
 
@@ -92,4 +92,6 @@ class Descent:
 
     def _shaped(self, flat: Array) -> Unknowns:
         pieces = np.split(flat, np.cumsum([own.size for own in self.x.values()]))
-        return {name: piece.reshape(own.shape) for (name, own), piece in zip(self.x.items(), pieces, strict=False)}
+        return {
+            name: piece.reshape(own.shape) for (name, own), piece in zip(self.x.items(), pieces, strict=False)
+        }

@@ -1,8 +1,8 @@
 """The unknowns of training, and the weights that they stand for.
 
-The unknowns are all of the order of one. They give the virgin constants, and how those change with each neuron's
-output less its value at rest. Gains are in the metric of the stiffness. Where that is known, the virgin gains are
-kept orthonormal, over all images, and so the model has it exactly.
+The unknowns are all of the order of one. They give the virgin constants, and how those change with each
+neuron's output less its value at rest. Gains are in the metric of the stiffness. Where that is known, the
+virgin gains are kept orthonormal, over all images, and so the model has it exactly.
 """
 
 from dataclasses import dataclass
@@ -11,13 +11,20 @@ from functools import cached_property
 import numpy as np
 from scipy.linalg import block_diag
 
-from hymnna_umat.model.crush_network import CrushWeights, ElasticWeights, PlasticWeights, Size, activation, gram
+from hymnna_umat.model.crush_network import (
+    CrushWeights,
+    ElasticWeights,
+    PlasticWeights,
+    Size,
+    activation,
+    gram,
+)
 from hymnna_umat.tensors import Array
 
 Unknowns = dict[str, Array]
 
-INPUT = 3.0  # the network sees so many times the strain
-CHANGE = 1.0
+INPUT = 4.5  # the network sees so many times the strain
+CHANGE = 3.0
 
 
 def _power(matrix: Array, exponent: float) -> Array:
@@ -101,10 +108,15 @@ class Layout:
             found["mix"] = self._mix * (through_constant("mix") - (hidden[:6] * slope).T @ by["gain"])
             by_gain = by["gain"][None]
         else:
-            found["gain_change"] = self._change * np.einsum("hdku,jk->hdju", through_constant("gain"), self._root)
+            found["gain_change"] = self._change * np.einsum(
+                "hdku,jk->hdju", through_constant("gain"), self._root
+            )
             found["ball"], found["ball_change"] = by["ball"][-1], self._change * through_constant("ball")
             by_gain = by["gain"][-1]
-        found["gain"], found["hidden"] = np.einsum("dku,jk->dju", by_gain, self._root), by_hidden * self._input
+        found["gain"], found["hidden"] = (
+            np.einsum("dku,jk->dju", by_gain, self._root),
+            by_hidden * self._input,
+        )
         if self.stiffness_known:  # leave out what would change it
             mirrors, pull = self.size.mirrors, np.einsum("dju,dku->jk", x["gain"], found["gain"])
             pull = np.sum(mirrors.mT @ (pull + pull.T) @ mirrors, axis=0) / (2 * self._count**2)

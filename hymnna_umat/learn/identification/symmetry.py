@@ -39,6 +39,18 @@ def breaks_stiffness(mirrors: Array, elasticity: Elasticity) -> bool:
     return bool(np.any(odd_part > np.maximum(_NEGLIGIBLE_COUPLING * moduli, 3.5 * elasticity.uncertainty)))
 
 
+def decide_group(table: Table, judge: Judge, group: Group | None, findings: list[str]) -> tuple[Group, str]:
+    """The group, and where it is from."""
+    if group is not None:
+        origin = "given"
+    elif table.symmetry is not None:
+        group, origin = table.symmetry.group, "from the table"
+    else:
+        group, origin = _find_group(judge, table.space)
+    findings.append(f"Symmetry: {group} ({origin}).")
+    return group, origin
+
+
 def decide_symmetry(
     table: Table,
     judge: Judge,
@@ -52,13 +64,7 @@ def decide_symmetry(
 
     A form that `needs_mirror` can make compression like tension only along with some other symmetry.
     """
-    if group is not None:
-        origin = "given"
-    elif table.symmetry is not None:
-        group, origin = table.symmetry.group, "from the table"
-    else:
-        group, origin = _find_group(judge, table.space)
-    findings.append(f"Symmetry: {group} ({origin}).")
+    group, origin = decide_group(table, judge, group, findings)
     tested_group = "none" if origin.startswith("ASSUMED") else group
 
     if group == "none" and needs_mirror:

@@ -12,11 +12,10 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import block_diag
 from scipy.special import expit
 
 from hymnna_umat.model.overlay import Shape, Units
-from hymnna_umat.tensors import Array, Group, Space
+from hymnna_umat.tensors import Array
 
 _SPRING = 1e-4  # ten times as much would stiffen the response at 40 yield strains
 _FIRST_RADII = 0.3, 1.0  # over the strength and the unit's size

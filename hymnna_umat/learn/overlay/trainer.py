@@ -28,12 +28,12 @@ from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
 from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
 from hymnna_umat.learn.overlay.parameters import Network
-from hymnna_umat.model.overlay import variable_maps
 from hymnna_umat.learn.overlay.search import Budget, sample, search
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.trainer import Identified, Progress
+from hymnna_umat.learn.validation import validated
 from hymnna_umat.model.model import Model
-from hymnna_umat.model.overlay import MAX_UNITS, OverlayModel, Units
+from hymnna_umat.model.overlay import MAX_UNITS, OverlayModel, Units, variable_maps
 from hymnna_umat.tensors import (
     Array,
     Symmetry,
@@ -127,6 +127,9 @@ class OverlayTrainer:
         )
         self.progress(f"The model: {model.description}.")
         return model
+
+    def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        return validated(self.stress, model, training, held_out)
 
     def stress(self, model: Model, strain: Array) -> Array:
         assert isinstance(model, OverlayModel)

@@ -17,7 +17,7 @@ from hymnna_umat.learn.surface.fitting import fit_model
 from hymnna_umat.learn.surface.identify import identify
 from hymnna_umat.learn.surface.safe_radius import safe_radius
 from hymnna_umat.learn.trainer import Identified, Progress
-from hymnna_umat.learn.validation import path_errors
+from hymnna_umat.learn.validation import path_errors, validated
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.surface import SurfaceModel
 from hymnna_umat.tensors import Array, mandel_strain, strain_norm, voigt_stress
@@ -68,15 +68,20 @@ class SurfaceTrainer:
                 f"start{start}",
             )
             model = replace(model, safe_radius=safe_radius(model))
-            spread = Spread.of(path_errors(self, model, training, held_out))
+            spread = Spread.of(path_errors(self.stress, model, training, held_out))
             self.progress(f"Start {start + 1} of {starts}: path error {spread}.")
             if choices.damage:
                 return _score(spread), model
             near = [_up_to(path, NEAR * model.yield_strain) for path in (*training, *held_out)]
-            return _score(Spread.of(path_errors(self, model, near, []))) + FAR_WEIGHT * _score(spread), model
+            return _score(Spread.of(path_errors(self.stress, model, near, []))) + FAR_WEIGHT * _score(
+                spread
+            ), model
 
         with self.milestones.threads(min(starts, os.cpu_count() or 1)) as pool:
             return min(pool.map(attempt, range(starts)), key=lambda result: result[0])[1]
+
+    def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        return validated(self.stress, model, training, held_out)
 
     def stress(self, model: Model, strain: Array) -> Array:
         assert isinstance(model, SurfaceModel)

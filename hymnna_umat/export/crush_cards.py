@@ -1,0 +1,75 @@
+"""The cards that only a crush model has."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.export.cards import STEP, expected_table, material_card
+from hymnna_umat.export.hosts import HOSTS
+from hymnna_umat.export.notes import wave_speed
+from hymnna_umat.export.options import Material
+from hymnna_umat.export.rendering import render
+from hymnna_umat.model.crush import CrushModel
+from hymnna_umat.tensors import SOLID, Array
+
+_CROSSINGS = 500  # of the element by the fastest wave, for each row
+
+
+@dataclass(frozen=True)
+class _Leg:
+    rows: int
+    strain: float  # at its end
+    end: float  # time
+
+
+def one_element_deck(material: Material) -> str:
+    """The cell's axes are those of the element."""
+    rows, row_time = _rows(material), _row_time(material)
+    deepest = int(rows[:, 0].argmin()) + 1
+    legs = [
+        _Leg(end - first, float(f"{rows[end - 1, 0]:.12g}"), float(f"{end * row_time:.12g}"))
+        for first, end in ((0, deepest), (deepest, len(rows)))
+        if end > first
+    ]
+    card, host = material_card(replace(material, axes=None)), HOSTS[material.host]
+    return render("one_element_crush.inp.j2", material=material, host=host, card=card, legs=legs, step=STEP)
+
+
+def one_element_expected(material: Material) -> str:
+    """The element has sides of one, so RF1 is the nominal stress."""
+    rows = _rows(material)
+    stretches, stress, zero = 1 + rows[:, :3], rows[:, -1], np.zeros(len(rows))
+    columns = dict(zip(("F11", "F22", "F33"), stretches.T, strict=True))
+    columns |= {f"F{c}": zero for c in ("12", "13", "23", "21", "31", "32")}
+    columns |= {f"S{c}": stress * (c == "11") for c in SOLID.components}
+    columns |= {
+        "RF1": stress * stretches[:, 1:].prod(axis=1),
+        "time": np.arange(1, len(rows) + 1) * _row_time(material),
+    }
+    return expected_table(columns)
+
+
+def _rows(material: Material) -> Array:
+    return material.model.uniaxial * [*[1] * 6, material.scales[0]]
+
+
+def _row_time(material: Material) -> float:
+    return float(f"{_CROSSINGS / wave_speed(material):.2g}") if material.host == "explicit" else STEP
+
+
+def foam_card(material: Material) -> str:
+    if not isinstance(model := material.model, CrushModel) or not (foam := model.foam):
+        raise HymnnaError(
+            f"--crushable-foam needs a crush model of a solid that yields, and {material.name} is none"
+        )
+    (median, worst), (energy, worst_energy) = foam.errors
+    errors = (
+        f"On unseen paths its stress is {median:.0%} off in the median and {worst:.0%} at worst, "
+        f"and its energy {energy:.0%} and {worst_energy:.0%}."
+    )
+    if (own := model.verdict.median_error) is not None:
+        errors += f" The model's stress is {own:.1%} and {model.verdict.worst_error:.1%} off."
+    stress, strain = material.scales
+    values = {"modulus": foam.youngs_modulus * stress / strain, "table": foam.hardening * (stress, 1)}
+    return render("crushable_foam.inp.j2", material=material, foam=foam, errors=errors, **values)

@@ -1,0 +1,223 @@
+"""Training the crush form. It needs nothing but curves at finite strain."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, partial
+
+import numpy as np
+
+from hymnna_umat.accuracy import kind_of
+from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.kernel.crush_rollout import Springs, roll_out
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.crush import evidence
+from hymnna_umat.learn.crush.descent import THREADS, Descent
+from hymnna_umat.learn.crush.foam import fit_foam
+from hymnna_umat.learn.crush.parameters import Layout
+from hymnna_umat.learn.crush.validation import crushed_and_unloaded, errors_and_modulus
+from hymnna_umat.learn.domain import box, extent_of
+from hymnna_umat.learn.identification.elasticity import (
+    Elasticity,
+    describe_stiffness,
+    energy_norm,
+    symmetrised,
+)
+from hymnna_umat.learn.identification.symmetry import Verdict, breaks_stiffness, decide_group, require_group
+from hymnna_umat.learn.milestones import Milestones
+from hymnna_umat.learn.overlay.cleaning import loaded_paths
+from hymnna_umat.learn.split import split_paths
+from hymnna_umat.learn.trainer import Identified, Progress
+from hymnna_umat.model.crush import CrushForm, CrushModel
+from hymnna_umat.model.crush_domain import Edge
+from hymnna_umat.model.crush_network import MAX_NEURONS, NEURON_STEP, CrushWeights, Size, virgin_stiffness
+from hymnna_umat.model.model import Model
+from hymnna_umat.model.overlay import variable_maps
+from hymnna_umat.tensors import (
+    SOLID,
+    Array,
+    Group,
+    Symmetry,
+    mandel_stiffness,
+    mandel_strain,
+    mandel_stress,
+    strain_norm,
+    stress_norm,
+    voigt_stiffness,
+)
+
+_PASSES, _QUICK, _PILOT = 600, 60, 40
+_STAGES = 10  # of a training, at which it can be taken up again
+_PILOT_PATHS = 80
+_FITS = 0.1  # the error of a pilot that needs no rival
+_CHANCE = 1.25  # by so much, one pilot's error may exceed another's
+# Neurons, and units with their images. A cell that softens has the rougher curves.
+_SIZES: dict[Group, tuple[int, int]] = {"cubic": (12, 72), "orthotropic": (24, 32), "none": (24, 16)}
+_ELASTIC_SIZES: dict[Group, tuple[int, int]] = {"cubic": (36, 144), "orthotropic": (60, 40), "none": (96, 18)}
+_CYCLES = 5  # times the longest path: so much plastic strain counts as inside the data
+
+
+class CrushTrainer:
+    def __init__(self, choices: Choices, progress: Progress, milestones: Milestones) -> None:
+        self.choices, self.progress, self.milestones = choices, progress, milestones
+        self.stiffness_known, self.elastic, self.softens = False, False, False  # until `identify` has run
+
+    def identify(self, table: Table) -> Identified:
+        findings = list(table.notes)
+        require_group(self.choices.symmetry, SOLID)
+        paths = loaded_paths(table, findings)
+        elasticity, origin = evidence.first_stiffness(table, paths, self.choices.stiffness)
+        self.stiffness_known, self.elastic = (
+            origin is not None,
+            evidence.stays_elastic(table, paths, findings),
+        )
+        self.softens = evidence.softens(paths, findings)
+        if self.elastic and self.choices.modes:
+            raise HymnnaError("--modes is for a solid that yields, and these data stay elastic")
+
+        error_with = cache(partial(self._pilot_error, paths, elasticity.stiffness))
+        judge = partial(self._judge, elasticity if origin else None, error_with, len(paths))
+        symmetry = Symmetry(decide_group(table, judge, self.choices.symmetry, findings)[0], False)
+        stiffness = symmetrised(elasticity.stiffness, symmetry)
+        learned = "Stiffness: too few rows are elastic to show it, so it is learned with the rest."
+        findings.append(describe_stiffness(stiffness, elasticity.stiffness, origin) if origin else learned)
+        strains = symmetry.images(mandel_strain(np.vstack([path.strain for path in paths]))).reshape(-1, 6)
+        if (spread := np.linalg.svd(strains, compute_uv=False))[-1] < 0.02 * spread[0]:
+            findings.append("That is sparse: the data leave out some kinds of strain, and those set OUTSIDE.")
+        data = replace(table, paths=tuple(paths), stiffness=stiffness, symmetry=symmetry)
+        return Identified(data, tuple(findings), symmetry, self.softens)
+
+    def split(self, data: Table) -> tuple[list[LoadPath], list[LoadPath]]:
+        """A cell's uniaxial paths are too few, and too much asked for, to go without."""
+        assert data.symmetry
+        kept = [path for path in data.paths if kind_of(path) == "uniaxial"]
+        others = [path for path in data.paths if kind_of(path) != "uniaxial"]
+        training, held_out = (
+            split_paths(others, data.symmetry, self.choices.seed, kind_of) if others else ([], [])
+        )
+        if not held_out:
+            raise InputError(data.source, "has too few distinct paths to hold one out; add more")
+        return kept + training, held_out
+
+    def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        assert data.symmetry and data.stiffness is not None
+        group, choices = data.symmetry.group, self.choices
+        layout, passes = self._layout(training, data.stiffness, group), _QUICK if choices.quick else _PASSES
+        fits = [
+            self._descend(f"start{n}", layout, training, passes, choices.seed + n, self.progress)
+            for n in range(choices.restarts or 1)
+        ]
+        weights = min(fits, key=lambda fit: fit[1])[0]
+        stiffness = data.stiffness
+        if not self.stiffness_known:
+            stiffness = symmetrised(voigt_stiffness(virgin_stiffness(weights, group)), data.symmetry)
+            self.progress(describe_stiffness(stiffness, stiffness, "learned"))
+        foam = None if self.elastic else fit_foam(training, held_out, stiffness, choices.quick)
+        model = CrushModel(
+            form=form_of(data.paths, data.symmetry),
+            plane="solid",
+            stiffness=stiffness,
+            out_of_plane=np.zeros(3),
+            bulk=data.bulk,
+            origin=data.origin,
+            weights=weights,
+            edge=Edge.of(data.paths, group),
+            typical_stress=float(np.median(stress_norm(np.vstack([path.stress for path in data.paths])))),
+            foam=foam,
+        )
+        self.progress(f"The model: {model.description}.")
+        if foam:
+            self.progress(
+                "The best crushable foam of Abaqus is {:.0%} off in the median and {:.0%} at worst.".format(
+                    *foam.errors[0]
+                )
+            )
+        return model
+
+    def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        assert isinstance(model, CrushModel)
+        umat = compile_umat(model)
+        errors, modulus = errors_and_modulus(umat, training, held_out)
+        return replace(model, errors=errors, crushed_modulus=modulus, uniaxial=crushed_and_unloaded(umat))
+
+    def _layout(self, paths: Sequence[LoadPath], stiffness: Array, group: Group) -> Layout:
+        """Neurons, units and modes are rounded up to what the Fortran and the symmetry take."""
+        choices, images = self.choices, len(SOLID.mirrors(group))
+        neurons, units = (_ELASTIC_SIZES if self.elastic else _SIZES)[group]
+        neurons = choices.neurons or neurons * (2 if self.softens and not self.elastic else 1)
+        if neurons > MAX_NEURONS:
+            raise HymnnaError(f"{neurons} neurons: the limit of the crush form is {MAX_NEURONS}")
+        modes = len(variable_maps(SOLID, group, choices.modes or 0)[0]) - 6
+        learned = -(-(choices.units or units) // images)
+        size = Size(group, neurons + -neurons % NEURON_STEP, learned, 0 if self.elastic else 3, modes)
+        if learned * images * max(size.directions, 1) < 2 * (6 + modes):
+            raise HymnnaError(f"{learned * images} units are too few; give more --units or fewer --modes")
+        compliance = np.linalg.inv(stiffness)
+        strength = np.median([np.median(energy_norm(path.stress, compliance)) for path in paths])
+        reach = max(float(strain_norm(path.strain).max()) for path in paths)
+        stiffness = mandel_stiffness(symmetrised(stiffness, Symmetry(group, False)))
+        return Layout(size, stiffness, self.stiffness_known, float(strength), reach)
+
+    def _descend(
+        self, name: str, layout: Layout, paths: Sequence[LoadPath], passes: int, seed: int, progress: Progress
+    ) -> tuple[CrushWeights, float]:
+        descent = Descent(layout, Springs.of(paths), passes, seed)
+        with self.milestones.threads(THREADS) as pool:
+            for stage in range(_STAGES):
+                part = range(stage * passes // _STAGES, (stage + 1) * passes // _STAGES)
+                work = partial(descent.run, part, pool, self.milestones.carry_on)
+                descent.state = self.milestones.reach(f"{name}-{stage}", work)
+                error = np.median(descent.springs.errors)
+                if stage % 2:
+                    progress(f"Pass {part.stop} of {passes}: the median error is {error:.1%}.")
+        return layout.weights(descent.x), float(descent.springs.errors.mean())
+
+    def _pilot_error(self, paths: Sequence[LoadPath], stiffness: Array, group: Group) -> float:
+        """Of a short training, on the quarter of its paths that it leaves out."""
+        self.progress(f"Trying the symmetry {group} on a short training.")
+        few = [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
+        training, tested = [path for n, path in enumerate(few) if n % 4], Springs.of(few[::4])
+        layout = self._layout(training, stiffness, group)
+        roll_out(
+            self._descend(f"pilot-{group}", layout, training, _PILOT, 0, lambda message: None)[0],
+            group,
+            tested,
+        )
+        return float(np.median(tested.errors))
+
+    @staticmethod
+    def _judge(
+        elasticity: Elasticity | None,
+        error_with: Callable[[Group], float],
+        count: int,
+        mirrors: Array,
+        known: Symmetry,
+    ) -> Verdict:
+        """A symmetry holds if a model that has it fits well, or no worse than one that has it not."""
+        if elasticity and breaks_stiffness(mirrors, elasticity):
+            return Verdict(False, reason="the stiffness differs")
+        if count < 12:
+            return Verdict(True, tested=False)
+        wanted = SOLID.groups[SOLID.groups.index(known.group) + 1]
+        higher = [
+            group for group in SOLID.groups[::-1] if SOLID.groups.index(group) >= SOLID.groups.index(wanted)
+        ]
+        if any(error_with(group) < _FITS for group in higher) or error_with(wanted) < _CHANCE * error_with(
+            known.group
+        ):
+            return Verdict(True)
+        return Verdict(False, reason="a model without it fits clearly better")
+
+
+def form_of(paths: Sequence[LoadPath], symmetry: Symmetry) -> CrushForm:
+    """Its box holds the Biot stress, U - 1 and the plastic strain. Of these, only the last sets OUTSIDE."""
+    stress = mandel_stress(np.vstack([path.stress for path in paths]))
+    lower, upper = box([stress, mandel_strain(np.vstack([path.strain for path in paths]))], symmetry)
+    longest = max(float(strain_norm(np.diff(path.strain, axis=0, prepend=0)).sum()) for path in paths)
+    return CrushForm(
+        symmetry,
+        extent_of(symmetry.images(stress).reshape(-1, 6)),
+        np.append(lower, 0),
+        np.append(upper, _CYCLES * longest),
+    )

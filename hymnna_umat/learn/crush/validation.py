@@ -1,0 +1,71 @@
+"""What the compiled UMAT says about a crush model before it is exported."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+
+from hymnna_umat.accuracy import PathError
+from hymnna_umat.data.table import FiniteLoading, LoadPath
+from hymnna_umat.errors import HymnnaError
+from hymnna_umat.kernel.checks.finite.accuracy import crush_errors
+from hymnna_umat.kernel.driver import drive
+from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kinematics import cauchy_stress
+from hymnna_umat.model.crush import CrushModel
+from hymnna_umat.model.crush_domain import faces
+from hymnna_umat.moduli import largest_wave_modulus
+from hymnna_umat.tensors import Array, mandel_strain
+
+_CRUSHING, _UNLOADING = 100, 10  # rows
+
+
+def errors_and_modulus(
+    umat: Umat, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
+) -> tuple[tuple[PathError, ...], float]:
+    """The second is the density at rest times the largest squared wave speed at the end of any path."""
+    errors, histories = crush_errors(umat, [*training, *held_out])
+    state = np.array([history.state[-1] for history in histories])
+    gradient = np.array([history.gradient[-1] for history in histories if history.gradient is not None])
+    tangents = umat.deform(np.zeros((len(state), 6)), state, gradient, gradient, perturbation=True).tangent
+    tangents = (tangents + tangents.mT) / 2 * np.linalg.det(gradient)[:, None, None]
+    stiffest = tangents[np.argsort(np.linalg.norm(tangents, axis=(1, 2)))[-10:]]
+    modulus = max(map(largest_wave_modulus, [umat.model.stiffness, *stiffest]))
+    return tuple(replace(error, held_out=n >= len(training)) for n, error in enumerate(errors)), modulus
+
+
+def crushed_and_unloaded(umat: Umat) -> Array:
+    """Rows of U - 1 and the Cauchy stress S11, for an element between three planes of symmetry."""
+    model = umat.model
+    assert isinstance(model, CrushModel)
+    along = faces() @ mandel_strain(np.eye(6)[0])
+    depth = float(f"{0.85 * model.edge.lower[along.argmax()]:.2g}")
+    for _ in range(4):  # a model of few data may find no balance far out
+        with suppress(HymnnaError):
+            down = np.linspace(0, depth, _CRUSHING + 1)[1:]
+            last = _between_planes(umat, down)[-1]
+            back = min(-last[-1] / model.stiffness[0, 0], -depth) if model.yields else -depth
+            rows = _between_planes(
+                umat,
+                np.append(
+                    down,
+                    depth
+                    + float(f"{back / 4:.1g}" if model.yields else back)
+                    * np.linspace(0, 1, 4 * _UNLOADING + 1)[1:],
+                ),
+            )
+            unloaded = np.flatnonzero(rows[_CRUSHING:, -1] > 0.05 * last[-1])
+            return rows[: _CRUSHING + 1 + unloaded[0]] if len(unloaded) and model.yields else rows
+        depth /= 2
+    return _between_planes(umat, np.linspace(0, depth, _CRUSHING + 1)[1:], free=False)
+
+
+def _between_planes(umat: Umat, axial: Array, free: bool = True) -> Array:
+    sides = np.tile([False, free, free, False, False, False], (len(axial), 1))
+    loading = replace(
+        FiniteLoading.along("one element", np.outer(axial, np.eye(6)[0])), stress_controlled=sides
+    )
+    (history,) = drive(umat, [loading])
+    assert history.gradient is not None
+    return np.column_stack([history.strain, cauchy_stress(history.gradient, history.stress)[:, 0]])

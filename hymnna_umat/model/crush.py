@@ -1,0 +1,117 @@
+"""The crush form: an overlay whose constants follow the stretch by a network. See fortran/crush/."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from hymnna_umat.model.crush_domain import Edge
+from hymnna_umat.model.crush_network import CrushWeights, Size, read_weights, virgin_stiffness
+from hymnna_umat.model.entry import Entry
+from hymnna_umat.model.foam import Foam
+from hymnna_umat.model.model import Form, Model
+from hymnna_umat.model.state import Block, StateLayout
+from hymnna_umat.tensors import Array, mandel_stiffness
+
+SAME_SOLID = 0.95, 1.05  # yield strains that are served without a test
+
+
+class CrushForm(Form):
+    name = "crush"
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class CrushModel(Model):
+    """Its `uniaxial` rows crush and then unload. They hold U - 1, and the Cauchy stress."""
+
+    has_potential = False
+    is_finite = True
+
+    weights: CrushWeights
+    edge: Edge
+    typical_stress: float  # the median of the data
+    yield_strains: tuple[float, float] = SAME_SOLID  # the least and the most, over that of the training data
+    crushed_modulus: float = 0.0  # the density at rest times the largest squared wave speed within the data
+    foam: Foam | None = None
+
+    @property
+    def size(self) -> Size:
+        return self.weights.size(self.form.symmetry.group)
+
+    @property
+    def yields(self) -> bool:
+        return self.size.yields
+
+    @property
+    def props(self) -> tuple[float, float]:
+        modulus, strength = super().props
+        return modulus, strength if self.yields else 0.0
+
+    @property
+    def yield_strain(self) -> float:
+        """The elastic strain at the typical stress."""
+        return self.typical_stress / float(np.linalg.eigvalsh(mandel_stiffness(self.stiffness)).mean())
+
+    @property
+    def state(self) -> StateLayout:
+        plotted = (
+            Block.one("density", "DENSITY", "relative_density_now"),
+            Block.one("kappa", "KAPPA", "equivalent_plastic_strain"),
+            Block.one("energy", "ENERGY", "absorbed_energy_per_volume_at_rest"),
+            Block.one("outside", "OUTSIDE", "largest_distance_outside_the_training_domain"),
+            Block.one("dissipated", "DISSIPATED", "dissipated_energy_per_volume_at_rest"),
+        )
+        hidden = (
+            Block.hidden("modulus", ["MODULUS"]),
+            Block.hidden("travel", ["TRAVEL"]),
+            Block.hidden("strain", (f"STRAIN{i + 1}" for i in range(6))),
+            Block.hidden("memory", (f"MEMORY{i + 1}" for i in range(self.size.memory))),
+        )
+        return StateLayout((*plotted, *hidden))
+
+    @property
+    def description(self) -> str:
+        size = self.size
+        if not size.yields:
+            return f"crush form, a stored energy of {size.neurons} neurons"
+        units = f"{size.units * len(size.mirrors)} units of {size.directions} directions"
+        return f"crush form, {units}, {size.modes} modes, {size.neurons} neurons"
+
+    @property
+    def uniaxial_inside(self) -> Array:
+        return self.uniaxial
+
+    def document(self) -> dict[str, Any]:
+        return {
+            "weights": self.weights.arrays,
+            "edge": asdict(self.edge),
+            "typical_stress": self.typical_stress,
+            "yield_strains": self.yield_strains,
+            "crushed_modulus": self.crushed_modulus,
+            "crushable_foam": self.foam and asdict(self.foam),
+        }
+
+    @classmethod
+    def read(cls, root: Entry, scales: dict[str, Any], **common: Any) -> "CrushModel":
+        if common["plane"] != "solid":
+            raise root["plane"].error("must be solid for the crush form")
+        weights = read_weights(root["weights"], scales["symmetry"].group)
+        expected = mandel_stiffness(common["stiffness"])
+        if (
+            np.abs(virgin_stiffness(weights, scales["symmetry"].group) - expected).max()
+            > 1e-8 * expected.max()
+        ):
+            raise root["weights"].error("must give the stiffness")
+        low, high = root["yield_strains"].positive(2).tolist()
+        if not low <= 1 <= high <= 1000:
+            raise root["yield_strains"].error("must include 1, and end at 1000 or before")
+        return cls(
+            form=CrushForm(**scales),
+            weights=weights,
+            edge=Edge.read(root["edge"]),
+            typical_stress=float(root["typical_stress"].positive()),
+            yield_strains=(low, high),
+            crushed_modulus=float(root["crushed_modulus"].positive()),
+            foam=Foam.read(root["crushable_foam"]) if root.has("crushable_foam") else None,
+            **common,
+        )

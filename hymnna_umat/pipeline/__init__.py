@@ -1,0 +1,1 @@
+"""All steps in a row, from a case to a checked UMAT and its report."""

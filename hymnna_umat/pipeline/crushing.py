@@ -1,0 +1,78 @@
+"""Trying a crush model against its cell, also with other solids."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.crushing import Crusher
+from hymnna_umat.data.table import Table
+from hymnna_umat.fem.bulk_law import Material
+from hymnna_umat.kernel.checks import check
+from hymnna_umat.kernel.checks.finite.accuracy import check_curves, crush_errors
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.model.crush import SAME_SOLID, CrushModel
+from hymnna_umat.model.model import Model
+from hymnna_umat.pipeline.steps import UNSEEN_SEED, Trial, Workshop
+from hymnna_umat.report.crushed_cell import film_of, uniaxial_curves
+from hymnna_umat.report.page import CellEvidence
+
+_UNSEEN = 14, 56  # the fewest and the most paths
+_FACTORS = (0.4, 0.2), (2.5, 5.0)  # on the yield strain: downwards and upwards, while the model holds
+_PROBES = 4  # paths with each
+_WORSE = 0.015  # what another solid may add to their mean error
+
+
+def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
+    assert isinstance(model, CrushModel)
+    crusher = Crusher(case)
+    courses = crusher.unseen_courses(int(np.clip(crusher.plan.paths // 5, *_UNSEEN)), UNSEEN_SEED)
+    with shop.bar("Solving unseen paths") as bar:
+        unseen = crusher.table(courses, replace(shop.means, progress=bar))
+    if model.yields and not case.preview:
+        model = replace(model, yield_strains=_served_yield_strains(case, shop, model, unseen))
+    umat, curves = compile_umat(model), uniaxial_curves(data.paths)
+    *first, last = check(umat, unseen)
+    checks = (*first, *([check_curves(umat, curves, crusher.grid.prism)] if curves else []), last)
+    return Trial(
+        umat,
+        unseen,
+        checks,
+        CellEvidence(crusher.grid.mesh, film=film_of(case, data), curves=curves, prism=crusher.grid.prism),
+    )
+
+
+def _served_yield_strains(
+    case: Case, shop: Workshop, model: CrushModel, unseen: Table
+) -> tuple[float, float]:
+    """The cell is crushed again with a weaker and a stronger solid, and the model follows with its PROPS."""
+    shop.say("Finding the yield strains that the model serves.")
+    umat = compile_umat(replace(model, yield_strains=(_FACTORS[0][-1], _FACTORS[1][-1])))
+    (modulus, strength), ends = model.props, list(SAME_SOLID)
+
+    def error(table: Table, factor: float) -> float:
+        return float(
+            np.mean(
+                [e.error for e in crush_errors(umat, table.paths[:_PROBES], (modulus, factor * strength))[0]]
+            )
+        )
+
+    usual = error(unseen, 1)
+    for end, factors in enumerate(_FACTORS):
+        for factor in factors:
+            other = Crusher(
+                replace(case, materials=tuple(_stronger(solid, factor) for solid in case.materials))
+            )
+            if (
+                error(other.table(other.unseen_courses(_PROBES, UNSEEN_SEED), shop.means), factor)
+                > usual + _WORSE
+            ):
+                break
+            ends[end] = factor
+    shop.say(f"It serves {ends[0]:g} to {ends[1]:g} times the yield strain of the case.")
+    return ends[0], ends[1]
+
+
+def _stronger(solid: Material, factor: float) -> Material:
+    table = tuple((factor * stress, strain) for stress, strain in solid.hardening)
+    return replace(solid, yield_stress=factor * solid.yield_stress, hardening=table)

@@ -1,0 +1,39 @@
+"""Trying a model of small strain against its cell."""
+
+from dataclasses import replace
+
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.paths.histories import tension_test, unseen_histories
+from hymnna_umat.cell.simulation import mesh_of, random_loadings
+from hymnna_umat.data.table import Loading, Table
+from hymnna_umat.kernel.checks import check
+from hymnna_umat.kernel.checks.tension import check_tension
+from hymnna_umat.kernel.umat import compile_umat
+from hymnna_umat.model.model import Model
+from hymnna_umat.pipeline.steps import UNSEEN_SEED, Trial, Workshop, solved
+from hymnna_umat.report.page import CellEvidence
+from hymnna_umat.report.study import study_cell
+
+
+def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
+    with_tension = solved(
+        case, shop, "Solving unseen paths", [*_unseen_loadings(case, data), tension_test(case)]
+    )
+    tension = next((path for path in with_tension.paths if path.name == "tension"), None)
+    unseen = replace(with_tension, paths=tuple(path for path in with_tension.paths if path is not tension))
+    umat, study = compile_umat(model), None
+    if not case.histories:
+        study = study_cell(
+            case, data, lambda loadings: solved(case, shop, "Solving the paper's study", loadings)
+        )
+    *first, last = check(umat, unseen)
+    checks = (*first, *([check_tension(umat, tension)] if tension else []), last)
+    return Trial(umat, unseen, checks, CellEvidence(mesh_of(case), tension, study))
+
+
+def _unseen_loadings(case: Case, data: Table) -> list[Loading]:
+    assert data.stiffness is not None
+    if case.damage:
+        return random_loadings(case, 12 if case.preview else 24, UNSEEN_SEED, 100, min(15, case.reach))
+    each = (5 if case.preview else 12) * (1 if case.histories else 2)
+    return unseen_histories(case, data.stiffness, each, UNSEEN_SEED)

@@ -1,0 +1,88 @@
+"""The order of the steps, and the files that they leave."""
+
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from hymnna_umat.cell.case.reading import read_case
+from hymnna_umat.cell.running.batch import Means
+from hymnna_umat.cell.running.checkpoint import discard_checkpoint
+from hymnna_umat.cell.simulation import Progress
+from hymnna_umat.data.writer import write_table
+from hymnna_umat.export.bundle import bundle_files, write_bundle
+from hymnna_umat.export.options import Material
+from hymnna_umat.export.ownership import CHECKPOINT, claim
+from hymnna_umat.files import PathLike
+from hymnna_umat.kernel.build import require_compiler
+from hymnna_umat.kernel.checks import Check
+from hymnna_umat.kernel.surface_rollout import surface_kernel
+from hymnna_umat.kernel.verdict import judge
+from hymnna_umat.learn.milestones import discard_milestones
+from hymnna_umat.learn.training import train
+from hymnna_umat.model.model import FormName, Model
+from hymnna_umat.model.storage import save_model
+from hymnna_umat.pipeline import crushing, small_strain
+from hymnna_umat.pipeline.steps import Workshop, solved
+from hymnna_umat.report.page import write_report
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    model: Model
+    checks: tuple[Check, ...]  # the last is the path error on unseen paths
+    files: tuple[Path, ...]
+
+
+def run(
+    case: PathLike,
+    output: PathLike,
+    *,
+    quick: bool = False,
+    form: FormName | None = None,
+    seed: int = 0,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    force: bool = False,
+    progress: Callable[[str], None] = lambda message: None,
+    path_progress: Callable[[str], AbstractContextManager[Progress | None]] = lambda title: nullcontext(),
+) -> Run:
+    """Simulate the case, train, export, and check against the cell on paths that training never saw."""
+    chosen = read_case(case).for_form(form)
+    chosen = chosen.quick() if quick else chosen
+    form = form or ("crush" if chosen.crush else "overlay" if chosen.histories else "scaled")
+    folder = Path(output)
+    files = (
+        *(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html")),
+        *bundle_files(folder),
+    )
+    data_file, unseen_file, model_file, report_file = files[:4]
+    checkpoint = folder / CHECKPOINT
+    claim(files, chosen.files, force)
+    require_compiler()
+
+    shop, background = (
+        Workshop(Means(checkpoint, workers, scheduler), progress, path_progress),
+        ThreadPoolExecutor(1),
+    )
+    if form in ("paper", "scaled"):  # compiles while the cell is solved
+        background.submit(surface_kernel, form, chosen.damage is not None)
+    data = solved(chosen, shop, "Solving the training paths", None)
+    background.shutdown()
+    write_table(data, data_file)
+    damage = chosen.damage is not None
+    model = train(
+        data, form=form, damage=damage, quick=quick, seed=seed, checkpoint=checkpoint, progress=progress
+    )
+    save_model(model, model_file)
+
+    trial = (crushing if chosen.crush else small_strain).try_model(chosen, shop, data, model)
+    write_table(trial.unseen, unseen_file)
+    model = replace(trial.umat.model, verdict=judge(trial.umat.model, trial.checks))
+    save_model(model, model_file)
+    write_bundle([Material(model)], folder, force)
+    write_report(report_file, chosen.name, trial.umat, trial.checks, model.verdict, trial.unseen, trial.cell)
+    discard_milestones(checkpoint)
+    discard_checkpoint(checkpoint)
+    return Run(model, trial.checks, files)
