@@ -6,14 +6,18 @@ from pathlib import Path
 
 import numpy as np
 
-from hymnna_umat import read_table
+from hymnna_umat import load_model, read_table
+from hymnna_umat.export.options import Material
+from hymnna_umat.export.source import umat_source
+from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kinematics import strain_components
 from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.learn.crush.parameters import Layout
 from hymnna_umat.learn.crush.trainer import form_of
 from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.crush_domain import Edge
 from hymnna_umat.model.crush_network import Size, virgin_stiffness
-from hymnna_umat.tensors import Symmetry, voigt_stiffness
+from hymnna_umat.tensors import Symmetry, unit, voigt_stiffness
 
 SIZES = {
     "plain": Size("cubic", 6, 2, 3),
@@ -31,7 +35,9 @@ def some_paths():
 
 def random_unknowns(size, seed=0):
     layout, rng = Layout(size, STIFFNESS, True, 0.5, 0.8), np.random.default_rng(seed)
-    return layout, layout.admissible({k: x + 0.04 * rng.normal(size=x.shape) for k, x in layout.start(rng).items()})
+    return layout, layout.admissible(
+        {k: x + 0.04 * rng.normal(size=x.shape) for k, x in layout.start(rng).items()}
+    )
 
 
 @cache
@@ -53,3 +59,40 @@ def random_crush(name):
         crushed_modulus=1e4,
     )
     return replace(model, uniaxial=np.array([[-0.1, 0, 0, 0, 0, 0, -20], [-0.09, 0, 0, 0, 0, 0, -1]]))
+
+
+@cache
+def crush_materials(host="standard"):
+    """One file holds them all, beside a model of small strain."""
+    found = {name: Material(random_crush(name), name, host=host) for name in SIZES}
+    found["bundled"] = Material(load_model("kelvin3d-crush"), "bundled", host=host)
+    found["strict"] = Material(random_crush("plain"), "strict", host=host, bounds="strict")
+    return found | {"small": Material(load_model("kelvin3d"), "small", host=host)}
+
+
+@cache
+def crush_source(host="standard"):
+    return umat_source(list(crush_materials(host).values()))
+
+
+def crush_umat(name):
+    return Umat(crush_materials()[name], crush_source())
+
+
+def at_rest(umat, count, ntens=6):
+    """The stress, the state and F."""
+    return (
+        np.zeros((count, ntens)),
+        np.zeros((count, len(umat.state_names))),
+        np.tile(np.eye(3), (count, 1, 1)),
+    )
+
+
+def walk(rng, count, rows=12, plane=False):
+    """Rows of U - 1 for so many points: crushing, and then some way in another direction."""
+    lines = unit(rng.normal(size=(count, 3)) * (1, 1, not plane))
+    first = -0.5 * strain_components(lines[:, :, None] * lines[:, None])
+    second = first + 0.06 * rng.normal(size=(count, 6)) * (1, 1, 1, 1, not plane, not plane)
+    return np.vstack(
+        [np.linspace(0, first, rows // 2 + 1)[1:], np.linspace(first, second, rows // 2 + 1)[1:]]
+    )

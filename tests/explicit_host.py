@@ -68,34 +68,42 @@ class Explicit:
         shapes = (count, self.ndir + self.nshr), (count, self.material.state_size + spare), count, count
         return Points(*(np.zeros(shape, self.real) for shape in shapes))
 
-    def step(self, points, increment, time=1.0, anneal=0):
-        """At time zero it is the data check. `self.increment` is what the VUMAT left of its strainInc."""
+    def step(self, points, increment, time=1.0, anneal=0, stretch=None, effmod=0):
+        """At time zero it is the data check. `self.increment` is what the VUMAT left of its strainInc.
+
+        `self.moduli` are the bulk and the shear moduli that it gave the last block, if asked by `effmod`.
+        """
         blocks = [
             self._call(
                 [values[first : first + self.block] for values in (increment, *vars(points).values())],
                 time,
                 anneal,
+                None
+                if stretch is None
+                else np.array(stretch[first : first + self.block], self.real, order="F"),
+                effmod,
             )
             for first in range(0, len(increment), self.block)
         ]
         self.increment, *new = map(np.concatenate, zip(*blocks, strict=True))
         return Points(*new)
 
-    def _call(self, arrays, time, anneal):
+    def _call(self, arrays, time, anneal, stretch, effmod):
         increment, *old = (np.array(values, self.real, order="F") for values in arrays)
         new, count = [np.full_like(values, np.nan) for values in old], len(increment)
         sizes = np.int32([count, self.ndir, self.nshr, old[1].shape[1], 0, len(self.props)])[:, None]
-        info = np.int32([anneal] if self.old_form else [anneal, 1, 1, 1, 0, 7])
+        info = np.int32([anneal] if self.old_form else [anneal, 1, 1, 1, effmod, 7])
         times = np.full((2, 1), time, self.real)
         dt = np.ones(1 if self.old_form else 2 * count + 1, self.real)
         name, props = np.array(self.material.name.ljust(80), "S80"), np.array(self.props, self.real)
         density, unread = np.full(count, self.density, self.real), [None] * 4
         arguments = [*sizes, info, *times, dt, name, None, None, props, density, increment, None]
-        arguments += [*unread, *old, *unread, *new]
+        arguments += [*unread, *old, None, stretch, None, None, *new]
         assert len(arguments) == 33
         self.counts[:] = 0, 0
         self.library.vumat_(*(a if a is None else a.ctypes for a in arguments), ctypes.c_size_t(80))
         assert all(np.array_equal(a, self.real(b)) for a, b in zip(old, arrays[1:], strict=True))
+        self.moduli = dt[1:].reshape(2, -1).T
         self.warnings += [self.message.raw.decode().strip()] * self.counts[0]
         if self.counts[1]:
             raise Stopped(self.message.raw.decode().strip())

@@ -16,22 +16,21 @@ module khymnna_spring
 contains
 
   !> Newton's method from the given strain, with a search along each step for where the residual does no work.
-  !> The drift changes slowly and costs most, so it is kept for some iterations.
-  subroutine follow_row(net, before, old, target, spring, tolerance, strain, new, matrix, last_step, converged)
+  !> The drift changes slowly and costs most, so it is kept for some iterations. Where the model snaps and no
+  !> balance is found, the last try stands.
+  subroutine follow_row(net, before, old, target, spring, tolerance, strain, new, matrix, last_step)
     type(network), intent(in) :: net
     real(wp), intent(in) :: before(6), old(memory_size)  !< the strain and the memory of the last row
     real(wp), intent(in) :: target(6, 2), spring, tolerance  !< strain and stress; the last is a stress
     real(wp), intent(inout) :: strain(6)
     real(wp), intent(out) :: new(memory_size), matrix(6, 6), last_step(6)  !< that step was too small to take
-    logical, intent(out) :: converged
     real(wp) :: stiffness(6, 6), drift(6, 6), residual(6), descent, slope, length, lengths(2), slopes(2)
     integer :: iteration, attempt, side
 
     call respond(strain, .true.)
     do iteration = 1, max_iterations
       call find_step(stiffness + drift)
-      converged = norm2(residual) < tolerance
-      if (converged) return
+      if (norm2(residual) < tolerance) return
       if (dot_product(residual, last_step) >= 0) call find_step(stiffness)
       if (dot_product(residual, last_step) >= 0) last_step = -residual/spring
       last_step = last_step*min(1.0_wp, longest/norm2(last_step))

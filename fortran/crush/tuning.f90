@@ -2,7 +2,7 @@
 
 !> Follows the chosen paths through their springs. If wanted, it runs back along each for the exact gradient of
 !>   the sum over all rows of weight*sqrt(error**2 + rounding**2),  error = norm(stress - target)/scale
-subroutine roll_out(constants, chosen, ends, targets, rows, rounding, tolerance, wanted, offsets, gradient, failures, &
+subroutine roll_out(constants, chosen, ends, targets, rows, rounding, tolerance, wanted, offsets, gradient, &
                     nconstants, nchosen, npaths, nrows)
   use khymnna_adjoint, only: replay, replay_step, pull_back
   use khymnna_linear, only: solve
@@ -19,7 +19,6 @@ subroutine roll_out(constants, chosen, ends, targets, rows, rounding, tolerance,
   double precision, intent(in) :: rounding, tolerance
   double precision, intent(inout) :: offsets(6, nrows)  ! the model's strain less the target's; they start the next call
   double precision, intent(out) :: gradient(nconstants)
-  integer, intent(out) :: failures  ! rows that did not converge
   type(network) :: net, net_bar
   real(wp), allocatable :: strains(:, :), memory(:, :), matrices(:, :, :)
   integer :: k, longest
@@ -31,7 +30,6 @@ subroutine roll_out(constants, chosen, ends, targets, rows, rounding, tolerance,
   memory(:, 0) = 0
   gradient = 0
   net_bar = transfer(gradient, net)
-  failures = 0
   do k = 1, nchosen
     call run_forward(ends(chosen(k)), ends(chosen(k) + 1) - ends(chosen(k)))
     if (wanted /= 0) call run_back(ends(chosen(k)), ends(chosen(k) + 1) - ends(chosen(k)))
@@ -43,7 +41,6 @@ contains
   subroutine run_forward(first, count)
     integer, intent(in) :: first, count
     real(wp) :: shift(6), last_step(6)
-    logical :: converged
     integer :: i
 
     shift = 0  ! of the last row since the last call. A stiff row follows it
@@ -51,8 +48,7 @@ contains
       associate (target => targets(:, :, first + i), offset => offsets(:, first + i), row => rows(:, first + i))
         strains(:, i) = target(:, 1) + offset + shift
         call follow_row(net, strains(:, i - 1), memory(:, i - 1), target, row(1), tolerance*row(2), strains(:, i), &
-                        memory(:, i), matrices(:, :, i), last_step, converged)
-        if (.not. converged) failures = failures + 1
+                        memory(:, i), matrices(:, :, i), last_step)
         shift = strains(:, i) - target(:, 1) - offset
         offset = strains(:, i) + last_step - target(:, 1)
       end associate

@@ -17,7 +17,9 @@ class FormCode:
     settings: Mapping[str, int | float | bool]  # constants for the compiler
     files: Sequence[str]  # in fortran/, each after those that it uses; the last holds khymnna_form
     fields: Mapping[str, Any]  # the components of its material_model
-    parts: Mapping[str, str] = field(default_factory=dict)  # its pointers, and their types. Fields may be theirs
+    parts: Mapping[str, str] = field(
+        default_factory=dict
+    )  # its pointers, and their types. Fields may be theirs
 
 
 def modules(settings: Mapping[str, int | float | bool], files: Sequence[str]) -> list[str]:

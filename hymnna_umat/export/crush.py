@@ -32,7 +32,12 @@ def crush_code(material: Material) -> FormCode:
         "nfaces": len(faces()),
         "nlines": LINES,
     }
-    return FormCode(settings, ("tensors", *step_files(model.size), "crush/limits", "crush/form"), fields, {"net": "network", "edge": "limits"})
+    return FormCode(
+        settings,
+        ("tensors", *step_files(model.size), "crush/limits", "crush/form"),
+        fields,
+        {"net": "network", "edge": "limits"},
+    )
 
 
 def settings_of(size: Size, block: bool = False) -> dict[str, Any]:

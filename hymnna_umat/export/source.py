@@ -35,7 +35,9 @@ def umat_source(materials: Sequence[Material]) -> str:
     for number, material in enumerate(materials, 1):
         code = FORM_CODE[material.model.form.name](material)
         settings = {**code.settings, **material.model.state.slots}
-        data = render("model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(code))
+        data = render(
+            "model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(code)
+        )
         space = material.model.space.name
         small, finite = (
             (f"{space}_elements", "guards", *host.files),

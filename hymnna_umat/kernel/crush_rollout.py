@@ -17,7 +17,7 @@ from hymnna_umat.kernel.build import build, vector_flags
 from hymnna_umat.model.crush_network import CrushWeights, Size
 from hymnna_umat.tensors import Array, Group, mandel_strain, mandel_stress, voigt_strain, voigt_stress
 
-ROUNDING = 0.05  # of the misfit, below this error
+ROUNDING = 0.02  # of the misfit, below this error
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,20 +77,16 @@ def roll_out(
     """Renews the offsets of the chosen paths, or of all. Returns the misfit's derivative by each array."""
     size, parts = weights.size(group), network_fields(weights, group)
     chosen = np.arange(len(springs.ends) - 1) if chosen is None else chosen
-    gradient, failures = crush_kernel(size)(
+    gradient = crush_kernel(size)(
         np.concatenate([np.ravel(part, "F") for part in parts.values()]),
         *(chosen + 1, springs.ends, springs.targets.T, springs.rows.T),
         *(ROUNDING, tolerance, with_gradient, springs.offsets.T),
     )
-    FAIL[0] += failures
     pieces = np.split(gradient, np.cumsum([np.size(part) for part in parts.values()]))
     return {
         name: piece.reshape(np.shape(parts[name]), order="F")
         for name, piece in zip(parts, pieces, strict=False)
     }
-
-
-FAIL = [0]
 
 
 @cache

@@ -17,7 +17,7 @@ from hymnna_umat.pipeline.steps import UNSEEN_SEED, Trial, Workshop
 from hymnna_umat.report.crushed_cell import film_of, uniaxial_curves
 from hymnna_umat.report.page import CellEvidence
 
-_UNSEEN = 14, 56  # the fewest and the most paths
+_UNSEEN = 18, 63  # the fewest and the most paths
 _FACTORS = (0.4, 0.2), (2.5, 5.0)  # on the yield strain: downwards and upwards, while the model holds
 _PROBES = 4  # paths with each
 _WORSE = 0.015  # what another solid may add to their mean error

@@ -11,7 +11,6 @@ subroutine roll_out(constants, ends, targets, rows, offsets, nconstants, npaths,
   double precision, intent(inout) :: offsets(6, nrows)
   type(network) :: net
   real(wp) :: before(6), strain(6), old(memory_size), new(memory_size), matrix(6, 6), last_step(6)
-  logical :: converged
   integer :: path, i
 
   net = transfer(constants, net)
@@ -23,7 +22,7 @@ subroutine roll_out(constants, ends, targets, rows, offsets, nconstants, npaths,
       old = new
       strain = targets(:, 1, i) + offsets(:, i)
       call follow_row(net, before, old, targets(:, :, i), rows(1, i), 1.0e-6_wp*rows(2, i), strain, new, matrix, &
-                      last_step, converged)
+                      last_step)
       offsets(:, i) = strain + last_step - targets(:, 1, i)
     end do
   end do

@@ -15,7 +15,7 @@ FORMAT = 1
 
 HUGE = 1e20  # any system of units fits between this and its inverse
 PATHS, _QUICK_PATHS = {PLANE: 500, SOLID: 300}, {PLANE: 100, SOLID: 80}  # a cubic cell has more images
-_QUICK_CRUSH = 70
+_QUICK_CRUSH = 90
 NO_CRUSH_DAMAGE = "a cell that is crushed has no damage; leave out [damage] or [crush]"
 _PAPER_REACH = 6  # yield strains
 NO_DAMAGE = "the overlay form and its [histories] have no damage; use the scaled form with a raster"
@@ -53,7 +53,7 @@ class Crush:
     """The cell is solved at finite strain, with buckling and contact."""
 
     compression: float = 0.78  # the largest, as a nominal strain
-    paths: int = 280
+    paths: int = 360
     resolution: int | None = None  # bricks along the cell's longest side; None: from the solid's thickness
     cells: int = 1  # along each side of the block that is solved
 

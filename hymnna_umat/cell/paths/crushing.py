@@ -12,10 +12,11 @@ from hymnna_umat.cell.paths.legs import COMPONENTS, Course, Leg, projector
 from hymnna_umat.tensors import Array, Group, unit
 
 ROWS = 60
-KINDS = ("crush", "mixed", "turn", "unload", "crush", "mixed", "turn")  # in these shares
+KINDS = ("crush", "mixed", "turn", "unload", "tension", "crush", "mixed", "turn", "tension")  # in these shares
 
 _LINES = ((1, 0, 0), (1, 1, 0), (1, 1, 1))
 _SPRINGS = 0.5, 200  # in plateau stresses for a unit strain
+_STRETCHING = 0.5
 _RISING = 0.3  # the share of a leg's rows that grow longer, so that the first are elastic
 
 
@@ -76,6 +77,16 @@ class _Maker:
 
     def _mixed(self) -> tuple[Leg, ...]:
         return (self._leg(self._general(), self.compression, ROWS),)
+
+    def _tension(self) -> tuple[Leg, ...]:
+        """Along a line, or shear with some of it. A third are then pushed some way back."""
+        shear = unit(self.rng.normal(size=len(self.space))) @ self.space
+        way = unit(shear * self.rng.choice([0.15, 1, 3]) - self._axial())
+        length = min(_STRETCHING, self.compression)
+        if self.rng.random() < 2 / 3:
+            return (self._leg(way, length, ROWS),)
+        length *= self.rng.uniform(0.1, 0.6)
+        return self._leg(way, length, ROWS // 2), self._leg(unit(self._general() - way), length, ROWS // 2)
 
     def _turn(self) -> tuple[Leg, ...]:
         first = self._axial() if self.rng.random() < 0.6 else self._general()

@@ -15,8 +15,8 @@ RATE = 0.04
 DECAY = 1e-5
 TOLERANCE = 0.01  # of a row's scale; the last small step of Newton's method is added to its result
 CLIP = 2.0  # times the usual size of the gradient
-BY_LENGTH = 0.5
-FOCUS = 0.5
+BY_LENGTH = 0.7
+FOCUS = 0.3
 THREADS = 2  # fixed, so that the result does not depend on the machine
 
 

@@ -39,26 +39,17 @@ def crushed_and_unloaded(umat: Umat) -> Array:
     """Rows of U - 1 and the Cauchy stress S11, for an element between three planes of symmetry."""
     model = umat.model
     assert isinstance(model, CrushModel)
-    along = faces() @ mandel_strain(np.eye(6)[0])
-    depth = float(f"{0.85 * model.edge.lower[along.argmax()]:.2g}")
-    for _ in range(4):  # a model of few data may find no balance far out
+    deepest = model.edge.lower[np.argmax(faces() @ mandel_strain(np.eye(6)[0]))]
+    for share in (0.85, 0.4, 0.2):  # a model of few data may find no balance far out
+        down = np.linspace(0, float(f"{share * deepest:.2g}"), _CRUSHING + 1)[1:]
         with suppress(HymnnaError):
-            down = np.linspace(0, depth, _CRUSHING + 1)[1:]
-            last = _between_planes(umat, down)[-1]
-            back = min(-last[-1] / model.stiffness[0, 0], -depth) if model.yields else -depth
-            rows = _between_planes(
-                umat,
-                np.append(
-                    down,
-                    depth
-                    + float(f"{back / 4:.1g}" if model.yields else back)
-                    * np.linspace(0, 1, 4 * _UNLOADING + 1)[1:],
-                ),
-            )
-            unloaded = np.flatnonzero(rows[_CRUSHING:, -1] > 0.05 * last[-1])
-            return rows[: _CRUSHING + 1 + unloaded[0]] if len(unloaded) and model.yields else rows
-        depth /= 2
-    return _between_planes(umat, np.linspace(0, depth, _CRUSHING + 1)[1:], free=False)
+            if not model.yields:
+                return _between_planes(umat, np.concatenate([down, down[-2::-1], [0]]))
+            peak = _between_planes(umat, down)[-1, -1]
+            step = float(f"{abs(peak) / model.stiffness[0, 0] / _UNLOADING:.1g}")
+            rows = _between_planes(umat, np.append(down, down[-1] + step * np.arange(1, 6 * _UNLOADING)))
+            return rows[: _CRUSHING + np.append(rows[_CRUSHING:, -1] < 0, False).argmin()]
+    return _between_planes(umat, down, free=False)
 
 
 def _between_planes(umat: Umat, axial: Array, free: bool = True) -> Array:
