@@ -10,6 +10,8 @@ module khymnna_images
 
   integer, parameter :: nrows = npoints*nabreast, npasses = nimages/nabreast, nvariables = 6 + nmodes
   integer, parameter :: lanes = min(nabreast, 4)  !< sums over images go side by side, since none may be reordered
+  !> A mirror mixes a variable only within its family: the pressure, the deviator's diagonal, the shears, the modes.
+  integer, parameter :: first(7) = [1, 2, 2, 4, 4, 4, 7], last(7) = [1, 3, 3, 6, 6, 6, nvariables]
 
 contains
 
@@ -18,16 +20,17 @@ contains
     integer, intent(in) :: pass, count
     real(wp), intent(in) :: mirror(nabreast, npasses, nvariables, nvariables), values(npoints, count)
     real(wp), intent(out) :: rows(npoints, nabreast, count)
+    real(wp) :: total(npoints, nabreast)
     integer :: i, j, image
 
-    rows = 0
-    do j = 1, count
-      do i = 1, count
-        if (nabreast == 1 .and. abs(mirror(1, pass, i, j)) <= 0) cycle
+    do i = 1, count
+      total = 0
+      do j = first(min(i, 7)), last(min(i, 7))
         do image = 1, nabreast
-          rows(:, image, i) = rows(:, image, i) + mirror(image, pass, i, j)*values(:, j)
+          total(:, image) = total(:, image) + mirror(image, pass, i, j)*values(:, j)
         end do
       end do
+      rows(:, :, i) = total
     end do
   end subroutine to_rows
 
@@ -41,8 +44,7 @@ contains
 
     do j = 1, count
       back = 0
-      do i = 1, count
-        if (nabreast == 1 .and. abs(mirror(1, pass, i, j)) <= 0) cycle
+      do i = first(min(j, 7)), last(min(j, 7))
         do image = 1, nabreast
           back(:, image) = back(:, image) + mirror(image, pass, i, j)*rows(:, image, i)
         end do
@@ -68,7 +70,7 @@ contains
 
     do j = 1, count
       column = 0
-      do k = 1, count
+      do k = first(min(j, 7)), last(min(j, 7))
         do i = 1, nvariables
           do image = 1, nabreast
             column(:, image, i) = column(:, image, i) + rows(:, image, i, k)*mirror(image, pass, k, j)

@@ -20,8 +20,14 @@ contains
   pure subroutine activate(weights, strain, layer)
     real(wp), intent(in) :: weights(7, nneurons), strain(nrows, 6)
     type(hidden_layer), intent(out) :: layer
+    integer :: h
 
-    call combine(6, nneurons, weights, strain, layer%input)
+    do h = 1, nneurons
+      associate (w => weights(:, h))
+        layer%input(:, h) = w(7) + w(1)*strain(:, 1) + w(2)*strain(:, 2) + w(3)*strain(:, 3) + w(4)*strain(:, 4) &
+                            + w(5)*strain(:, 5) + w(6)*strain(:, 6)
+      end associate
+    end do
     layer%root = sqrt(1 + layer%input**2)
     layer%output(:, :half) = layer%input(:, :half)/layer%root(:, :half)
     layer%output(:, half + 1:) = (layer%input(:, half + 1:) + layer%root(:, half + 1:))/2
@@ -42,21 +48,24 @@ contains
     curvature(:, half + 1:) = over(:, half + 1:)**3/2
   end subroutine differentiate
 
-  !> A linear map. The last weight of each output is its constant. Three inputs at a time spare loads and stores.
-  pure subroutine combine(inputs, outputs, weights, given, found)
-    integer, intent(in) :: inputs, outputs  !< the first is a multiple of three
-    real(wp), intent(in) :: weights(inputs + 1, outputs), given(nrows, inputs)
+  !> A linear map of the neurons. The last weight of each output is its constant. Two outputs share their loads.
+  pure subroutine combine(outputs, weights, neurons, found)
+    integer, intent(in) :: outputs
+    real(wp), intent(in) :: weights(nneurons + 1, outputs), neurons(nrows, nneurons)
     real(wp), intent(out) :: found(nrows, outputs)
-    real(wp) :: total(nrows)
-    integer :: i, j
+    real(wp) :: first(nrows), second(nrows)
+    integer :: h, j, k
 
-    do j = 1, outputs
-      total = weights(inputs + 1, j)
-      do i = 1, inputs, 3
-        total = total + weights(i, j)*given(:, i) + weights(i + 1, j)*given(:, i + 1) &
-                + weights(i + 2, j)*given(:, i + 2)
+    do j = 1, outputs, 2
+      k = min(j + 1, outputs)
+      first = weights(nneurons + 1, j)
+      second = weights(nneurons + 1, k)
+      do h = 1, nneurons
+        first = first + weights(h, j)*neurons(:, h)
+        second = second + weights(h, k)*neurons(:, h)
       end do
-      found(:, j) = total
+      found(:, j) = first
+      found(:, k) = second
     end do
   end subroutine combine
 

@@ -76,7 +76,7 @@ contains
 
     call activate(net%hidden, strain, at%layer)
     call differentiate(at%layer, at%slope, at%curvature)
-    call combine(nneurons, nunits, net%mix, at%layer%output, at%stress)
+    call combine(nunits, net%mix, at%layer%output, at%stress)
     at%pull = 0
     do u = 1, nunits
       do i = 1, 6

@@ -7,7 +7,7 @@ module khymnna_adjoint
   use khymnna_settings, only: nneurons, nunits, nd => ndirections, nmodes, spring, memory_size
   use khymnna_sums, only: add_to_outputs, add_to_hidden, add_transposed
   use khymnna_units, only: network, unit_constants, unit_response, evaluate, return_radially, flow_direction, &
-                           stiffness_of
+                           stiffness_of, pull_through_ball
   implicit none
   private
   public :: replay, replay_step, pull_back
@@ -18,6 +18,7 @@ module khymnna_adjoint
     type(unit_constants) :: at
     type(unit_response) :: r
     real(wp) :: strain(nrows, 6), move(nrows, nvariables), normal(nrows, nd, nunits), slope(nrows, nneurons)
+    real(wp) :: growth(nrows, nunits)
     real(wp) :: stiffness(nvariables, nvariables)  !< only with modes
   end type replay
 
@@ -36,6 +37,7 @@ contains
     call evaluate(net, t%strain, t%at)
     call return_radially(t%at, t%move, old, .false., t%r)
     call differentiate(t%at%layer, t%slope)
+    t%growth = 2/t%at%y_root
     do u = 1, nunits
       call flow_direction(t%at, t%r, u, t%normal(:, :, u))
     end do
@@ -92,35 +94,25 @@ contains
     real(wp), intent(out) :: old_bar(nrows, nd, nunits), move_bar(nvariables)
     real(wp), intent(out) :: gain_bar(nrows, nd, nvariables, nunits), ball_bar(nrows, nd + 1, nunits)
     real(wp) :: force_rows(nrows, nvariables), move_rows(nrows, nvariables), stress_bar(nrows, nd)
-    real(wp) :: centre_bar(nrows, nd), radius_bar(nrows), outward(nrows)
     integer :: u, d, j
 
     call to_rows(net%mirror, 1, nvariables, force_bar, force_rows)
     move_rows = 0
     do u = 1, nunits
-      radius_bar = 0
       do d = 1, nd
         stress_bar(:, d) = new_bar(:, d, u)
         do j = 1, nvariables
           stress_bar(:, d) = stress_bar(:, d) + t%at%gain(:, d, j, u)*force_rows(:, j)
         end do
-        radius_bar = radius_bar + t%normal(:, d, u)*stress_bar(:, d)
       end do
-      outward = 0
+      call pull_through_ball(t%at, t%r, u, t%normal(:, :, u), t%growth(:, u), stress_bar, old_bar(:, :, u), &
+                             ball_bar(:, :, u))
       do d = 1, nd
-        old_bar(:, d, u) = t%r%shrink(:, u)*(stress_bar(:, d) - radius_bar*t%normal(:, d, u))
-        centre_bar(:, d) = stress_bar(:, d) - old_bar(:, d, u)
-        outward = outward + centre_bar(:, d)*t%at%centre(:, d, u)
         do j = 1, nvariables
           gain_bar(:, d, j, u) = t%r%stress(:, d, u)*force_rows(:, j) + old_bar(:, d, u)*t%move(:, j)
           move_rows(:, j) = move_rows(:, j) + t%at%gain(:, d, j, u)*old_bar(:, d, u)
         end do
       end do
-      do d = 1, nd
-        ball_bar(:, d, u) = t%at%v_scale(:, u)*(t%at%radius(:, u)*centre_bar(:, d) &
-                                                - t%at%v_scale(:, u)*outward*t%at%ball(:, d, u))
-      end do
-      ball_bar(:, nd + 1, u) = 2*(t%at%radius(:, u)*radius_bar + outward)/t%at%y_root(:, u)
     end do
     move_bar = 0
     call add_from_rows(net%mirror, 1, nvariables, move_rows, move_bar)

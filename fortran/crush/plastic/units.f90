@@ -12,7 +12,7 @@ module khymnna_units
   implicit none
   private
   public :: network, unit_constants, unit_response
-  public :: evaluate, return_radially, flow_direction, stiffness_of, drift_of
+  public :: evaluate, return_radially, flow_direction, stiffness_of, drift_of, pull_through_ball
 
   integer, parameter :: nd = ndirections
   real(wp), parameter :: round_off = 1 + 1.0e-10_wp  !< a unit that rests on its ball is not yielding
@@ -48,8 +48,8 @@ contains
     integer :: u, d
 
     call activate(net%hidden, strain, at%layer)
-    call combine(nneurons, nd*nvariables*nunits, net%gain, at%layer%output, at%gain)
-    call combine(nneurons, (nd + 1)*nunits, net%ball, at%layer%output, at%ball)
+    call combine(nd*nvariables*nunits, net%gain, at%layer%output, at%gain)
+    call combine((nd + 1)*nunits, net%ball, at%layer%output, at%ball)
     do u = 1, nunits
       square = 1
       do d = 1, nd
@@ -149,59 +149,76 @@ contains
     end do
   end subroutine stiffness_of
 
-  !> The force's derivative by the strain that the network sees, neuron by neuron. This is how a cell softens
-  !> and densifies, and it makes the tangent unsymmetric.
+  !> The force's derivative by the strain that the network sees. This is how a cell softens and densifies, and it
+  !> makes the tangent unsymmetric. A neuron moves the force through A's, through the trial, and through the ball.
   pure subroutine drift_of(net, at, increment, r, drift)
     type(network), intent(in) :: net
     type(unit_constants), intent(in) :: at
     real(wp), intent(in) :: increment(nrows, nvariables)
     type(unit_response), intent(in) :: r
     real(wp), intent(out) :: drift(nrows, nvariables, 6)
-    real(wp) :: normal(nrows, nd, nunits), growth(nrows, nunits), slope(nrows, nneurons), by_neuron(nrows, nvariables)
-    real(wp) :: centre(nd), arm(nd), stress(nd), swell, spread, along
+    real(wp) :: by_trial(nrows, nd, nvariables), by_ball(nrows, nd + 1, nvariables), normal(nrows, nd), growth(nrows)
+    real(wp) :: slope(nrows, nneurons), by_neuron(nrows, nvariables, nneurons), trial(nd), total(nrows)
     integer :: h, u, d, i, j, row
 
-    call differentiate(at%layer, slope)
-    growth = 2/at%y_root
+    by_neuron = 0
     do u = 1, nunits
-      call flow_direction(at, r, u, normal(:, :, u))
-    end do
-    drift = 0
-    do h = 1, nneurons
-      by_neuron = 0
-      do u = 1, nunits
-        do row = 1, nrows  ! each local is the change of its namesake
-          swell = growth(row, u)*net%ball(h, nd + 1, u)  ! relative, of the radius
-          spread = 0
+      call flow_direction(at, r, u, normal)
+      growth = 2/at%y_root(:, u)
+      do j = 1, nvariables
+        call pull_through_ball(at, r, u, normal, growth, at%gain(:, :, j, u), by_trial(:, :, j), by_ball(:, :, j))
+      end do
+      do h = 1, nneurons
+        do row = 1, nrows
           do d = 1, nd
-            spread = spread + at%ball(row, d, u)*net%ball(h, d, u)
+            trial(d) = sum(net%gain(h, d, :, u)*increment(row, :))
           end do
-          along = 0
-          do d = 1, nd
-            centre(d) = (swell - at%v_scale(row, u)**2*spread)*at%centre(row, d, u) &
-                        + at%radius(row, u)*at%v_scale(row, u)*net%ball(h, d, u)
-            arm(d) = -centre(d)
-            do j = 1, nvariables
-              arm(d) = arm(d) + net%gain(h, d, j, u)*increment(row, j)
-            end do
-            along = along + normal(row, d, u)*arm(d)
-          end do
-          stress = centre + r%shrink(row, u)*arm + (swell*at%radius(row, u) - r%shrink(row, u)*along)*normal(row, :, u)
           do j = 1, nvariables
-            do d = 1, nd
-              by_neuron(row, j) = by_neuron(row, j) + net%gain(h, d, j, u)*r%stress(row, d, u) &
-                                  + at%gain(row, d, j, u)*stress(d)
-            end do
+            by_neuron(row, j, h) = by_neuron(row, j, h) + sum(net%gain(h, :, j, u)*r%stress(row, :, u)) &
+                                   + sum(by_trial(row, :, j)*trial) + sum(net%ball(h, :, u)*by_ball(row, :, j))
           end do
         end do
       end do
-      do j = 1, nvariables
-        by_neuron(:, j) = by_neuron(:, j)*slope(:, h)
-        do i = 1, 6
-          drift(:, j, i) = drift(:, j, i) + net%hidden(i, h)*by_neuron(:, j)
+    end do
+    call differentiate(at%layer, slope)
+    do j = 1, nvariables
+      do h = 1, nneurons
+        by_neuron(:, j, h) = by_neuron(:, j, h)*slope(:, h)
+      end do
+      do i = 1, 6
+        total = 0
+        do h = 1, nneurons
+          total = total + net%hidden(i, h)*by_neuron(:, j, h)
         end do
+        drift(:, j, i) = total
       end do
     end do
   end subroutine drift_of
+
+  !> From a derivative by unit u's stress to those by its trial, and by its v and y.
+  pure subroutine pull_through_ball(at, r, u, normal, growth, by_stress, by_trial, by_ball)
+    type(unit_constants), intent(in) :: at
+    type(unit_response), intent(in) :: r
+    integer, intent(in) :: u
+    real(wp), intent(in) :: normal(nrows, nd), growth(nrows), by_stress(nrows, nd)  !< growth: of log(radius) with y
+    real(wp), intent(out) :: by_trial(nrows, nd), by_ball(nrows, nd + 1)
+    real(wp) :: by_radius(nrows), by_centre(nrows, nd), outward(nrows)
+    integer :: d
+
+    by_radius = 0
+    do d = 1, nd
+      by_radius = by_radius + normal(:, d)*by_stress(:, d)
+    end do
+    outward = 0
+    do d = 1, nd
+      by_trial(:, d) = r%shrink(:, u)*(by_stress(:, d) - by_radius*normal(:, d))
+      by_centre(:, d) = by_stress(:, d) - by_trial(:, d)
+      outward = outward + by_centre(:, d)*at%centre(:, d, u)
+    end do
+    do d = 1, nd
+      by_ball(:, d) = at%v_scale(:, u)*(at%radius(:, u)*by_centre(:, d) - at%v_scale(:, u)*outward*at%ball(:, d, u))
+    end do
+    by_ball(:, nd + 1) = growth*(at%radius(:, u)*by_radius + outward)
+  end subroutine pull_through_ball
 
 end module khymnna_units

@@ -88,7 +88,10 @@ contains
       real(wp) :: u(3, 3, npoints), volume(npoints), own(6), cauchy(3, 3)
       integer :: p, i, k
 
-      if (count < npoints) old = 0
+      if (count < npoints) then  ! what fills the tile up is at rest, and needs no modulus
+        old = 0
+        old(:, modulus_slot) = 1
+      end if
       do k = 1, state_size
         old(:count, k) = real(state_old(first + 1:first + count, k), wp)
       end do

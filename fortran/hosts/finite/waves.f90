@@ -11,8 +11,8 @@ module khymnna_waves
   private
   public :: renew_moduli, wave_modulus
 
-  real(wp), parameter :: stride = 0.005_wp  !< the strain after which the modulus is found again
-  real(wp), parameter :: margin = 1.2_wp  !< for its growth until then, and for the lines in between
+  real(wp), parameter :: stride = 0.01_wp  !< the strain after which the modulus is found again
+  real(wp), parameter :: margin = 1.25_wp  !< for its growth until then, and for the lines in between
   integer, parameter :: lines(3, 13) = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1, 1, 1, 0, 1, -1, 0, 1, 0, 1, 1, 0, -1, &
                                                 0, 1, 1, 0, 1, -1, 1, 1, 1, 1, 1, -1, 1, -1, 1, -1, 1, 1], [3, 13])
 
