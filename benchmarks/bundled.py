@@ -18,11 +18,12 @@ import psutil
 
 from benchmarks.markdown import duration, table
 from benchmarks.unseen_paths import unseen_table
-from hymnna_umat import read_case, write_table
+from hymnna_umat import Table, read_case, read_table, write_table
 from hymnna_umat.files import write_atomically
 
 ROOT = Path(__file__).parents[1]
 RUNS = {  # the arguments of each
+    "kelvin3d-crush": "kelvin3d-crush",
     "kelvin3d": "kelvin3d",
     "kelvin-cyclic": "kelvin-cyclic",
     "kelvin": "kelvin",
@@ -72,7 +73,11 @@ def timed_run(folder: Path, arguments: str) -> Cost:
 def remake(folder: Path, name: str) -> None:
     timed_run(folder / name, RUNS[name])
     write_atomically(ROOT / "training" / f"{name}.json", (folder / name / "model.json").read_bytes())
-    if RUNS[name] == name:
+    if read_case(RUNS[name].split()[0]).crush:  # fresh paths are dear, and the run's own are unseen
+        write_table(
+            Table(read_table(folder / name / "unseen.csv").paths), ROOT / f"tests/data/{name}-unseen.csv"
+        )
+    elif RUNS[name] == name:
         write_table(unseen_table(read_case(name), folder / "paths"), ROOT / f"tests/data/{name}-unseen.csv")
 
 
@@ -80,7 +85,7 @@ def costs(folder: Path) -> None:
     rows = []
     for name, arguments in RUNS.items():
         full, preview = timed_run(folder / name, arguments), ""
-        if name in ("kelvin3d", "kelvin-cyclic", "kelvin"):
+        if name in ("kelvin3d-crush", "kelvin3d", "kelvin-cyclic", "kelvin"):
             preview = duration(timed_run(folder / f"{name}-quick", f"{arguments} --quick").seconds)
         rows.append(
             [f"`hymnna run {arguments}`", duration(full.seconds), f"{full.memory / 1e9:.1f} GB", preview]

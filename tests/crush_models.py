@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from hymnna_umat import load_model, read_table
+from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.source import umat_source
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.kinematics import strain_components
-from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.learn.crush.parameters import Layout
 from hymnna_umat.learn.crush.trainer import form_of
 from hymnna_umat.model.crush import CrushModel

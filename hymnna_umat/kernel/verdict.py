@@ -79,7 +79,10 @@ def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[S
 def _about_crushing(
     model: Model, median: float, worst: float, energies: Sequence[Spread]
 ) -> Iterator[Reason]:
-    """The errors of the grid and of the block are independent of each other. Both come on top of the fit."""
+    """The errors of the grid and of the block are independent of each other. Both come on top of the fit.
+
+    Each is the mean of two paths. The worse of those is at most twice as large, so the worst takes that.
+    """
     energy = [
         max(values, default=0) for values in ([s.median for s in energies], [s.worst.error for s in energies])
     ]
@@ -89,21 +92,21 @@ def _about_crushing(
     parts = {name: error for name, error in known.items() if error is not None}
     cell, preview = float(np.linalg.norm(list(parts.values()))), model.origin.preview
     fit = max(median, energy[0]), max(worst, energy[1])
+    together = fit[0] + cell, fit[1] + 2 * cell
     if parts:
         text += (
             ". "
             + " and ".join(f"{name} may change {error:.1%}" for name, error in parts.items()).capitalize()
         )
-        text += f". Together that is {fit[0] + cell:.1%} and {fit[1] + cell:.1%}"
+        text += ". Together that is {:.1%} and {:.1%}".format(*together)
     if model.origin.relative_density or parts:
         for name in sorted(known.keys() - parts.keys()):
             yield "with care", f"What {name} may change is not known, and comes on top."
     else:
         text += ", against data whose own error is not known"
     # A preview's grid is coarse on purpose, and nobody is told to use it.
-    counted = 0 if preview else cell
-    grade: Grade = "no" if exceeds(fit[0] + counted, fit[1] + counted, FAILURE) else "with care"
-    if not exceeds(fit[0] + cell, fit[1] + cell, CARE):
+    grade: Grade = "no" if exceeds(*(fit if preview else together), FAILURE) else "with care"
+    if not exceeds(*together, CARE):
         yield "yes", f"{text}."
         return
     limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))

@@ -19,17 +19,16 @@ _POINTS = 3000
 class Gap:
     """Between the probes on the cell and on a better one."""
 
-    stress: float  # the larger stress error
-    energy: (
-        float  # the least share of the cell's work that the better one has absorbed, once past first yield
-    )
+    stress: float  # the mean stress error, which stands for a typical path
+    energy: float  # the least share of the cell's work that the better one absorbs, once past first yield
 
     @classmethod
     def between(cls, own: Sequence[LoadPath], better: Sequence[LoadPath]) -> "Gap | None":
         pairs = [pair for pair in zip(own, better, strict=True) if min(len(path.strain) for path in pair) > 2]
         if not pairs:
             return None
-        return cls(max(_distance(*pair) for pair in pairs), min(_work_share(*pair) for pair in pairs))
+        distances, shares = ([measure(*pair) for pair in pairs] for measure in (_distance, _work_share))
+        return cls(float(np.mean(distances)), min(shares))
 
 
 def _distance(path: LoadPath, reference: LoadPath) -> float:

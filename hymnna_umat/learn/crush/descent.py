@@ -10,13 +10,13 @@ from hymnna_umat.kernel.crush_rollout import Springs, roll_out
 from hymnna_umat.learn.crush.parameters import Layout, Unknowns
 from hymnna_umat.tensors import Array
 
-BATCH = 8  # paths
-RATE = 0.04
-DECAY = 1e-5
-TOLERANCE = 0.01  # of a row's scale; the last small step of Newton's method is added to its result
-CLIP = 2.0  # times the usual size of the gradient
-BY_LENGTH = 0.7
-FOCUS = 0.3
+_BATCH = 8  # paths
+_RATE = 0.04  # at its highest
+_DECAY = 1e-5  # of the unknowns toward zero, which smooths the model between its paths
+_TOLERANCE = 0.01  # of a row's scale; the last small step of Newton's method is added to its result
+_CLIP = 2.0  # times the usual size of the gradient
+_BY_LENGTH = 0.7  # of a row's weight; the rest is even, so that the short rows at first yield count too
+_FOCUS = 0.3  # the power of a path's error in its weight
 THREADS = 2  # fixed, so that the result does not depend on the machine
 
 
@@ -48,8 +48,8 @@ class Descent:
             share = (number + 0.5) / self.passes
             self._weigh(share)
             order = np.random.default_rng([self.seed, number]).permutation(count)
-            rate = RATE * min(1, (number + 1) / 5) * (1 + np.cos(np.pi * share)) / 2
-            for batch in np.array_split(order, -(-count // BATCH)):
+            rate = _RATE * min(1, (number + 1) / 5) * (1 + np.cos(np.pi * share)) / 2
+            for batch in np.array_split(order, -(-count // _BATCH)):
                 carry_on()
                 self._step(self._gradient(batch, pool), rate)
         return self.state
@@ -58,15 +58,15 @@ class Descent:
         """Rows count by their length and by their number. Later, a path counts for more if it is far off."""
         springs, sizes = self.springs, np.diff(self.springs.ends)
         errors = springs.errors + 0.01
-        paths = np.clip(errors / np.median(errors), 0.3, 4) ** (FOCUS * (share > 0.2))
-        rows = BY_LENGTH * springs.lengths + (1 - BY_LENGTH) * np.repeat(1 / sizes, sizes)
+        paths = np.clip(errors / np.median(errors), 0.3, 4) ** (_FOCUS * (share > 0.2))
+        rows = _BY_LENGTH * springs.lengths + (1 - _BY_LENGTH) * np.repeat(1 / sizes, sizes)
         springs.rows[:, 2] = rows * np.repeat(paths, sizes)
 
     def _gradient(self, batch: Array, pool: Executor) -> Array:
         weights, group = self.layout.weights(self.x), self.layout.size.group
 
         def part(chosen: Array) -> dict[str, Array]:
-            return roll_out(weights, group, self.springs, chosen, TOLERANCE, with_gradient=True)
+            return roll_out(weights, group, self.springs, chosen, _TOLERANCE, with_gradient=True)
 
         parts = list(pool.map(part, np.array_split(batch, min(THREADS, len(batch)))))
         by = {name: np.sum([own[name] for own in parts], axis=0) / len(batch) for name in parts[0]}
@@ -78,10 +78,10 @@ class Descent:
             self.springs.offsets[:] = 0
             return
         steps, usual = self._counts
-        kept = min(size, CLIP * usual)
+        kept = min(size, _CLIP * usual)
         self._counts = np.array([steps + 1, 0.95 * usual + 0.05 * kept if steps else size])
         x = self._flat(self.x)
-        gradient = gradient * kept / max(size, 1e-300) + DECAY * x
+        gradient = gradient * kept / max(size, 1e-300) + _DECAY * x
         rates = np.array([[0.1], [0.01]])
         self._moments = self._moments + rates * ([gradient, gradient**2] - self._moments)
         mean, square = self._moments / (1 - (1 - rates) ** (steps + 1))

@@ -23,8 +23,8 @@ from hymnna_umat.tensors import Array
 
 Unknowns = dict[str, Array]
 
-INPUT = 4.5  # the network sees so many times the strain
-CHANGE = 3.0
+_INPUT = 4.5  # the network sees so many times the strain
+_CHANGE = 3.0  # unknowns of one let the constants change by about so many times their size
 
 
 def _power(matrix: Array, exponent: float) -> Array:
@@ -54,7 +54,7 @@ class Layout:
 
     @property
     def _input(self) -> Array:
-        return np.append(np.full(6, INPUT * 0.8 / self.reach), 1)[:, None]
+        return np.append(np.full(6, _INPUT * 0.8 / self.reach), 1)[:, None]
 
     def start(self, rng: np.random.Generator) -> Unknowns:
         size, variables = self.size, 6 + self.size.modes
@@ -84,7 +84,7 @@ class Layout:
 
     @property
     def _change(self) -> float:
-        return CHANGE / self.size.neurons**0.5
+        return _CHANGE / self.size.neurons**0.5
 
     @property
     def _mix(self) -> float:
