@@ -22,8 +22,7 @@ from hymnna_umat import Table, read_case, read_table, write_table
 from hymnna_umat.files import write_atomically
 
 ROOT = Path(__file__).parents[1]
-RUNS = {  # the arguments of each
-    "kelvin3d-crush": "kelvin3d-crush",
+RUNS = {  # the arguments of those at small strain
     "kelvin3d": "kelvin3d",
     "kelvin-cyclic": "kelvin-cyclic",
     "kelvin": "kelvin",
@@ -71,19 +70,20 @@ def timed_run(folder: Path, arguments: str) -> Cost:
 
 
 def remake(folder: Path, name: str) -> None:
-    timed_run(folder / name, RUNS[name])
+    arguments = RUNS.get(name, name)
+    timed_run(folder / name, arguments)
     write_atomically(ROOT / "training" / f"{name}.json", (folder / name / "model.json").read_bytes())
-    if read_case(RUNS[name].split()[0]).crush:  # fresh paths are dear, and the run's own are unseen
+    if read_case(arguments.split()[0]).crush:  # fresh paths are dear, and the run's own are unseen
         write_table(
             Table(read_table(folder / name / "unseen.csv").paths), ROOT / f"tests/data/{name}-unseen.csv"
         )
-    elif RUNS[name] == name:
+    elif arguments == name:
         write_table(unseen_table(read_case(name), folder / "paths"), ROOT / f"tests/data/{name}-unseen.csv")
 
 
-def costs(folder: Path) -> None:
+def costs(folder: Path, runs: dict[str, str] = RUNS) -> None:
     rows = []
-    for name, arguments in RUNS.items():
+    for name, arguments in runs.items():
         full, preview = timed_run(folder / name, arguments), ""
         if name in ("kelvin3d-crush", "kelvin3d", "kelvin-cyclic", "kelvin"):
             preview = duration(timed_run(folder / f"{name}-quick", f"{arguments} --quick").seconds)

@@ -48,10 +48,8 @@ def measure(folder: Path, shape: str, density: float, crushed: bool) -> list[flo
     )
     loadings = []
     for component, factor in ((0, 1), (3, 2)):
-        target, free = (
-            np.outer(factor * ROWS, np.eye(6)[component]),
-            np.tile(np.arange(6) != component, (6, 1)),
-        )
+        target = np.outer(factor * ROWS, np.eye(6)[component])
+        free = np.tile(np.arange(6) != component, (6, 1))
         finite = replace(FiniteLoading.along(str(component), target), stress_controlled=free)
         loadings.append(finite if crushed else LongRay(str(component), target, free))
     found = simulate(case, loadings, workers=1)

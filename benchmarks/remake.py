@@ -24,6 +24,7 @@ STEPS = {
     "kelvin-cyclic": "bundled {folder} kelvin-cyclic",
     "kelvin3d": "bundled {folder} kelvin3d",
     "kelvin-damage": "bundled {folder} kelvin-damage",
+    "kelvin3d-crush": "bundled {folder} kelvin3d-crush",
     "run-times": "bundled {folder}",
     "decks": "structures.applications abaqus_inputs",
     "overview": "overview_picture docs/images/overview.png",
@@ -49,6 +50,13 @@ STEPS = {
     "beam": "structures.beam {folder}/structures docs/images",
     "punch": "structures.punch {folder}/structures docs/images",
     "plate": "structures.plate {folder}/structures",
+    "crush-run": "crush_models run {folder}",
+    "crush-cases": "crush_models cases {folder} docs/images/crush-curves.png",
+    "crush-curves": "crush_models curves {folder}",
+    "crush-grid": "crush_grid {folder}",
+    "crush-soft": "crush_solver soft {folder} {public}",
+    "crush-solver": "crush_solver speed",
+    "crush-speed": "crush_speed",
 }
 
 
@@ -91,8 +99,8 @@ def main() -> None:
     if unknown := [name for name in arguments.steps if name not in STEPS]:
         parser.error(f"there is no step {unknown[0]}")
     names = arguments.steps or list(STEPS)
-    if "public" in names and not arguments.public:
-        names.remove("public")
+    if not arguments.public and any("{public}" in STEPS[name] for name in names):
+        names = [name for name in names if "{public}" not in STEPS[name]]
         print("Without --public, the figures on the published data stay as they are.")
     places = {"folder": ROOT / "build" / "remake", "public": arguments.public and arguments.public.resolve()}
     commands = {

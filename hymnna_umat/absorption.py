@@ -42,9 +42,8 @@ class CrushCurve:
     def label(self) -> str:
         """As Miller indices, if they are small."""
         for largest in (1, 2, 3):
-            if np.allclose(
-                indices := self.line / np.abs(self.line).max() * largest, indices.round(), atol=0.05
-            ):
+            indices = self.line / np.abs(self.line).max() * largest
+            if np.allclose(indices, indices.round(), atol=0.05):
                 return "[" + "".join(f"{round(index)}" for index in indices) + "]"
         return "(" + ", ".join(f"{value:.2f}" for value in self.line) + ")"
 
@@ -66,7 +65,6 @@ class Absorption:
         efficiency = work / np.maximum(largest, 1e-300)
         top = np.maximum(efficiency - _NEAR_THE_BEST * efficiency.max(), 0)
         end = float(np.average(strain, weights=top)) if not top[-1] else float(strain[-1])
-        energy, peak = (
-            float(np.interp(x, strain, y)) for x, y in ((end, work), (min(end, _FIRST_PEAK), largest))
-        )
+        energy = float(np.interp(end, strain, work))
+        peak = float(np.interp(min(end, _FIRST_PEAK), strain, largest))
         return cls(peak, energy / end, end, energy, densified=not top[-1])

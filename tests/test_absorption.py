@@ -22,10 +22,8 @@ def test_a_flat_curve_has_not_densified():
 
 def test_the_line_is_found_and_a_confined_path_is_none():
     line = np.outer([1, 1, 0], [1, 1, 0]) / 2
-    strain, stress = (
-        np.outer(-STRAIN, strain_components(line)),
-        np.outer(-1 - STRAIN, stress_components(line)),
-    )
+    strain = np.outer(-STRAIN, strain_components(line))
+    stress = np.outer(-1 - STRAIN, stress_components(line))
     curve = CrushCurve.of(LoadPath("free", strain, stress))
     assert curve.label == "[110]" and curve.stress == pytest.approx(1 + STRAIN)
     assert CrushCurve.of(LoadPath("confined", strain, stress - [0.3, 0.3, 0.3, 0, 0, 0])) is None

@@ -1,5 +1,6 @@
 """From a case with [crush] to a table of paths at finite strain."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
@@ -143,11 +144,7 @@ class Crusher:
             return doubts.Gap.between(own, solve(self.solver(grid, cells), probes))
 
         # Voxels are split evenly, so that their shape stays the same.
-        finer = (
-            2 * self.resolution
-            if isinstance(self.case.cell, Voxels)
-            else round(doubts.FINER * self.resolution + 0.1)
-        )
+        finer = math.ceil(self.resolution * (2 if isinstance(self.case.cell, Voxels) else doubts.FINER))
         ratio = finer / self.resolution
         fits = self.grid.counts.prod() * ratio**3 < MOST_BOXES
         grid_error = doubts.grid_error(gap(self.drawing.grid(finer), cells), ratio) if fits else None

@@ -39,10 +39,8 @@ def umat_source(materials: Sequence[Material]) -> str:
             "model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(code)
         )
         space = material.model.space.name
-        small, finite = (
-            (f"{space}_elements", "guards", *host.files),
-            ("finite/stretch", "finite/guards", *host.finite_files),
-        )
+        small = (f"{space}_elements", "guards", *host.files)
+        finite = ("finite/stretch", "finite/guards", *host.finite_files)
         hosting = ("job", *host.services, "messages", *(finite if material.model.is_finite else small))
         files = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in hosting))
         names.append(linker.add([*modules(settings, files), data], number)[f"khymnna_{host.name}"])

@@ -95,11 +95,9 @@ class _Driver:
         lengths = np.array([len(path.strain) for path in paths])
         starts = np.cumsum(lengths) - lengths
         goals = _Goals(*(np.concatenate([getattr(path, f.name) for path in paths]) for f in fields(_Goals)))
-        now, record, calls = (
-            self._at_rest(len(paths)),
-            self._at_rest(lengths.sum()),
-            np.zeros(lengths.sum(), int),
-        )
+        now = self._at_rest(len(paths))
+        record = self._at_rest(lengths.sum())
+        calls = np.zeros(lengths.sum(), int)
         for step in range(lengths.max()):
             active = np.flatnonzero(lengths > step)
             rows = starts[active] + step

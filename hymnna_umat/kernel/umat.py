@@ -93,10 +93,8 @@ class Umat:
         perturbation: bool = False,
     ) -> Response:
         """The same under NLGEOM, from the deformation gradients at the start and at the end."""
-        shape, gradients = (
-            np.shape(np.atleast_2d(stress)),
-            [np.array(f, float, ndmin=3) for f in (before, after)],
-        )
+        shape = np.shape(np.atleast_2d(stress))
+        gradients = [np.array(f, float, ndmin=3) for f in (before, after)]
         if shape[1:] not in ((4,), (6,)) or any(f.shape != (shape[0], 3, 3) for f in gradients):
             raise HymnnaError(
                 "stress needs the shape (points, 6) or (points, 4), and each gradient (points, 3, 3)"

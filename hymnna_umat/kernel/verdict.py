@@ -83,38 +83,31 @@ def _about_crushing(
 
     Each is the mean of two paths. The worse of those is at most twice as large, so the worst takes that.
     """
-    energy = [
-        max(values, default=0) for values in ([s.median for s in energies], [s.worst.error for s in energies])
-    ]
+    energy = (
+        max((spread.median for spread in energies), default=0),
+        max((spread.worst.error for spread in energies), default=0),
+    )
     text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
-    text += f", and in energy {energy[0]:.1%} and {energy[1]:.1%}"
-    known = {"the cell's grid": model.origin.mesh_error, "a larger block of cells": model.origin.block_error}
-    parts = {name: error for name, error in known.items() if error is not None}
-    cell, preview = float(np.linalg.norm(list(parts.values()))), model.origin.preview
-    fit = max(median, energy[0]), max(worst, energy[1])
+    text += ", and in energy {:.1%} and {:.1%}".format(*energy)
+    grid, block, preview = model.origin.mesh_error, model.origin.block_error, model.origin.preview
+    doubts = {"the cell's grid": grid, "a larger block of cells": block}
+    known = [f"{name} may change {error:.1%}" for name, error in doubts.items() if error is not None]
+    fit, cell = (max(median, energy[0]), max(worst, energy[1])), float(np.hypot(grid or 0, block or 0))
     together = fit[0] + cell, fit[1] + 2 * cell
-    if parts:
-        text += (
-            ". "
-            + " and ".join(f"{name} may change {error:.1%}" for name, error in parts.items()).capitalize()
-        )
-        text += ". Together that is {:.1%} and {:.1%}".format(*together)
-    if model.origin.relative_density or parts:
-        for name in sorted(known.keys() - parts.keys()):
+    if known:
+        text += ". {}. Together that is {:.1%} and {:.1%}".format(" and ".join(known).capitalize(), *together)
+    if model.origin.relative_density or known:
+        for name in (name for name, error in doubts.items() if error is None):
             yield "with care", f"What {name} may change is not known, and comes on top."
     else:
         text += ", against data whose own error is not known"
-    # A preview's grid is coarse on purpose, and nobody is told to use it.
-    grade: Grade = "no" if exceeds(*(fit if preview else together), FAILURE) else "with care"
     if not exceeds(*together, CARE):
         yield "yes", f"{text}."
         return
+    # A preview's grid is coarse on purpose, and nobody is told to use it.
+    grade: Grade = "no" if exceeds(*(fit if preview else together), FAILURE) else "with care"
     limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
-    key = (
-        "resolution"
-        if parts.get("the cell's grid", 0) >= parts.get("a larger block of cells", 0)
-        else "cells"
-    )
+    key = "resolution" if (grid or 0) >= (block or 0) else "cells"
     advice = f" Raising {key} under [crush] would help most." * bool(cell > fit[0] and not preview)
     yield grade, f"{text}; the limits are {limits}.{advice}"
 

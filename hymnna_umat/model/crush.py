@@ -95,12 +95,9 @@ class CrushModel(Model):
     def read(cls, root: Entry, scales: dict[str, Any], **common: Any) -> "CrushModel":
         if common["plane"] != "solid":
             raise root["plane"].error("must be solid for the crush form")
-        weights = read_weights(root["weights"], scales["symmetry"].group)
-        expected = mandel_stiffness(common["stiffness"])
-        if (
-            np.abs(virgin_stiffness(weights, scales["symmetry"].group) - expected).max()
-            > 1e-8 * expected.max()
-        ):
+        group = scales["symmetry"].group
+        weights, expected = read_weights(root["weights"], group), mandel_stiffness(common["stiffness"])
+        if np.abs(virgin_stiffness(weights, group) - expected).max() > 1e-8 * expected.max():
             raise root["weights"].error("must give the stiffness")
         low, high = root["yield_strains"].positive(2).tolist()
         if not low <= 1 <= high <= 1000:

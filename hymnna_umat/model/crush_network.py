@@ -128,8 +128,6 @@ def read_weights(entry: Entry, group: Group) -> CrushWeights:
         raise entry["gain"].error(f"the limits are {MAX_DIRECTIONS} directions and {MAX_MODES} modes")
     if len(variable_maps(SOLID, group, variables - 6)[0]) != variables:
         raise entry["gain"].error("its modes are not whole families under the symmetry")
-    gain, ball = (
-        entry["gain"].array(neurons + 1, *shape[1:]),
-        entry["ball"].array(neurons + 1, directions + 1, units),
-    )
+    gain = entry["gain"].array(neurons + 1, *shape[1:])
+    ball = entry["ball"].array(neurons + 1, directions + 1, units)
     return PlasticWeights(hidden, gain, ball, float(entry["radius"].positive()))

@@ -13,9 +13,7 @@ class Foam:
     strength_ratio: float  # k: the uniaxial over the hydrostatic strength
     plastic_poissons_ratio: float
     hardening: Array  # rows of the Cauchy stress and the logarithmic plastic strain in uniaxial compression
-    errors: (
-        Array  # the median and the worst, of the stress and then of the energy, on paths it was not fitted to
-    )
+    errors: Array  # on held-out paths: the median and the worst, of the stress and then of the energy
 
     @classmethod
     def read(cls, entry: Entry) -> "Foam":

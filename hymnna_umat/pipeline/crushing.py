@@ -1,6 +1,7 @@
 """Trying a crush model against its cell, also with other solids."""
 
 from dataclasses import replace
+from itertools import takewhile
 
 import numpy as np
 
@@ -34,12 +35,8 @@ def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
     umat, curves = compile_umat(model), uniaxial_curves(data.paths)
     *first, last = check(umat, unseen)
     checks = (*first, *([check_curves(umat, curves, crusher.grid.prism)] if curves else []), last)
-    return Trial(
-        umat,
-        unseen,
-        checks,
-        CellEvidence(crusher.grid.mesh, film=film_of(case, data), curves=curves, prism=crusher.grid.prism),
-    )
+    cell = CellEvidence(crusher.grid.mesh, film=film_of(case, data), curves=curves, prism=crusher.grid.prism)
+    return Trial(umat, unseen, checks, cell)
 
 
 def _served_yield_strains(
@@ -48,27 +45,21 @@ def _served_yield_strains(
     """The cell is crushed again with a weaker and a stronger solid, and the model follows with its PROPS."""
     shop.say("Finding the yield strains that the model serves.")
     umat = compile_umat(replace(model, yield_strains=(_FACTORS[0][-1], _FACTORS[1][-1])))
-    (modulus, strength), ends = model.props, list(SAME_SOLID)
+    modulus, strength = model.props
 
     def error(table: Table, factor: float) -> float:
-        return float(
-            np.mean(
-                [e.error for e in crush_errors(umat, table.paths[:_PROBES], (modulus, factor * strength))[0]]
-            )
-        )
+        errors, _ = crush_errors(umat, table.paths[:_PROBES], (modulus, factor * strength))
+        return float(np.mean([own.error for own in errors]))
 
-    usual = error(unseen, 1)
-    for end, factors in enumerate(_FACTORS):
-        for factor in factors:
-            other = Crusher(
-                replace(case, materials=tuple(_stronger(solid, factor) for solid in case.materials))
-            )
-            if (
-                error(other.table(other.unseen_courses(_PROBES, UNSEEN_SEED), shop.means), factor)
-                > usual + _WORSE
-            ):
-                break
-            ends[end] = factor
+    def holds(factor: float) -> bool:
+        solids = tuple(_stronger(solid, factor) for solid in case.materials)
+        other = Crusher(replace(case, materials=solids))
+        return error(other.table(other.unseen_courses(_PROBES, UNSEEN_SEED), shop.means), factor) <= allowed
+
+    allowed = error(unseen, 1) + _WORSE
+    ends = [
+        [same, *takewhile(holds, factors)][-1] for same, factors in zip(SAME_SOLID, _FACTORS, strict=True)
+    ]
     shop.say(f"It serves {ends[0]:g} to {ends[1]:g} times the yield strain of the case.")
     return ends[0], ends[1]
 

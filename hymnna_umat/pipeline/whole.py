@@ -62,10 +62,8 @@ def run(
     claim(files, chosen.files, force)
     require_compiler()
 
-    shop, background = (
-        Workshop(Means(checkpoint, workers, scheduler), progress, path_progress),
-        ThreadPoolExecutor(1),
-    )
+    shop = Workshop(Means(checkpoint, workers, scheduler), progress, path_progress)
+    background = ThreadPoolExecutor(1)
     if form in ("paper", "scaled"):  # compiles while the cell is solved
         background.submit(surface_kernel, form, chosen.damage is not None)
     data = solved(chosen, shop, "Solving the training paths", None)

@@ -98,17 +98,13 @@ def _draw_frames(axes: Sequence[Axes], film: Film, frames: Sequence[int], extrem
 
 def _draw_curve(ax: Axes, path: LoadPath, marked: Sequence[int]) -> None:
     if curve := CrushCurve.of(path):
-        x, y, labels = (
-            curve.strain,
-            curve.stress,
-            (f"nominal compression along {curve.label}", "nominal stress"),
-        )
+        x = curve.strain
+        y = curve.stress
+        labels = (f"nominal compression along {curve.label}", "nominal stress")
     else:
-        x, y, labels = (
-            travelled(path.strain),
-            stress_norm(path.stress),
-            ("strain travelled", "norm of the stress"),
-        )
+        x = travelled(path.strain)
+        y = stress_norm(path.stress)
+        labels = ("strain travelled", "norm of the stress")
     x, y = np.append(0, x), np.append(0, y)
     ax.plot(x, y, color=COLOURS[0], lw=1.6)
     ax.plot(x[marked], y[marked], "o", color=COLOURS[1])

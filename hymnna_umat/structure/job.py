@@ -50,6 +50,8 @@ def solve(
     """
     given = model if isinstance(model, Mapping) else {} if model is None else {"": model}
     models = {name.upper(): own if isinstance(own, Model) else load_model(own) for name, own in given.items()}
+    if any(own.is_finite for own in models.values()):
+        raise HymnnaError("solve is for small strain, and a crush model needs a solver with NLGEOM")
     served: dict[str, str] = {}  # the key of each material's model
     compiled = cache(lambda key: compile_umat(models[key]))
 

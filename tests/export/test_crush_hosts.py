@@ -74,20 +74,16 @@ def test_the_axes_and_other_constants_in_single_precision():
 
 def test_the_data_check_is_elastic_and_leaves_the_state():
     host, strain = explicit("bundled"), np.random.default_rng(2).normal(size=(5, 6))
-    points, stiffness = (
-        host.step(host.virgin(5), host.from_voigt(strain, 0.5), time=0, effmod=1),
-        host.material.model.stiffness,
-    )
+    points = host.step(host.virgin(5), host.from_voigt(strain, 0.5), time=0, effmod=1)
+    stiffness = host.material.model.stiffness
     np.testing.assert_allclose(points.stress, host.from_voigt(strain @ stiffness), atol=1e-8)
     assert not points.state.any()
     assert host.moduli @ (1, 4 / 3) == pytest.approx(1.25 * largest_wave_modulus(stiffness), rel=0.2)
 
 
 def test_explicit_is_told_the_stiffness_as_it_grows():
-    umat, strains = (
-        crush_umat("bundled"),
-        np.linspace(0, 1, 501)[1:, None, None] * [[-0.87, 0, 0, 0, 0, 0], [-0.5, -0.5, 0, -0.2, 0, 0]],
-    )
+    umat = crush_umat("bundled")
+    strains = np.linspace(0, 1, 501)[1:, None, None] * [[-0.87, 0, 0, 0, 0, 0], [-0.5, -0.5, 0, -0.2, 0, 0]]
     found, ratios = through_vumat(explicit("bundled"), strains, effmod=1), []
     for (points, moduli), stretch in list(zip(found, stretch_of(strains), strict=True))[3::31]:
         tangents = umat.deform(np.zeros((2, 6)), points.state, stretch, stretch, perturbation=True).tangent
@@ -123,11 +119,9 @@ def test_calculix_gets_the_second_piola_kirchhoff_stress(tmp_path):
         text = "".join(" ".join(map(str, step)) + "\n" for step in steps)
         return np.loadtxt(run(tmp_path, "./host", "FOAM", "no", "crush", input=text).splitlines()[-2:])
 
-    (last, inverted), nudge, stretch = (
-        last_rows(0),
-        1e-8 * np.array([1, -2, 0.5, 1, 3, -1]),
-        history.gradient[-1],
-    )
+    last, inverted = last_rows(0)
+    nudge = 1e-8 * np.array([1, -2, 0.5, 1, 3, -1])
+    stretch = history.gradient[-1]
     second = stress_tensor(last[1:7])
     np.testing.assert_allclose(stress_components(stretch @ second), history.stress[-1], atol=1e-8)
     assert last[7:].reshape(6, 6).T @ nudge == pytest.approx(last_rows(nudge)[0, 1:7] - last[1:7], rel=1e-4)
@@ -161,21 +155,16 @@ def test_the_one_element_deck_crushes_and_unloads_as_the_umat_does(tmp_path):
         crush_umat("bundled"), [FiniteLoading.along("one", expected.strain)], props=(140000, 560)
     )
     np.testing.assert_allclose(history.stress, expected.stress, atol=0.01)
-    assert (
-        expected.strain[:, 0].min() < -0.6 and 0 < expected.stress[-1, 0] / expected.stress[:, 0].min() < 0.15
-    )
+    assert expected.strain[:, 0].min() < -0.6
+    assert 0 < expected.stress[-1, 0] / expected.stress[:, 0].min() < 0.15
 
     deck, card = ((tmp_path / name).read_text() for name in ("one_element.inp", "material.inp"))
-    assert (
-        deck.count("*STEP, NLGEOM=YES, UNSYMM=YES") == 2
-        and f"RIGHT, 1, 1, {expected.strain[-1, 0]:.6g}\n" in deck
-    )
+    assert deck.count("*STEP, NLGEOM=YES, UNSYMM=YES") == 2
+    assert f"RIGHT, 1, 1, {expected.strain[-1, 0]:.6g}\n" in deck
     assert "CONSTANTS=2, UNSYMM" in deck and "CONSTANTS=8, UNSYMM\n140000.0, 560.0, 1.0, 1.0, 0.0," in card
     foam = (tmp_path / "crushable_foam.inp").read_text()
-    assert (
-        f"*CRUSHABLE FOAM HARDENING\n{2 * model.foam.hardening[0, 0]:.6G}, 0\n" in foam
-        and "in the median" in foam
-    )
+    assert f"*CRUSHABLE FOAM HARDENING\n{2 * model.foam.hardening[0, 0]:.6G}, 0\n" in foam
+    assert "in the median" in foam
 
 
 @pytest.mark.parametrize(
@@ -203,3 +192,8 @@ def test_the_model_file_keeps_every_bit_and_is_checked(tmp_path, name):
     file.write_text(json.dumps(document))
     with pytest.raises(hy.HymnnaError, match="key weights: must give the stiffness"):
         hy.load_model(file)
+
+
+def test_the_deck_solver_refuses_it_at_once(tmp_path):
+    with pytest.raises(hy.HymnnaError, match="solve is for small strain"):
+        hy.solve(tmp_path / "job.inp", random_crush("plain"), tmp_path)

@@ -76,9 +76,8 @@ def test_plane_strain_and_axisymmetric_elements_get_the_solids_answer():
     umat = crush_umat("bundled")
     gradient = Rotation.from_rotvec([0, 0, 1.0]).as_matrix() @ [[0.6, 0.1, 0], [0, 1.05, 0], [0, 0, 1.1]]
     solid, ring = (umat.deform(*at_rest(umat, 1, ntens), gradient) for ntens in (6, 4))
-    assert np.array_equal(solid.stress[:, :4], ring.stress) and np.array_equal(
-        solid.tangent[:, :4, :4], ring.tangent
-    )
+    assert np.array_equal(solid.stress[:, :4], ring.stress)
+    assert np.array_equal(solid.tangent[:, :4, :4], ring.tangent)
 
 
 def test_the_axes_turn_the_cell():
@@ -146,9 +145,8 @@ def test_a_model_of_small_strain_shares_the_file_but_not_the_paths():
 def test_the_bundled_model_on_fresh_paths(data):
     errors = crush_errors(crush_umat("bundled"), hy.read_table(data / "kelvin3d-crush-unseen.csv").paths)[0]
     assert len(errors) >= 48
-    assert not Spread.of(errors).exceeds((0.04, 0.11)) and not spread_of(errors, "energy").exceeds(
-        (0.025, 0.1)
-    )
+    assert not Spread.of(errors).exceeds((0.04, 0.11))
+    assert not spread_of(errors, "energy").exceeds((0.025, 0.1))
 
 
 @pytest.mark.parametrize(

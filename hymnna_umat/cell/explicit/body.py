@@ -13,9 +13,7 @@ from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.kernel.dynamics import LANES
 from hymnna_umat.tensors import Array
 
-IMPERFECTION = (
-    0.01  # the scatter of the weights. Without it, round-off would choose when and how a strut buckles
-)
+IMPERFECTION = 0.01  # the scatter of the weights; without it, round-off would choose how a strut buckles
 _PENALTY = 0.075  # of the constrained modulus: 0.1 E at a Poisson's ratio of 0.3
 _FADING = 0.25, 0.5  # the shares of a brick between which its ball gains its stiffness
 _WAVES = 24
@@ -47,19 +45,14 @@ class Body:
     @classmethod
     def of(cls, grid: Grid, materials: tuple[Material, ...], cells: int, imperfection: float) -> "Body":
         """`cells` is how many the grid has along a side."""
-        modulus, spacing = (
-            max(m.youngs_modulus for m in materials),
-            grid.spacing / grid.spacing.prod() ** (1 / 3),
-        )
+        modulus = max(m.youngs_modulus for m in materials)
+        spacing = grid.spacing / grid.spacing.prod() ** (1 / 3)
         constants, table = _solids(materials, modulus)
         places, corners = grid.numbered(CORNERS, periodic=True)
         phase = grid.phase[*grid.bricks.T]
         batches = -(-np.bincount(phase, minlength=len(materials)) // LANES)
-        slots = (
-            np.arange(len(phase))
-            - np.searchsorted(phase, phase)
-            + LANES * (batches.cumsum() - batches)[phase]
-        )
+        within_phase = np.arange(len(phase)) - np.searchsorted(phase, phase)
+        slots = LANES * (batches.cumsum() - batches)[phase] + within_phase
 
         def batched(values: Array, dtype: type) -> Array:
             filled = np.zeros((batches.sum() * LANES, 8), dtype)

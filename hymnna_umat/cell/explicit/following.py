@@ -80,9 +80,8 @@ class Follower:
                 rows.append(row)
                 if self.limits and self.limits.is_reached(self.motion):
                     break
-                kept = {n: own for n, own in kept.items() if n >= len(rows) - 2} | {
-                    len(rows): deepcopy(self.now)
-                }
+                kept[len(rows)] = deepcopy(self.now)
+                kept.pop(len(rows) - 3, None)
                 continue
             tries, furthest = (tries + 1 if len(rows) <= furthest + 2 else 1), max(furthest, len(rows))
             if tries > _RETRIES:
@@ -117,9 +116,8 @@ class Follower:
             steps = int(min(STEPS, remaining))
             part = left * steps / remaining
             left -= part
-            if not self._advance(
-                steps, change * part / steps, self._control(leg, end + left * (start - end))
-            ):
+            control = self._control(leg, end + left * (start - end))
+            if not self._advance(steps, change * part / steps, control):
                 return False
             if self.limits and self.limits.is_reached(motion):
                 break

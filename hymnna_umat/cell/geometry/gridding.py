@@ -22,9 +22,7 @@ MOST_BOXES = 160**3
 class _Rule:
     """How a kind of solid is drawn. benchmarks/crush_grid.py shows what these reach."""
 
-    brick: (
-        float  # over the solid's volume per area, which is half a strut's radius or half a sheet's thickness
-    )
+    brick: float  # over the solid's volume per area: half a strut's radius, or half a sheet's thickness
     fewest: float  # bricks along the longest side
     power: float  # see Grid
 
@@ -73,9 +71,8 @@ class Drawing:
         oblique = np.average(
             27**0.5 * np.abs(unit(spans)).prod(axis=1), weights=np.linalg.norm(spans, axis=1)
         )
-        return _Rule(
-            *(a + oblique * (b - a) for a, b in zip(astuple(_STRUTS), astuple(_OBLIQUE_STRUTS), strict=True))
-        )
+        ends = zip(astuple(_STRUTS), astuple(_OBLIQUE_STRUTS), strict=True)
+        return _Rule(*(a + oblique * (b - a) for a, b in ends))
 
     def grid(self, resolution: int) -> Grid:
         counts = np.maximum(np.round(self.size / self.size.max() * resolution), 1).astype(int)

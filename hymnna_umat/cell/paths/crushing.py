@@ -12,17 +12,8 @@ from hymnna_umat.cell.paths.legs import COMPONENTS, Course, Leg, projector
 from hymnna_umat.tensors import Array, Group, unit
 
 ROWS = 60
-KINDS = (
-    "crush",
-    "mixed",
-    "turn",
-    "unload",
-    "tension",
-    "crush",
-    "mixed",
-    "turn",
-    "tension",
-)  # in these shares
+# In these shares.
+KINDS = ("crush", "mixed", "turn", "unload", "tension", "crush", "mixed", "turn", "tension")
 
 _LINES = ((1, 0, 0), (1, 1, 0), (1, 1, 1))
 _SPRINGS = 0.5, 200  # in plateau stresses for a unit strain

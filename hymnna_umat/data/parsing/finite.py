@@ -27,7 +27,7 @@ class Prescribed:
 
 
 def measure_of(records: Records, given: Measure | None, finite: bool | None) -> str | None:
-    """ "gradient", "logarithmic" or "nominal"; None at small strain. `finite` is what the caller needs."""
+    """The name of the measure, or "gradient"; None at small strain. `finite` is what the caller needs."""
     has_strain, has_gradient = (
         any(name in records.values for name in own) for own in (_STRAINS, layout.GRADIENT)
     )
@@ -61,11 +61,8 @@ def measured_rows(records: Records, measure: str, given: Measure | None) -> tupl
     if _STRESSES[0] not in records.values and layout.PIOLA[0] in records.values:
         symmetric = measure != "gradient" and not any(name in records.values for name in layout.PIOLA[6:])
         piola = _complete(records, layout.PIOLA[:6] if symmetric else layout.PIOLA)
-        return (
-            gradient,
-            strain,
-            piola if symmetric else kinematics.biot_from_piola(gradient, _matrices(piola)),
-        )
+        biot = piola if symmetric else kinematics.biot_from_piola(gradient, _matrices(piola))
+        return gradient, strain, biot
     stress = _complete(records, _STRESSES)
     if _is_nominal(records, measure, given):
         return gradient, strain, stress
@@ -84,9 +81,8 @@ def prescribed_rows(records: Records, measure: str, given: Measure | None) -> Pr
         mixing = tensor != tensor.mT
     else:
         tensor = kinematics.stretch_of(_strain(records, np.nan_to_num(values), measure))
-        mixing = (kinematics.strain_tensor(np.nan_to_num(values)) * (1 - np.eye(3)) != 0) & (
-            measure != "nominal"
-        )
+        shears = kinematics.strain_tensor(np.nan_to_num(values)) * (1 - np.eye(3))
+        mixing = (shears != 0) & (measure != "nominal")
     for row, axis in np.argwhere(mixing.any(axis=2) & kinematics.stress_tensor(free).any(axis=2))[:1]:
         advice = "prescribe a symmetric F there, or all of F"
         raise records.error(f"shears direction {axis + 1} and also leaves it free; {advice}", row)

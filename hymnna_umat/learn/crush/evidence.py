@@ -41,9 +41,8 @@ def first_stiffness(
         np.max(stress_norm(path.stress[:3]) / np.maximum(strain_norm(path.strain[:3]), 1e-9))
         for path in paths
     ]
-    return Elasticity(
-        voigt_stiffness(np.median(secants) * np.diag([2.0, *[0.7] * 5])), np.zeros((6, 6))
-    ), None
+    guess = voigt_stiffness(np.median(secants) * np.diag([2.0, *[0.7] * 5]))
+    return Elasticity(guess, np.zeros((6, 6))), None
 
 
 def stays_elastic(table: Table, paths: Sequence[LoadPath], findings: list[str]) -> bool:
@@ -70,11 +69,8 @@ def softens(paths: Sequence[LoadPath], findings: list[str]) -> bool:
     for path in paths:
         if strain_norm(path.strain[-1]) > 0.95 * row_lengths(path.strain).sum():
             along = path.stress @ unit(path.strain[-1])
-            falls.append(
-                np.max(
-                    1 - along / np.maximum(np.maximum.accumulate(along), 1e-300), where=along > 0, initial=0
-                )
-            )
+            peak = np.maximum(np.maximum.accumulate(along), 1e-300)
+            falls.append(np.max(1 - along / peak, where=along > 0, initial=0))
     if not falls or (count := sum(fall > _FALL for fall in falls)) < 0.2 * len(falls):
         return False
     findings.append(

@@ -113,10 +113,8 @@ class Layout:
             )
             found["ball"], found["ball_change"] = by["ball"][-1], self._change * through_constant("ball")
             by_gain = by["gain"][-1]
-        found["gain"], found["hidden"] = (
-            np.einsum("dku,jk->dju", by_gain, self._root),
-            by_hidden * self._input,
-        )
+        found["gain"] = np.einsum("dku,jk->dju", by_gain, self._root)
+        found["hidden"] = by_hidden * self._input
         if self.stiffness_known:  # leave out what would change it
             mirrors, pull = self.size.mirrors, np.einsum("dju,dku->jk", x["gain"], found["gain"])
             pull = np.sum(mirrors.mT @ (pull + pull.T) @ mirrors, axis=0) / (2 * self._count**2)

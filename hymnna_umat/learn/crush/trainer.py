@@ -68,10 +68,8 @@ class CrushTrainer:
         require_group(self.choices.symmetry, SOLID)
         paths = loaded_paths(table, findings)
         elasticity, origin = evidence.first_stiffness(table, paths, self.choices.stiffness)
-        self.stiffness_known, self.elastic = (
-            origin is not None,
-            evidence.stays_elastic(table, paths, findings),
-        )
+        self.stiffness_known = origin is not None
+        self.elastic = evidence.stays_elastic(table, paths, findings)
         self.softens = evidence.softens(paths, findings)
         if self.elastic and self.choices.modes:
             raise HymnnaError("--modes is for a solid that yields, and these data stay elastic")
@@ -128,11 +126,8 @@ class CrushTrainer:
         )
         self.progress(f"The model: {model.description}.")
         if foam:
-            self.progress(
-                "The best crushable foam of Abaqus is {:.0%} off in the median and {:.0%} at worst.".format(
-                    *foam.errors[0]
-                )
-            )
+            errors = "{:.0%} off in the median and {:.0%} at worst".format(*foam.errors[0])
+            self.progress(f"The best crushable foam of Abaqus is {errors}.")
         return model
 
     def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
@@ -179,11 +174,8 @@ class CrushTrainer:
         few = [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
         training, tested = [path for n, path in enumerate(few) if n % 4], Springs.of(few[::4])
         layout = self._layout(training, stiffness, group)
-        roll_out(
-            self._descend(f"pilot-{group}", layout, training, _PILOT, 0, lambda message: None)[0],
-            group,
-            tested,
-        )
+        weights, _ = self._descend(f"pilot-{group}", layout, training, _PILOT, 0, lambda message: None)
+        roll_out(weights, group, tested)
         return float(np.median(tested.errors))
 
     @staticmethod
@@ -199,13 +191,9 @@ class CrushTrainer:
             return Verdict(False, reason="the stiffness differs")
         if count < 12:
             return Verdict(True, tested=False)
-        wanted = SOLID.groups[SOLID.groups.index(known.group) + 1]
-        higher = [
-            group for group in SOLID.groups[::-1] if SOLID.groups.index(group) >= SOLID.groups.index(wanted)
-        ]
-        if any(error_with(group) < _FITS for group in higher) or error_with(wanted) < _CHANCE * error_with(
-            known.group
-        ):
+        higher = SOLID.groups[SOLID.groups.index(known.group) + 1 :]
+        fits = any(error_with(group) < _FITS for group in reversed(higher))
+        if fits or error_with(higher[0]) < _CHANCE * error_with(known.group):
             return Verdict(True)
         return Verdict(False, reason="a model without it fits clearly better")
 

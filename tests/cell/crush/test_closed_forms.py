@@ -155,7 +155,6 @@ def test_calculix_on_the_same_bricks(tmp_path, plastic):
     )
     last = np.array(printed[-3:], float)
     assert (last[:, 0] == 1).all()
-    tolerance = (
-        280 / 7000 if plastic else 0.015
-    )  # two variants of the plastic law differ by the elastic strain
+    # Two variants of the plastic law differ by the elastic strain.
+    tolerance = 280 / 7000 if plastic else 0.015
     np.testing.assert_allclose(own, np.diag(last[:, 1:]) / 36, atol=tolerance * np.abs(own).max())

@@ -151,10 +151,10 @@ def test_slender_cells_buckle_together(tmp_path):
     """A square grid sways at a quarter of the load at which one periodic cell buckles."""
     voxels = np.zeros((14, 14, 1), int)
     voxels[:2] = voxels[:, :2] = 1
-    case, messages = (
-        case_of(tmp_path, voxels, "youngs_modulus = 1\npoissons_ratio = 0.3", "paths = 1\ncompression = 0.2"),
-        [],
+    case = case_of(
+        tmp_path, voxels, "youngs_modulus = 1\npoissons_ratio = 0.3", "paths = 1\ncompression = 0.2"
     )
+    messages = []
     origin = hy.simulate(case, workers=1, announce=messages.append).origin
     assert origin.block_error > 0.3 and "write cells = 2" in messages[-1]
     assert 0 < origin.mesh_error < 0.3

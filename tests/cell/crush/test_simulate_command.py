@@ -41,9 +41,8 @@ def test_it_writes_a_table_pictures_and_the_designers_figures(tmp_path):
     assert 0.5 < end < 0.75 and 0.7 * peak < plateau < 1.3 * peak
     assert (energy, per_mass) == pytest.approx((plateau * end, energy / 0.2 / 2.7e-9), rel=2e-3)
     last = meshio.read(sorted((tmp_path / "vtu").glob("*.vtu"))[-1])
-    assert (
-        np.ptp(last.points[:, 0]) < 0.78 * np.ptp(last.points[:, 1]) and last.cell_data["PEEQ"][0].max() > 0.3
-    )
+    assert np.ptp(last.points[:, 0]) < 0.78 * np.ptp(last.points[:, 1])
+    assert last.cell_data["PEEQ"][0].max() > 0.3
     with Image.open(tmp_path / "a.gif") as gif, Image.open(tmp_path / "data-crushed.png") as picture:
         assert gif.n_frames > 20 and np.std(picture.convert("L")) > 10
 
@@ -68,11 +67,9 @@ def test_given_paths_keep_their_rotation(tmp_path):
 
 def test_it_resumes(tmp_path, monkeypatch):
     case, loadings = case_of(tmp_path, cross()), [uniaxial([-0.01 * n], name=f"p{n}") for n in (1, 2, 3)]
-    first, solved, follow = (
-        hy.simulate(case, loadings[:2], checkpoint=tmp_path / "kept", workers=1),
-        [],
-        CrushSolver.follow,
-    )
+    first = hy.simulate(case, loadings[:2], checkpoint=tmp_path / "kept", workers=1)
+    solved = []
+    follow = CrushSolver.follow
     monkeypatch.setattr(CrushSolver, "follow", lambda self, c: solved.append(c.name) or follow(self, c))
     again = hy.simulate(case, loadings, checkpoint=tmp_path / "kept", workers=1)
     assert solved == ["p3"] and np.array_equal(first.paths[1].stress, again.paths[1].stress)

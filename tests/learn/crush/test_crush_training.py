@@ -45,9 +45,8 @@ def test_training_and_the_umat_find_the_same_errors():
     roll_out(umat.model.weights, "cubic", springs, tolerance=1e-8)
     errors, histories = crush_errors(umat, some_paths()[:6])
     inside = [not history.state[-1, 3] for history in histories]
-    assert sum(inside) > 1 and np.array([e.error for e in errors])[inside] == pytest.approx(
-        springs.errors[inside], rel=1e-5
-    )
+    assert sum(inside) > 1
+    assert np.array([e.error for e in errors])[inside] == pytest.approx(springs.errors[inside], rel=1e-5)
 
 
 def test_bare_curves_need_no_flags(data, tmp_path):
@@ -59,15 +58,13 @@ def test_bare_curves_need_no_flags(data, tmp_path):
         np.array([6510.0, 2892.5, 1240.4]) * 7 / 11, rel=0.01
     )
     *checks, paths = hy.check(hy.compile_umat(model), hy.read_table(data / "kelvin-crush-test.csv"))
-    assert all(check.status in ("pass", "skip") for check in checks) and not paths.spread.exceeds(
-        (0.055, 0.16)
-    )
+    assert all(check.status in ("pass", "skip") for check in checks)
+    assert not paths.spread.exceeds((0.055, 0.16))
     assert model.foam.errors[0, 0] > 4 * paths.spread.median
 
     again = hy.train(table, quick=True, checkpoint=tmp_path, progress=messages.append)
-    assert np.array_equal(again.weights.gain, model.weights.gain) and any(
-        "Resuming" in text for text in messages
-    )
+    assert np.array_equal(again.weights.gain, model.weights.gain)
+    assert any("Resuming" in text for text in messages)
 
 
 def test_an_elastic_cell_without_symmetry_from_bare_curves():
@@ -135,10 +132,8 @@ def test_refusals(options, cause):
 def test_a_whole_run_of_a_plane_cell(tmp_path):
     case = case_file(tmp_path, 'shape = "holes"', crush="paths = 45\ncompression = 0.35\nresolution = 12")
     result = hy.run(case, tmp_path / "out", quick=True, workers=1)
-    checks, page = (
-        {check.name: check for check in result.checks},
-        (tmp_path / "out" / "report.html").read_text(),
-    )
+    checks = {check.name: check for check in result.checks}
+    page = (tmp_path / "out" / "report.html").read_text()
     assert result.model.verdict.grade == "preview" and checks["path error"].spread.median < 0.08
     assert "[100]" in checks["uniaxial crushing"].detail and "A larger block of cells" in page
     assert (

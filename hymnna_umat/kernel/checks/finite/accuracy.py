@@ -82,10 +82,8 @@ def check_curves(umat: Umat, cell: Sequence[CrushCurve], plane: bool) -> Check:
     gaps, details = [], []
     for curve in cell:
         try:
-            own, other = (
-                Absorption.of(crush_curve(umat, curve.line, curve.strain, plane)),
-                Absorption.of(curve),
-            )
+            own = Absorption.of(crush_curve(umat, curve.line, curve.strain, plane))
+            other = Absorption.of(curve)
         except HymnnaError as error:
             return Check("uniaxial crushing", "fail", f"along {curve.label}, {error}")
         gaps.append((own.plateau / other.plateau - 1, own.densification - other.densification))
