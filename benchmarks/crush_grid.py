@@ -40,12 +40,9 @@ def measure(folder: Path, shape: str, density: float, crushed: bool) -> list[flo
     if kept.exists():
         return json.loads(kept.read_text())
     case = read_case("kelvin3d-crush")
-    cell = replace(
-        case.cell, shape=SOLID_SHAPES[shape], relative_density=density, element_size=1 / BOXES[shape, density]
-    )
-    case = replace(
-        case, cell=cell, materials=(Material(1, 0.3, YIELD_STRAIN),), crush=case.crush if crushed else None
-    )
+    cell = replace(case.cell, shape=SOLID_SHAPES[shape], relative_density=density)
+    cell, solid = replace(cell, element_size=1 / BOXES[shape, density]), Material(1, 0.3, YIELD_STRAIN)
+    case = replace(case, cell=cell, materials=(solid,), crush=case.crush if crushed else None)
     loadings = []
     for component, factor in ((0, 1), (3, 2)):
         target = np.outer(factor * ROWS, np.eye(6)[component])
@@ -62,25 +59,14 @@ def measure(folder: Path, shape: str, density: float, crushed: bool) -> list[flo
 
 def main(folder: Path) -> None:
     with loky.ProcessPoolExecutor() as pool:
-        jobs = {
-            (*cell, crushed): pool.submit(measure, folder, *cell, crushed)
-            for crushed in (True, False)
-            for cell in BOXES
-        }
+        grids, meshes = (
+            [pool.submit(measure, folder, *cell, way) for cell in BOXES] for way in (True, False)
+        )
         rows = []
-        for shape, density in BOXES:
-            (*own, resolution, bricks), other = (
-                jobs[shape, density, crushed].result() for crushed in (True, False)
-            )
-            rows.append(
-                [
-                    f"`{shape}`",
-                    density,
-                    resolution,
-                    f"{bricks:,}",
-                    *(f"{gap:+.1%}" for gap in np.divide(own, other) - 1),
-                ]
-            )
+        for (shape, density), grid, mesh in zip(BOXES, grids, meshes, strict=True):
+            *own, resolution, bricks = grid.result()
+            gaps = [f"{gap:+.1%}" for gap in np.divide(own, mesh.result()) - 1]
+            rows.append([f"`{shape}`", density, resolution, f"{bricks:,}", *gaps])
     print(table("Cell|Density|Resolution|Bricks|E|G|Plateau in tension|Plateau in shear", rows))
 
 

@@ -20,6 +20,7 @@ import numpy as np
 from benchmarks.markdown import digits, percent, table
 from hymnna_umat import read_case, simulate
 from hymnna_umat.accuracy import stress_error
+from hymnna_umat.cell.case.schema import Crush
 from hymnna_umat.cell.crushing import Crusher
 from hymnna_umat.cell.geometry.solid_meshing import level_of
 from hymnna_umat.cell.geometry.solid_shapes import Lattice
@@ -27,6 +28,28 @@ from hymnna_umat.cell.paths.crushing import probe_courses
 from hymnna_umat.data.table import FiniteLoading, LoadPath
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.kinematics import biot_from_piola, polar
+
+SOFT_PATHS = ("uniaxial", "biaxial_1", "shear_simple")
+JOB = """*MATERIAL, NAME=M
+*ELASTIC
+70000., 0.3
+*PLASTIC
+280., 0.
+2030., 5.
+*DENSITY
+1.
+*SOLID SECTION, ELSET=ALL, MATERIAL=M
+*AMPLITUDE, NAME=A
+0., 0., 1., 1.
+*BOUNDARY
+LOW, 1, 3
+*STEP, NLGEOM, INC=100000
+*DYNAMIC, EXPLICIT
+1e-4, {duration}
+*BOUNDARY, AMPLITUDE=A
+HIGH, 1, 1, -2.
+*END STEP
+"""
 
 
 def kelvin(resolution: int) -> Crusher:
@@ -52,36 +75,11 @@ def calculix_step(crusher: Crusher, folder: Path) -> float:
     lines += [", ".join(map(str, [n + 1, *nodes + 1])) for n, nodes in enumerate(mesh.elements)]
     for name, place in (("LOW", 0), ("HIGH", 1)):
         lines += [f"*NSET, NSET={name}", *map(str, 1 + np.flatnonzero(np.isclose(mesh.points[:, 0], place)))]
-    lines += [
-        "*MATERIAL, NAME=M",
-        "*ELASTIC",
-        "70000., 0.3",
-        "*PLASTIC",
-        "280., 0.",
-        "2030., 5.",
-        "*DENSITY",
-        "1.",
-    ]
-    lines += [
-        "*SOLID SECTION, ELSET=ALL, MATERIAL=M",
-        "*AMPLITUDE, NAME=A",
-        "0., 0., 1., 1.",
-        "*BOUNDARY",
-        "LOW, 1, 3",
-    ]
     found = []
     for duration in (0.004, 0.02):
-        step = [
-            "*STEP, NLGEOM, INC=100000",
-            "*DYNAMIC, EXPLICIT",
-            f"1e-4, {duration}",
-            "*BOUNDARY, AMPLITUDE=A",
-        ]
-        (folder / "job.inp").write_text("\n".join([*lines, *step, "HIGH, 1, 1, -2.", "*END STEP", ""]))
+        (folder / "job.inp").write_text("\n".join([*lines, JOB.format(duration=duration)]))
         start = time.perf_counter()
-        printed = subprocess.run(
-            ["ccx", "job"], cwd=folder, capture_output=True, text=True, check=True
-        ).stdout
+        printed = subprocess.check_output(["ccx", "job"], cwd=folder, text=True)
         increment = float(re.findall(r"SELECTED time increment:\s*(\S+)", printed)[-1])
         found.append((time.perf_counter() - start, duration / increment))
     seconds, steps = np.diff(found, axis=0)[0]
@@ -97,17 +95,8 @@ def speed() -> None:
         with loky.ProcessPoolExecutor(1) as fresh:
             bricks, steps, seconds, memory = fresh.submit(crushed, resolution, usual.stiffness).result()
         own = seconds / steps / bricks
-        rows.append(
-            [
-                resolution,
-                f"{bricks:,}",
-                f"{steps:,}",
-                f"{digits(seconds)} s",
-                f"{digits(memory / 1e6)} MB",
-                f"{digits(1e6 * own)} µs",
-                digits(other / own),
-            ]
-        )
+        cost = f"{digits(seconds)} s", f"{digits(memory / 1e6)} MB", f"{digits(1e6 * own)} µs"
+        rows.append([resolution, f"{bricks:,}", f"{steps:,}", *cost, digits(other / own)])
     print(table("Resolution|Bricks|Steps|Time|Memory|A brick and a step|Times as fast as CalculiX", rows))
 
 
@@ -123,10 +112,8 @@ def published_paths(file: Path) -> list[LoadPath]:
             np.array([[[float(row[f"{x}{i}{j}"]) for j in "123"] for i in "123"] for row in own])
             for x in "FP"
         )
-        for sense, chosen in (
-            ("compression", np.flatnonzero(load < 0)[::-1]),
-            ("tension", np.flatnonzero(load > 0)),
-        ):
+        halves = {"compression": np.flatnonzero(load < 0)[::-1], "tension": np.flatnonzero(load > 0)}
+        for sense, chosen in halves.items():
             f, p = gradient[chosen], piola[chosen]
             paths.append(LoadPath(f"{name} {sense}", polar(f)[1], biot_from_piola(f, p), gradient=f))
     return paths
@@ -138,31 +125,17 @@ def soft(folder: Path, public: Path) -> None:
     shape, densities = Lattice.in_box(struts, (1, 1, 1)), np.linspace(0.05, 0.09, 9)
     density = float(np.interp(0.05, [level_of(shape, own) for own in densities], densities))
     case = read_case("kelvin3d-rubber")
-    case = replace(
-        case,
-        cell=replace(case.cell, shape=shape, relative_density=density),
-        materials=(Material(0.53e6, 0.45),),
-    )
-    paths = [
-        path
-        for path in published_paths(public / "soft-bcc-buckling.csv")
-        if path.name.split()[0] in SOFT_PATHS
-    ]
+    cell = replace(case.cell, shape=shape, relative_density=density)
+    case = replace(case, cell=cell, materials=(Material(0.53e6, 0.45),), crush=Crush(resolution=40))
+    paths = [p for p in published_paths(public / "soft-bcc-buckling.csv") if p.name.split()[0] in SOFT_PATHS]
+    loadings = [FiniteLoading.along(path.name, path.strain) for path in paths]
     found = simulate(
-        case, [FiniteLoading.along(path.name, path.strain) for path in paths], checkpoint=folder / "soft"
+        case, loadings, checkpoint=folder / "soft", announce=lambda text: print(text, file=sys.stderr)
     )
-    print(
-        table(
-            "Path|Stress error",
-            (
-                [p.name.replace("_", " "), percent(stress_error(own.stress, p))]
-                for own, p in zip(found.paths, paths, strict=True)
-            ),
-        )
-    )
+    pairs = zip(found.paths, paths, strict=True)
+    rows = [[other.name.replace("_", " "), percent(stress_error(own.stress, other))] for own, other in pairs]
+    print(table("Path|Stress error", rows))
 
-
-SOFT_PATHS = ("uniaxial", "biaxial_1", "shear_simple")
 
 if __name__ == "__main__":
     {"speed": speed, "soft": soft}[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -32,14 +32,10 @@ def main(scratch: Path, model: Model) -> None:
     for number, ((label, host), options) in enumerate(product(ROUTINES.items(), OPTIONS)):
         programs[label, options] = build(scratch / str(number), model, host, options)
     times = {key: found[0] for key, found in best_times(programs).items()}
-    rows = [
-        [
-            label,
-            *(digits(times[label, own] / times["von Mises", own]) for own in OPTIONS),
-            f"{digits(times[label, OPTIONS[1]] / 1000)} µs",
-        ]
-        for label in ROUTINES
-    ]
+    rows = []
+    for label in ROUTINES:
+        costs = [digits(times[label, own] / times["von Mises", own]) for own in OPTIONS]
+        rows.append([label, *costs, f"{digits(times[label, OPTIONS[1]] / 1000)} µs"])
     print(table("Routine|Cost at `-O2`|Cost, native|Time, native", rows))
 
 
