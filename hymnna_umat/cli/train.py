@@ -46,7 +46,7 @@ def train(
         int | None,
         typer.Option(
             metavar="N",
-            help="Neurons in each network. Default: 16, 100 in the paper form, 12 or more in crush.",
+            help="Neurons in each network. Default: 16, 100 in the paper form, 18 or more in crush.",
         ),
     ] = None,
     units: Annotated[

@@ -22,7 +22,7 @@ from hymnna_umat.pictures import draw_mesh, on_screen, save
 from hymnna_umat.report.drawing import COLOURS, travelled
 from hymnna_umat.tensors import stress_norm
 
-_SHOWN = 0.35  # the least share of solid in a brick that is drawn
+_SHOWN = 0.45  # the least share of solid in a brick that is drawn
 _HOT = 0.6  # the plastic strain that gets the strongest colour
 _HEAT = LinearSegmentedColormap.from_list("heat", ["#8fc1e8", "#f6d860", "#e0502a"])
 _FRAMES = 30

@@ -52,8 +52,10 @@ _STAGES = 10  # of a training, at which it can be taken up again
 _PILOT_PATHS = 80
 _FITS = 0.1  # the error of a pilot that needs no rival
 _CHANCE = 1.25  # by so much, one pilot's error may exceed another's
-# Neurons, and units with their images. A cell that softens has the rougher curves.
-_SIZES: dict[Group, tuple[int, int]] = {"cubic": (12, 72), "orthotropic": (24, 32), "none": (24, 16)}
+_UNIAXIAL = 1 / 7  # the weight of a cell's uniaxial paths, over that of the others
+_ROUGHER = 4 / 3  # times the neurons, for a cell that softens
+# Neurons, and units with their images.
+_SIZES: dict[Group, tuple[int, int]] = {"cubic": (18, 72), "orthotropic": (24, 32), "none": (24, 16)}
 _ELASTIC_SIZES: dict[Group, tuple[int, int]] = {"cubic": (36, 144), "orthotropic": (60, 40), "none": (96, 18)}
 _CYCLES = 5  # times the longest path: so much plastic strain counts as inside the data
 
@@ -103,7 +105,7 @@ class CrushTrainer:
         group, choices = data.symmetry.group, self.choices
         layout, passes = self._layout(training, data.stiffness, group), _QUICK if choices.quick else _PASSES
         fits = [
-            self._descend(f"start{n}", layout, training, passes, choices.seed + n, self.progress)
+            self._descend(f"start{n}", layout, _weighted(training), passes, choices.seed + n, self.progress)
             for n in range(choices.restarts or 1)
         ]
         weights = min(fits, key=lambda fit: fit[1])[0]
@@ -140,7 +142,7 @@ class CrushTrainer:
         """Neurons, units and modes are rounded up to what the Fortran and the symmetry take."""
         choices, images = self.choices, len(SOLID.mirrors(group))
         neurons, units = (_ELASTIC_SIZES if self.elastic else _SIZES)[group]
-        neurons = choices.neurons or neurons * (2 if self.softens and not self.elastic else 1)
+        neurons = choices.neurons or round(neurons * (_ROUGHER if self.softens and not self.elastic else 1))
         if neurons > MAX_NEURONS:
             raise HymnnaError(f"{neurons} neurons: the limit of the crush form is {MAX_NEURONS}")
         modes = len(variable_maps(SOLID, group, choices.modes or 0)[0]) - 6
@@ -196,6 +198,13 @@ class CrushTrainer:
         if fits or error_with(higher[0]) < _CHANCE * error_with(known.group):
             return Verdict(True)
         return Verdict(False, reason="a model without it fits clearly better")
+
+
+def _weighted(paths: Sequence[LoadPath]) -> list[LoadPath]:
+    """A designer reads the uniaxial curves first. They are repeated, since a heavy path's gradient is cut."""
+    uniaxial = [path for path in paths if kind_of(path) == "uniaxial"]
+    times = int(_UNIAXIAL * len(paths) / max(len(uniaxial), 1))
+    return [*uniaxial * times, *paths]
 
 
 def form_of(paths: Sequence[LoadPath], symmetry: Symmetry) -> CrushForm:
