@@ -4,7 +4,7 @@ Arrays are in Voigt order with engineering shear, one row an increment. The zero
 At finite strain, the strain is U - 1 and the stress is Biot's; see kinematics.py.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
@@ -37,7 +37,8 @@ class Origin:
     mesh_error: float | None = None  # relative, and estimated
     hardening: tuple[tuple[float, float], ...] | None = None  # the solid's stress and plastic strain
     preview: bool = False  # made with --quick
-    block_error: float | None = None  # how far a larger block of cells is from the one that was crushed
+    # How far a larger block of cells is from the one that was crushed.
+    block_error: float | None = field(default=None, repr=False)
 
 
 @dataclass(frozen=True, eq=False)

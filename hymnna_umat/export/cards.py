@@ -42,9 +42,9 @@ def one_element_expected(material: Material) -> str:
     return expected_table(columns)
 
 
-def expected_table(columns: dict[str, Array]) -> str:
+def expected_table(columns: dict[str, Array], digits: int = 7) -> str:
     lines = [
-        ",".join(["one_element", *(f"{value + 0.0:.7g}" for value in row)])
+        ",".join(["one_element", *(f"{value + 0.0:.{digits}g}" for value in row)])
         for row in zip(*columns.values(), strict=True)
     ]
     return "\n".join([",".join(["path", *columns]), *lines]) + "\n"

@@ -47,7 +47,7 @@ def one_element_expected(material: Material) -> str:
         "RF1": stress * stretches[:, 1:].prod(axis=1),
         "time": np.arange(1, len(rows) + 1) * _row_time(material),
     }
-    return expected_table(columns)
+    return expected_table(columns, digits=10)  # the first digits of a stretch say nothing of its strain
 
 
 def _rows(material: Material) -> Array:
