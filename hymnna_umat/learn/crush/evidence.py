@@ -19,6 +19,7 @@ from hymnna_umat.tensors import Array, strain_norm, stress_norm, unit, voigt_sti
 _ELASTIC = 0.35  # of a path's early peak: rows below it are taken as elastic
 _SCATTER = 0.05  # of elastic rows about their stiffness; an explicit solver leaves some
 _FALL = 0.15  # of the stress so far
+_OFTEN = 0.1  # the share of straight paths with such a fall, from which a cell counts as softening
 
 
 def first_stiffness(
@@ -71,7 +72,7 @@ def softens(paths: Sequence[LoadPath], findings: list[str]) -> bool:
             along = path.stress @ unit(path.strain[-1])
             peak = np.maximum(np.maximum.accumulate(along), 1e-300)
             falls.append(np.max(1 - along / peak, where=along > 0, initial=0))
-    if not falls or (count := sum(fall > _FALL for fall in falls)) < 0.2 * len(falls):
+    if not falls or (count := sum(fall > _FALL for fall in falls)) < _OFTEN * len(falls):
         return False
     findings.append(
         f"WARNING: the cell softens. In {count} of {some_paths(len(falls))} that run straight, "
