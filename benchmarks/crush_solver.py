@@ -112,7 +112,7 @@ def published_paths(file: Path) -> list[LoadPath]:
             np.array([[[float(row[f"{x}{i}{j}"]) for j in "123"] for i in "123"] for row in own])
             for x in "FP"
         )
-        halves = {"compression": np.flatnonzero(load < 0)[::-1], "tension": np.flatnonzero(load > 0)}
+        halves = {"to −30%": np.flatnonzero(load < 0)[::-1], "to +30%": np.flatnonzero(load > 0)}
         for sense, chosen in halves.items():
             f, p = gradient[chosen], piola[chosen]
             paths.append(LoadPath(f"{name} {sense}", polar(f)[1], biot_from_piola(f, p), gradient=f))
