@@ -6,7 +6,6 @@ python -m benchmarks.crush_solver soft FOLDER PUBLIC     PUBLIC holds soft-bcc-b
 
 import csv
 import re
-import resource
 import subprocess
 import sys
 import tempfile
@@ -57,14 +56,19 @@ def kelvin(resolution: int) -> Crusher:
     return Crusher(replace(case, crush=replace(case.crush, resolution=resolution)))
 
 
+def peak_memory() -> int:
+    """In bytes. Unlike ru_maxrss, it does not start at that of the parent."""
+    return 1024 * int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0])
+
+
 def crushed(resolution: int, stiffness: np.ndarray) -> tuple[int, int, float, int]:
     """Confined, to densification: bricks, steps, seconds, and the bytes that it adds to a process."""
-    crusher, before = kelvin(resolution), resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    crusher, before = kelvin(resolution), peak_memory()
     vars(crusher)["stiffness"] = stiffness  # it only sets the pace, and is no part of what is timed
     solver, start = crusher.solver(), time.perf_counter()
     steps = solver.follow(probe_courses(0.78, prism=False)[1]).steps
-    seconds, after = time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return len(crusher.grid.bricks), steps, seconds, 1024 * (after - before)
+    seconds, after = time.perf_counter() - start, peak_memory()
+    return len(crusher.grid.bricks), steps, seconds, after - before
 
 
 def calculix_step(crusher: Crusher, folder: Path) -> float:

@@ -47,7 +47,7 @@ from hymnna_umat.tensors import (
     voigt_stiffness,
 )
 
-_PASSES, _QUICK, _PILOT = 600, 60, 40
+_PASSES, _QUICK, _PILOT = 600, 200, 40
 _STAGES = 10  # of a training, at which it can be taken up again
 _PILOT_PATHS = 80
 _FITS = 0.1  # the error of a pilot that needs no rival
