@@ -46,6 +46,7 @@ if ! cmp -s pyproject.toml .venv/installed.toml; then
   echo "Installing the project into .venv"
   "$python" -m venv .venv
   # No cache: ffnet's wheel claims to suit every Python version, but holds code compiled for one.
-  .venv/bin/pip install --quiet --no-cache-dir --editable '.[test]'
+  # An older pip builds it in place, and then needs f2py on the PATH.
+  PATH="$PWD/.venv/bin:$PATH" .venv/bin/pip install --quiet --no-cache-dir --editable '.[test]'
   cp pyproject.toml .venv/installed.toml
 fi
