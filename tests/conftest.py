@@ -44,14 +44,23 @@ def all_materials():
     return materials | {bounds: Material(kelvin, bounds, bounds=bounds) for bounds in ("none", "strict")}
 
 
-@pytest.fixture(scope="session")
-def source():
+@cache
+def all_source():
     return umat_source(list(all_materials().values()))
 
 
+def umat_of(name):
+    return Umat(all_materials()[name], all_source())
+
+
 @pytest.fixture(scope="session")
-def umat_named(source):
-    return lambda name: Umat(all_materials()[name], source)
+def source():
+    return all_source()
+
+
+@pytest.fixture(scope="session")
+def umat_named():
+    return umat_of
 
 
 @pytest.fixture(params=BUNDLED)

@@ -1,4 +1,4 @@
-"""A mapped mesh of CPS8 or C3D20R elements, written as Abaqus cards."""
+"""A mapped mesh of quadrilaterals or bricks, written as Abaqus cards."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +10,7 @@ from hymnna_umat.fem.topology import BRICK_CORNERS, EDGES
 from hymnna_umat.inp.mesh import ENTRIES_PER_LINE
 from hymnna_umat.tensors import Array
 
-_TYPES = {2: "CPS8", 3: "C3D20R"}
+_TYPES = {4: "CPS4", 8: "CPS8"}, {8: "C3D8", 20: "C3D20R"}
 
 
 def data(*entries: str | int | float) -> str:
@@ -28,15 +28,16 @@ class Grid:
     """In the plane, faces S1 to S4 lie at the least j, the greatest i, the greatest j and the least i."""
 
     points: Array  # (i, j, 2) or (i, j, k, 3), an odd number each way; only corners and edges have nodes
+    linear: bool = False  # and then only the corners
 
     @classmethod
-    def rectangle(cls, *boundaries: Array) -> "Grid":
-        return cls(np.stack(np.meshgrid(*map(graded, boundaries), indexing="ij"), axis=-1))
+    def rectangle(cls, *boundaries: Array, linear: bool = False) -> "Grid":
+        return cls(np.stack(np.meshgrid(*map(graded, boundaries), indexing="ij"), axis=-1), linear)
 
     @cached_property
     def nodes(self) -> Array:
         """The label at each point, or zero."""
-        used = (np.indices(self.points.shape[:-1]) % 2).sum(axis=0) <= 1
+        used = (np.indices(self.points.shape[:-1]) % 2).sum(axis=0) < 2 - self.linear
         return used * np.cumsum(used).reshape(used.shape)
 
     @cached_property
@@ -49,12 +50,13 @@ class Grid:
         dimension = self.nodes.ndim
         corners = BRICK_CORNERS[: 2**dimension, :dimension]
         offsets = np.vstack([2 * corners, corners[EDGES[dimension, len(corners)]].sum(axis=1)])
+        offsets = 2 * corners if self.linear else offsets
         elements = [
             _members([label, *self.nodes[*(2 * np.array(place) + offsets).T]]).replace("\n", ",\n")[:-2]
             + "\n"
             for place, label in np.ndenumerate(self._elements)
         ]
-        heading = f"*ELEMENT, TYPE={_TYPES[dimension]}, ELSET={element_set}\n"
+        heading = f"*ELEMENT, TYPE={_TYPES[dimension - 2][len(offsets)]}, ELSET={element_set}\n"
         return "".join(["*NODE\n", *nodes, heading, *elements])
 
     def node_set(self, name: str, nodes: Any) -> str:
@@ -62,7 +64,7 @@ class Grid:
 
     def surface(self, name: str, elements: Any, face: str) -> str:
         return (
-            f"*ELSET, ELSET={name}_ROW\n{_members(self._elements[elements])}"
+            f"*ELSET, ELSET={name}_ROW\n{_members(self._elements[elements].ravel())}"
             f"*SURFACE, TYPE=ELEMENT, NAME={name}\n{name}_ROW, {face}\n"
         )
 

@@ -12,6 +12,7 @@ from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
 from hymnna_umat.structure.materials import VonMises
 from hymnna_umat.structure.problem import Load, Problem, Section, Step, Support
 from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.structure.ties import Ties
 from hymnna_umat.tensors import Array
 
 _TRIANGLE = ELEMENT_TYPES["CPS6"]
@@ -72,7 +73,9 @@ def resolve_block(problem: Problem, cell: Mesh, law: BulkLaw, halved: bool = Fal
     if halved:
         source = np.arange(points.size)
         source[::3] += np.abs(points @ (1, -1, 0)) < _TOLERANCE  # on the mirror, u1 is u2
-        ties = csr_array((np.ones(points.size), (np.arange(points.size), source)), shape=[points.size] * 2)
+        ties = Ties(
+            csr_array((np.ones(points.size), (np.arange(points.size), source)), shape=[points.size] * 2)
+        )
 
     def support(given: Support) -> Support:
         own = problem.points[given.nodes]

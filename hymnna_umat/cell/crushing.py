@@ -100,13 +100,10 @@ class Crusher:
                 "the cell has no stiffness in some direction; its solid must join its neighbours' every way"
             )
             raise InputError(self.case.files[-1], cause)
-        plan = self.plan
-        return training_courses(
-            plan.paths, plan.compression, self.grid.prism, self.symmetry.group, not self.case.yields
-        )
+        return training_courses(self.plan, self.grid.prism, self.symmetry.group, not self.case.yields)
 
     def unseen_courses(self, count: int, seed: int) -> list[Course]:
-        return unseen_courses(count, self.plan.compression, self.grid.prism, not self.case.yields, seed)
+        return unseen_courses(count, self.plan, self.grid.prism, not self.case.yields, seed)
 
     def table(self, courses: Sequence[Course], means: Means, estimated: bool = False) -> Table:
         """A path that goes wrong ends at its last good row."""

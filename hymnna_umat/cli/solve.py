@@ -15,7 +15,9 @@ if TYPE_CHECKING:
 
 
 def solve(
-    deck: Annotated[Path, typer.Argument(metavar="DECK.inp", help="An Abaqus/Standard input file.")],
+    deck: Annotated[
+        Path, typer.Argument(metavar="DECK.inp", help="An input file for Abaqus/Standard or Explicit.")
+    ],
     output: Annotated[
         Path, typer.Option("--output", "-o", metavar="DIR", help="Folder for the fields, curves and plots.")
     ],
@@ -27,7 +29,7 @@ def solve(
         ),
     ] = None,
 ) -> None:
-    """Run an Abaqus deck without Abaqus, calling the compiled UMAT at every integration point."""
+    """Run an Abaqus deck without Abaqus, calling the compiled UMAT or VUMAT at every point."""
     from hymnna_umat.model.storage import load_model
     from hymnna_umat.structure import job
 
@@ -35,10 +37,10 @@ def solve(
     solution = job.solve(deck, models, output, progress=_print_increment)
     for name, own in models.items():
         print_verdict(load_model(own).verdict, name)
-    print(
-        f"Solved in {solution.seconds:.2f} s. Increments: {solution.increments}, "
-        f"iterations: {solution.iterations}, cut-backs: {solution.cutbacks}."
-    )
+    counts = f"Increments: {solution.increments}, iterations: {solution.iterations}, cut-backs: {solution.cutbacks}"
+    if "ETOTAL" in solution.history:
+        counts = f"Time increments: {solution.iterations}"
+    print(f"Solved in {solution.seconds:.2f} s. {counts}.")
     for warning in solution.warnings:
         print(f"warning: {warning}", file=sys.stderr)
     for file in solution.files:
@@ -61,6 +63,13 @@ def _by_material(choices: list[str]) -> dict[str, str]:
 
 
 def _print_increment(increment: "Increment") -> None:
+    if increment.motion:
+        if increment.number % 10 == 0:
+            energies = "  ".join(
+                f"{n} {increment.motion.energies[n]:<10.4g}" for n in ("ALLKE", "ALLIE", "ETOTAL")
+            )
+            print(f"step {increment.step}  time {increment.time:<10.4g}  {energies}", flush=True)
+        return
     cutbacks = f"  cut-backs {increment.cutbacks}" if increment.cutbacks else ""
     print(
         f"step {increment.step}  increment {increment.number:3d}  time {increment.time:<9.4g}"

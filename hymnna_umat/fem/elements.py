@@ -7,6 +7,7 @@ import skfem
 from skfem.quadrature import get_quadrature
 
 from hymnna_umat.fem.topology import BRICK_CORNERS, EDGES
+from hymnna_umat.fem.wedges import Wedge
 from hymnna_umat.tensors import ELEMENT_COMPONENTS, Array, Idealisation
 
 
@@ -36,9 +37,14 @@ class ElementType:
     def corners(self) -> int:
         return self.shape.refdom.nnodes
 
+    @property
+    def _quadrature(self) -> tuple[Array, Array]:
+        shape = self.shape
+        return shape.quadrature() if isinstance(shape, Wedge) else get_quadrature(shape, self.degree)
+
     def reference(self) -> tuple[Array, Array, Array]:
         """Shape functions (points, nodes), their gradients (points, dimension, nodes), and the weights."""
-        points, weights = get_quadrature(self.shape, self.degree)
+        points, weights = self._quadrature
         nodes = self.order or range(self.nodes)
         values, slopes = zip(*(self.shape.lbasis(points, node) for node in nodes), strict=True)
         return np.transpose(values), np.transpose(slopes), weights
@@ -66,10 +72,18 @@ class ElementType:
         flat = 1e-9 * np.linalg.norm(jacobians, axis=(2, 3)) ** coordinates.shape[2]
         return (np.linalg.det(jacobians) <= flat).any(axis=1)
 
+    def gradients(self, coordinates: Array) -> Array:
+        """Of the shape functions, as (elements, points, 3, nodes). In a ring, the third is N/r."""
+        shapes, slopes, _ = self.reference()
+        found = np.zeros((len(coordinates), len(shapes), 3, self.nodes))
+        found[:, :, : slopes.shape[1]] = np.linalg.inv(slopes @ coordinates[:, None]) @ slopes
+        if self.revolved:
+            found[:, :, 2] = shapes / (coordinates[..., 0] @ shapes.T)[..., None]
+        return found
+
     def strain_operator(self, coordinates: Array) -> Array:
         """B, as (elements, points, components, nodes × dimension)."""
-        slopes, dimension = self.reference()[1], coordinates.shape[2]
-        gradients = np.linalg.inv(slopes @ coordinates[:, None]) @ slopes
+        gradients, dimension = self.gradients(coordinates), coordinates.shape[2]
         operator = np.zeros((*gradients.shape[:2], len(self.components), self.nodes * dimension))
         for row, component in enumerate(self.components):
             i, j = (int(axis) - 1 for axis in component)
@@ -77,17 +91,16 @@ class ElementType:
                 operator[:, :, row, i::dimension] = gradients[:, :, j]
                 operator[:, :, row, j::dimension] = gradients[:, :, i]
         if self.revolved:
-            shapes = self.reference()[0]
-            operator[:, :, 2, ::2] = shapes / (coordinates[..., 0] @ shapes.T)[..., None]
+            operator[:, :, 2, ::2] = gradients[:, :, 2]
         if self.averaged:
             normal = operator[:, :, : self.averaged]
             dilatation = normal.sum(axis=2)
-            normal += (self._smoothed(dilatation, coordinates) - dilatation)[:, :, None] / self.averaged
+            normal += (self.smoothed(dilatation, coordinates) - dilatation)[:, :, None] / self.averaged
         return operator
 
-    def _smoothed(self, values: Array, coordinates: Array) -> Array:
+    def smoothed(self, values: Array, coordinates: Array) -> Array:
         """The least-squares fit to values at the integration points, as (elements, points, columns)."""
-        points = get_quadrature(self.shape, self.degree)[0]
+        points = self._quadrature[0]
         terms = np.vstack([np.ones(points.shape[1]), *(points if self.linear else ())])
         weighted = terms * self.weights(coordinates)[:, None]
         return terms.T @ np.linalg.solve(weighted @ terms.T, weighted @ values)
@@ -115,6 +128,8 @@ ELEMENT_TYPES = {
 } | {
     "C3D4": ElementType("C3D4", "solid", skfem.ElementTetP1(), 1, "tetra"),
     "C3D10": ElementType("C3D10", "solid", skfem.ElementTetP2(), 2, "tetra10"),
+    "C3D6": ElementType("C3D6", "solid", Wedge(6), 0, "wedge"),
+    "C3D15": ElementType("C3D15", "solid", Wedge(15), 0, "wedge"),  # meshio takes only its corners
     "C3D8": _brick("C3D8", skfem.ElementHex1(), 3, "hexahedron", averaged=3),
     "C3D20": _brick("C3D20", skfem.ElementHexS2(), 5, "hexahedron20"),
     "C3D20R": _brick("C3D20R", skfem.ElementHexS2(), 3, "hexahedron20"),

@@ -17,13 +17,11 @@ EDGES = {
     (2, 3): _corners("12", "23", "31"),
     (2, 4): _corners("12", "23", "34", "41"),
     (3, 4): _corners("12", "23", "31", "14", "24", "34"),
+    (3, 6): _corners("12", "23", "31", "45", "56", "64", "14", "25", "36"),
     (3, 8): _corners("12", "23", "34", "41", "56", "67", "78", "85", "15", "26", "37", "48"),
 }
 # What bounds an element. A face runs anticlockwise as seen from inside.
-FACETS = EDGES | {
-    (3, 4): _corners("123", "142", "243", "341"),
-    (3, 8): _corners("1234", "5876", "1562", "2673", "3784", "4851"),
-}
+_FACES = {4: "123 142 243 341", 6: "123 465 1452 2563 3641", 8: "1234 5876 1562 2673 3784 4851"}
 # The triangles that make up a face, by its number of nodes.
 _TRIANGLES = {3: "123", 4: "123 134", 6: "146 425 653 456", 8: "158 526 637 748 567 578"}
 BRICK_CORNERS = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0), (1, 1), (0, 1))])
@@ -31,7 +29,7 @@ BRICK_CORNERS = np.array([(x, y, z) for z in (0, 1) for x, y in ((0, 0), (1, 0),
 
 def corner_counts(dimension: int, node_counts: Array) -> Array:
     is_simplex = np.isin(node_counts, (dimension + 1, (dimension + 1) * (dimension + 2) // 2))
-    return np.where(is_simplex, dimension + 1, 2**dimension)
+    return np.where(is_simplex, dimension + 1, np.where(np.isin(node_counts, (6, 15)), 6, 2**dimension))
 
 
 def with_middles(points: Array, elements: Array, dimension: int) -> tuple[Array, Array]:
@@ -55,16 +53,21 @@ def with_middles(points: Array, elements: Array, dimension: int) -> tuple[Array,
 
 
 @cache
-def facet_nodes(dimension: int, nodes: int) -> Array:
+def facet_list(dimension: int, nodes: int) -> list[Array]:
     """For each edge of a plane element, or face of a solid one: its corners, and then any middle nodes."""
     corners = int(corner_counts(dimension, np.array(nodes)))
-    local, edges = FACETS[dimension, corners], EDGES[dimension, corners]
+    edges = EDGES[dimension, corners]
+    found = list(edges) if dimension == 2 else [_corners(face)[0] for face in _FACES[corners].split()]
     if nodes == corners:
-        return local
+        return found
     middle = np.zeros((corners, corners), int)
     middle[*edges.T] = middle[*edges.T[::-1]] = corners + np.arange(len(edges))
-    rim = middle[local, np.roll(local, -1, axis=1)]
-    return np.hstack([local, rim if dimension == 3 else rim[:, :1]])
+    return [np.append(own, middle[own, np.roll(own, -1)][: None if dimension == 3 else 1]) for own in found]
+
+
+def facet_nodes(dimension: int, nodes: int) -> Array:
+    """The same as one array. It is not for a wedge, whose faces are of two kinds."""
+    return np.array(facet_list(dimension, nodes))
 
 
 def facets(mesh: Mesh) -> tuple[Array, Array]:
@@ -81,11 +84,13 @@ def outer_triangles(mesh: Mesh) -> tuple[Array, Array]:
     """The element and the nodes of the triangles that bound a solid, anticlockwise as seen from outside."""
     owners, triangles = [], []
     for count in np.unique(mesh.node_counts):
-        chosen, local = np.flatnonzero(mesh.node_counts == count), facet_nodes(3, count)
-        faces = mesh.elements[chosen][:, local].reshape(-1, len(local.T))
-        free, parts = is_single(faces), _corners(*_TRIANGLES[len(local.T)].split())
-        owners.append(np.repeat(np.repeat(chosen, len(local))[free], len(parts)))
-        triangles.append(faces[free][:, parts].reshape(-1, 3)[:, ::-1])
+        chosen, kinds = np.flatnonzero(mesh.node_counts == count), facet_list(3, count)
+        for size in sorted({len(face) for face in kinds}):
+            local = np.array([face for face in kinds if len(face) == size])
+            faces = mesh.elements[chosen][:, local].reshape(-1, size)
+            free, parts = is_single(faces), _corners(*_TRIANGLES[size].split())
+            owners.append(np.repeat(np.repeat(chosen, len(local))[free], len(parts)))
+            triangles.append(faces[free][:, parts].reshape(-1, 3)[:, ::-1])
     return np.concatenate(owners), np.vstack(triangles)
 
 

@@ -13,7 +13,7 @@ from hymnna_umat.tensors import Array
 
 ENTRIES_PER_LINE = 16
 
-_CONTINUUM = re.compile(r"(?:CP[SE]|CAX|C3D)(\d+)[RHIMS]*")
+_COUNTED = re.compile(r"(?:CP[SE]|[CR]AX|C3D|R[23]D)(\d+)[RHIMS]*|MASS|ROTARYI")
 
 
 @dataclass(frozen=True, slots=True)
@@ -84,6 +84,12 @@ class InputMesh:
             raise self.node_lines[node].error("the node lies outside the plane of the others, z = constant")
         return points[:, :2]
 
+    def twin(self, node: int) -> int:
+        """A further node in the same place, without a label. It must come before `points` is asked for."""
+        self.coordinates.append(self.coordinates[node])
+        self.node_lines.append(self.node_lines[node])
+        return len(self.coordinates) - 1
+
     def read(self, keyword: Keyword, scope: Scope) -> None:
         if keyword.name == "SYSTEM":
             self._systems[scope] = _system(keyword)
@@ -120,21 +126,30 @@ class InputMesh:
 
     def _elements(self, keyword: Keyword, scope: Scope) -> list[int]:
         kind = keyword.get("TYPE")
-        known = _CONTINUUM.fullmatch(kind)
+        count = int(known[1] or 1) if (known := _COUNTED.fullmatch(kind)) else 0
         members, lines = [], iter(keyword.data)
         for first in lines:
-            line, labels = first, [first.integer(index) for index in range(1, len(first.entries))]
-            while line.continued and (not known or len(labels) < int(known[1])):
+            line, labels = first, _labels(first, 1)
+            while line.continued and (not count or len(labels) < count):
                 if (following := next(lines, None)) is None:
                     break
                 line = following
-                labels += [line.integer(index) for index in range(len(line.entries))]
-            if known and len(labels) != int(known[1]):
-                raise first.error(f"a {kind} element has {known[1]} nodes, not {len(labels)}")
+                labels += _labels(line, 0)
+            if count and len(labels) != count:
+                raise first.error(f"a {kind} element has {count} nodes, not {len(labels)}")
             nodes = tuple(self.node_names.find(f"{scope.prefix}{label}", first)[0] for label in labels)
             members.append(self.element_names.add(scope.prefix, first))
             self.elements.append(Element(kind, nodes, first))
         return members
+
+
+def _labels(line: Line, first: int) -> list[int | str]:
+    """In the assembly, a node may be that of an instance: PLATE-1.17."""
+    places = range(first, len(line.entries))
+    return [
+        line.text(at) if line.text(at)[:1].isalpha() and "." in line.text(at) else line.integer(at)
+        for at in places
+    ]
 
 
 def _system(keyword: Keyword) -> Scope:

@@ -92,6 +92,10 @@ def _compile(name: str, source: str, wrapper: str, routines: str, flags: str) ->
         folder = Path(scratch)
         (folder / "umat.f").write_bytes(source.encode())
         (folder / "wrapper.f90").write_text(wrapper)
+        (folder / "vaba_param.inc").write_text(
+            "      implicit real*8 (a-h,o-z)\n"
+        )  # a VUMAT with double=both
+        flags += f" -I{shlex.quote(scratch)}"
         for arguments in (
             ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", *routines.split(), ":"],
             ["-c", "wrapper.pyf", "umat.f", "wrapper.f90", "--backend", "meson"],

@@ -91,7 +91,14 @@ def roll_out(
 
 @cache
 def _foam_kernel(knots: int) -> Callable[..., Any]:
-    files = ("solid_mandel", "tensors", "crush/foam/step", "crush/linear", "crush/spring")
+    files = (
+        "solid_mandel",
+        "tensors",
+        "structure/ellipse",
+        "crush/foam/step",
+        "crush/linear",
+        "crush/spring",
+    )
     source = to_fixed_form("\n".join(modules({"nknots": knots, "memory_size": 7}, files)))
     return build(
         source, (FORTRAN / "crush" / "foam" / "tuning.f90").read_text(), "roll_out", vector_flags()

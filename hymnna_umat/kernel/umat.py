@@ -11,9 +11,11 @@ from hymnna_umat.bundled import FORTRAN
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.options import Bounds, Material, Solver, Tangent
 from hymnna_umat.export.source import umat_source
-from hymnna_umat.kernel.build import build
+from hymnna_umat.kernel.build import FLAGS, build, vector_flags
 from hymnna_umat.model.model import Model
 from hymnna_umat.tensors import Array
+
+_STAND_IN = "log", "standard/stand_in"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +33,10 @@ class Response:
 class Umat:
     """One material of a compiled UMAT source. Made by `compile_umat`."""
 
-    def __init__(self, material: Material, source: str) -> None:
+    def __init__(self, material: Material, source: str, target: tuple[str, str] = (FLAGS, "")) -> None:
         self._material, self._state_names = material, material.model.state.names
-        stand_in = (FORTRAN / "hosts" / "standard" / "stand_in.f90").read_text()
-        self._host = build(source, stand_in, "call_points deform_points")
+        stand_in = "\n".join((FORTRAN / "hosts" / f"{name}.f90").read_text() for name in _STAND_IN)
+        self._host = build(source, stand_in, "call_points deform_points", target)
 
     @property
     def model(self) -> Model:
@@ -95,9 +97,9 @@ class Umat:
         """The same under NLGEOM, from the deformation gradients at the start and at the end."""
         shape = np.shape(np.atleast_2d(stress))
         gradients = [np.array(f, float, ndmin=3) for f in (before, after)]
-        if shape[1:] not in ((4,), (6,)) or any(f.shape != (shape[0], 3, 3) for f in gradients):
+        if shape[1:] not in ((3,), (4,), (6,)) or any(f.shape != (shape[0], 3, 3) for f in gradients):
             raise HymnnaError(
-                "stress needs the shape (points, 6) or (points, 4), and each gradient (points, 3, 3)"
+                f"stress needs the shape (points, {self.ntens}), and each gradient (points, 3, 3)"
             )
         arguments = self._props(props), perturbation, *(f.transpose(1, 2, 0) for f in gradients)
         return self._call(self._host.deform_points, arguments, stress, state, energy)
@@ -131,3 +133,9 @@ def compile_umat(
     """Build the very file that `export` writes. The build takes seconds, and is cached."""
     material = Material(model, solver=solver, tangent=tangent, bounds=bounds)
     return Umat(material, umat_source([material]))
+
+
+def fast_umat(model: Model) -> Umat:
+    """For many calls. The crush form is written for vector instructions, which the usual options leave out."""
+    material = Material(model)
+    return Umat(material, umat_source([material]), vector_flags() if model.is_finite else (FLAGS, ""))

@@ -7,9 +7,10 @@ import numpy as np
 
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.structure.newton import Controls, Newton
+from hymnna_umat.structure.newton import Controls, Goal, Newton
+from hymnna_umat.structure.pressure import Acting
 from hymnna_umat.structure.problem import Step
-from hymnna_umat.structure.schedule import Acting, Schedule, prescribed_by
+from hymnna_umat.structure.schedule import Schedule, prescribed_by
 from hymnna_umat.tensors import Array
 
 GROWTH = 1.5
@@ -21,8 +22,16 @@ class NoEquilibriumError(HymnnaError):
 
 
 @dataclass(frozen=True, eq=False)
+class Motion:
+    velocity: Array
+    acceleration: Array  # like the forces, the mean since the last increment
+    energies: dict[str, float]  # under Abaqus's names
+    added_mass: float  # by mass scaling, as a share of the elements' own
+
+
+@dataclass(frozen=True, eq=False)
 class Increment:
-    """A converged increment."""
+    """A converged increment, or the time steps of an explicit analysis up to a row of its history."""
 
     step: int  # counted from one, like the increments
     number: int
@@ -33,6 +42,7 @@ class Increment:
     solves: int = 0  # with those of abandoned attempts
     cutbacks: int = 0
     damped: float = 0.0  # the energy that stabilisation has taken so far
+    motion: Motion | None = None  # in an explicit analysis
 
 
 def analyse(assembly: Assembly, controls: Controls | None = None) -> Iterator[Increment]:
@@ -50,8 +60,9 @@ def _increments(
 ) -> Iterator[Increment]:
     prescribed = prescribed_by(step, assembly.size)
     newton = Newton(assembly, prescribed, controls, damping=step.damping is not None)
+    released = before.reaction * ~prescribed
     schedule = Schedule(
-        step, before.time, before.state.displacement, before.loads, before.reaction * ~prescribed
+        assembly.problem, step, before.time, before.state.displacement, before.loads, released
     )
     volumes, damped = assembly.nodal_volumes(), before.damped
     factor = step.damping.factor if step.damping else 0.0
@@ -67,7 +78,9 @@ def _increments(
         end = timing.period if time + size > timing.period * (1 - 1e-9) else time + size
         force, springs = schedule.force(end), (factor or 0) * volumes / (end - time)
         guess = None if rate is None else state.displacement + (end - time) * rate
-        attempt = newton.solve(state, guess, schedule.target(end), force, scale, springs)
+        attempt = newton.solve(
+            state, guess, Goal(schedule.target(end), force, schedule.loads(end), springs), scale
+        )
         solves += attempt.solves
         if attempt.state is None:
             size, cutbacks, easy = (end - time) * attempt.cutback, cutbacks + 1, 0

@@ -1,12 +1,15 @@
 """Internal forces and tangent matrices of a whole structure."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from hymnna_umat.fem.assembly import Elements, node_dofs
+from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
 from hymnna_umat.structure.contact import Contact, Touch
+from hymnna_umat.structure.finite import FiniteElements
 from hymnna_umat.structure.materials import Points
+from hymnna_umat.structure.pressure import Acting, Pressures
 from hymnna_umat.structure.problem import Problem, Section
 from hymnna_umat.tensors import Array
 
@@ -21,6 +24,8 @@ class State:
     element_force: Array
     contact_force: Array
     typical_force: float  # the mean size of the elements' nodal forces
+    before: Array  # the displacement at the start of the increment
+    acting: Acting = ()  # of these loads, the pressures that follow their surface are in the elements' force
 
     @property
     def time_ratio(self) -> float:
@@ -43,10 +48,12 @@ def _into_axes(axes: Array, components: tuple[str, ...]) -> Array:
     return (axes[..., k, i] * axes[..., m, j] + axes[..., m, i] * axes[..., k, j]) / (1 + (i == j))
 
 
-def _virgin(section: Section, count: int) -> Points:
+def _virgin(section: Section, count: int, finite: bool) -> Points:
     """The call with a zero increment that Abaqus makes for the first stiffness."""
     start = Points.virgin(count, len(section.element.components), section.material.state_size)
     start = replace(start, tangent=section.material.update(start, np.zeros_like(start.stress)).tangent)
+    if finite and section.axes is not None:
+        start = replace(start, axes=section.axes.reshape(-1, 3, 3))
     if section.initial_stress is None:
         return start
     return replace(start, stress=np.repeat(section.initial_stress, count // len(section.cells), axis=0))
@@ -57,21 +64,23 @@ class Assembly:
         self.problem = problem
         self.size = problem.points.size
         self.elements = [_elements(section, problem.points) for section in problem.sections]
-        points = tuple(map(_virgin, problem.sections, (elements.weights.size for elements in self.elements)))
+        pairs = list(zip(problem.sections, self.elements, strict=True))
+        self.finite = [
+            FiniteElements(section, problem.points, own) for section, own in pairs if problem.finite
+        ]
+        points = tuple(_virgin(section, own.weights.size, problem.finite) for section, own in pairs)
         shear_modulus = max(virgin.tangent[0, -1, -1] for virgin in points)
         self.contacts = [Contact(pair, problem.points, shear_modulus) for pair in problem.contacts]
-        self.dofs = [elements.dofs for elements in self.elements] + [c.dofs for c in self.contacts]
-        zero = np.zeros(self.size)
-        self.virgin = State(zero, points, tuple(c.untouched() for c in self.contacts), zero, zero, 0.0)
-
-    def evaluate(self, displacement: Array, start: State, previous: State) -> State:
-        """The state at the end of the increment that began at `start`; `previous` is the last iterate."""
-        increment = displacement - start.displacement
-        points = tuple(
-            section.material.update(old, elements.strain(increment))
-            for section, elements, old in zip(self.problem.sections, self.elements, start.points, strict=True)
+        self.pressures = Pressures(problem)
+        self.dofs = (
+            [own.dofs for own in self.elements] + self.pressures.dofs + [c.dofs for c in self.contacts]
         )
-        forces = [elements.forces(new.stress) for elements, new in zip(self.elements, points, strict=True)]
+        zero = np.zeros(self.size)
+        self.virgin = State(zero, points, tuple(c.untouched() for c in self.contacts), zero, zero, 0.0, zero)
+
+    def evaluate(self, displacement: Array, start: State, previous: State, acting: Acting = ()) -> State:
+        """The state at the end of the increment that began at `start`; `previous` is the last iterate."""
+        points, forces = zip(*self._respond(start, displacement), strict=True)
         typical = sum(np.abs(force).sum() for force in forces) / sum(force.size for force in forces)
         touches = tuple(
             contact.touch(displacement, old, last)
@@ -81,8 +90,30 @@ class Assembly:
         for contact, touch in zip(self.contacts, touches, strict=True):
             contact_force[contact.nodes] += touch.force
             contact_force[contact.pair.reference_node] -= touch.force.sum(axis=0)
-        element_force = self._scatter(self.dofs[: len(forces)], forces)
-        return State(displacement, points, touches, element_force, contact_force.ravel(), typical)
+        element_force = self._scatter(self.dofs[: len(forces)], forces) - self.pressing(displacement, acting)
+        return State(
+            displacement,
+            points,
+            touches,
+            element_force,
+            contact_force.ravel(),
+            typical,
+            start.displacement,
+            acting,
+        )
+
+    def _respond(self, start: State, displacement: Array) -> Iterator[tuple[Points, Array]]:
+        increment = displacement - start.displacement
+        for number, (section, old) in enumerate(zip(self.problem.sections, start.points, strict=True)):
+            if self.finite:
+                yield self.finite[number].respond(old, start.displacement, displacement)
+            else:
+                new = section.material.update(old, self.elements[number].strain(increment))
+                yield new, self.elements[number].forces(new.stress)
+
+    def pressing(self, displacement: Array, acting: Acting) -> Array:
+        """The forces of the pressures that follow their surface."""
+        return self._scatter(self.pressures.dofs, self.pressures.forces(displacement, acting))
 
     def nodal_volumes(self) -> Array:
         """For each degree of freedom. An element's nodes share its volume equally."""
@@ -99,15 +130,19 @@ class Assembly:
 
     def matrices(self, state: State) -> list[Array]:
         """The tangent, in the order of `dofs`."""
-        matrices = [e.matrices(points.tangent) for e, points in zip(self.elements, state.points, strict=True)]
-        return matrices + [touch.stiffness for touch in state.touches]
+        moved = state.before, state.displacement
+        matrices = [
+            self.finite[n].matrices(own, *moved) if self.finite else self.elements[n].matrices(own.tangent)
+            for n, own in enumerate(state.points)
+        ]
+        matrices += self.pressures.matrices(state.displacement, state.acting)
+        return matrices + [touch.matrices for touch in state.touches]
 
     def product(self, dofs: list[Array], matrices: list[Array], vector: Array) -> Array:
         pairs = zip(dofs, matrices, strict=True)
         return self._scatter(dofs, [np.einsum("eij,ej->ei", matrix, vector[own]) for own, matrix in pairs])
 
-    def _scatter(self, dofs: list[Array], values: list[Array]) -> Array:
-        total = np.zeros(self.size)
-        for own, value in zip(dofs, values, strict=True):
-            np.add.at(total, own.ravel(), value.ravel())
-        return total
+    def _scatter(self, dofs: Sequence[Array], values: Sequence[Array]) -> Array:
+        if not dofs:
+            return np.zeros(self.size)
+        return scatter(np.concatenate(dofs, axis=None), np.concatenate(values, axis=None), self.size)

@@ -1,10 +1,10 @@
 """Node-to-surface contact with a rigid body: a penalty on penetration, and Coulomb friction.
 
-With the gap g and the normal n taken at the displaced node, and t the tangent:
+With the gap g and the normal n taken at the displaced node, and P = I - n n:
 
-    N = k max(-g, 0)                           normal force
-    s = clip(s_start + t·Δx / γ, -1, 1)        share of the friction in use; γ is the elastic slip
-    f = N n - μ N s t                          force on the node
+    N = k max(-g, 0)                                 normal force
+    s = P (s_start + Δx/γ), cut to a length of one   share of the friction in use; γ is the elastic slip
+    f = N n - μ N s                                  force on the node
 """
 
 from dataclasses import dataclass
@@ -13,10 +13,11 @@ import numpy as np
 
 from hymnna_umat.fem.assembly import node_dofs
 from hymnna_umat.structure.problem import ContactPair
-from hymnna_umat.structure.rigid import closest, left_of
+from hymnna_umat.structure.rigid import outer
 from hymnna_umat.tensors import Array
 
 PENALTY = 300.0  # times the shear modulus over the length of an edge
+BEHIND = 0.25  # of an edge's length: a node that arrives so deep has come round the rim
 TOUCHING = 1e-9  # of an edge's length: at first, such a gap counts as closed
 
 
@@ -31,7 +32,13 @@ class Touch:
     mobilised: Array  # s
     force: Array
     stiffness: Array  # -df/dx
+    away: Array  # beside the surface's rim, or come round it to its back
     provisional: bool = False  # some nodes were kept closed or made to stick, so this is not a solution
+
+    @property
+    def matrices(self) -> Array:
+        """For the node and the reference node."""
+        return np.kron(np.array([[[1, -1], [-1, 1]]]), self.stiffness)
 
 
 class Contact:
@@ -41,25 +48,31 @@ class Contact:
         self.pair = pair
         self.nodes = np.flatnonzero(areas)
         self.areas = areas[self.nodes]
-        self.dofs = node_dofs(self.nodes[:, None], 2)
+        self.length = float(lengths.min())
+        both = np.column_stack(np.broadcast_arrays(self.nodes, pair.reference_node))
+        self.dofs = node_dofs(both, points.shape[1])
         self._penalty = PENALTY * shear_modulus * pair.surface.nodal_areas(points, 1 / lengths)[self.nodes]
         self._points = points[self.nodes]
+        self.first_gap = pair.shape.closest(self._points)[0]
         self._touching = TOUCHING * lengths.mean()
-        reach = max(
-            np.abs(self._points - (s.start if s.centre is None else s.centre)).max() for s in pair.segments
-        )
-        self.round_off = 1e-15 * (reach + np.abs(self._points).max()) * self._penalty.max()  # in a force
+        reach = pair.shape.extent + 2 * np.abs(self._points).max()
+        self.round_off = 1e-15 * reach * self._penalty.max()  # in a force
 
     def untouched(self) -> Touch:
         zero, vectors = np.zeros(len(self.nodes)), np.zeros_like(self._points)
-        return Touch(self._points, vectors, zero > 0, zero, zero, vectors, _outer(zero, vectors, vectors))
+        away = np.isinf(self.first_gap) | (self.first_gap < -BEHIND * self.length)
+        return Touch(self._points, vectors, zero > 0, zero, vectors, vectors, outer(vectors, vectors), away)
+
+    def position(self, displacement: Array) -> Array:
+        """Of the nodes, as the rigid body sees them."""
+        moved = displacement.reshape(-1, self._points.shape[1])
+        return self._points + moved[self.nodes] - moved[self.pair.reference_node]
 
     def touch(self, displacement: Array, start: Touch, previous: Touch) -> Touch:
         """The forces at the end of the increment that began at `start`; `previous` is the last iterate."""
-        moved = displacement.reshape(-1, 2)
-        position = self._points + moved[self.nodes] - moved[self.pair.reference_node]
-        gap, normal, curvature = closest(self.pair.segments, position)
-        tangent = left_of(normal)
+        position = self.position(displacement)
+        gap, normal, curvature = self.pair.shape.closest(position)
+        gap[start.away & (gap < -BEHIND * self.length)] = np.inf
         if previous is start:
             gap[(gap > 0) & (gap < self._touching)] = 0
 
@@ -76,31 +89,32 @@ class Contact:
         pressing = np.where(expected > 0, expected, np.maximum(normal_force, 0))
 
         friction, slip = self.pair.friction, self.pair.elastic_slip
-        motion = position - start.position
-        trial = (start.mobilised + _dot(tangent, motion) / slip) * (closed & (friction > 0))
+        motion = (start.mobilised + (position - start.position) / slip) * (closed & (friction > 0))[:, None]
+        trial = motion - _dot(normal, motion)[:, None] * normal
+        size = np.maximum(np.linalg.norm(trial, axis=1), 1)
         # Newton's method jumps to and fro across the narrow range of sticking unless it is stopped there.
-        held = (np.abs(trial) > 1) & (trial * previous.mobilised < 0) & (previous is not start)
-        mobilised = np.where(held, 0.0, np.clip(trial, -1, 1))
-        shear = friction * np.where(held, pressing * trial, normal_force * mobilised)
-        force = normal_force[:, None] * normal - shear[:, None] * tangent
+        held = (size > 1) & (_dot(trial, previous.mobilised) < 0) & (previous is not start)
+        mobilised = trial * (~held / size)[:, None]
+        shear = friction * (normal_force[:, None] * mobilised + (held * pressing)[:, None] * trial)
+        force = normal_force[:, None] * normal - shear
 
-        turning = curvature * expected
-        sticking = held | (np.abs(trial) <= 1)
-        grip = sticking * friction * (pressing - turning * _dot(normal, motion)) / slip
-        penalty = self._penalty * closed
-        stiffness = (
-            _outer(penalty, normal, normal)
-            + _outer(grip - turning, tangent, tangent)
-            - _outer(friction * mobilised * penalty, tangent, normal)
-            - _outer(friction * mobilised * turning, normal, tangent)
+        identity, turning = np.eye(position.shape[1]), _times(expected, curvature)
+        by_trial = _times(pressing / slip, identity - outer(normal, normal))
+        by_trial -= _times(_dot(normal, motion), turning) + outer(normal, motion) @ turning
+        cutting = _times(
+            np.where(held, 1, 1 / size), identity - _times(size > 1, outer(mobilised, mobilised))
         )
+        stiffness = _times(self._penalty * closed, outer(normal - friction * mobilised, normal)) - turning
+        stiffness += friction * cutting @ by_trial
         provisional = bool((held | lifted).any())
-        return Touch(position, normal, closed, normal_force, mobilised, force, stiffness, provisional)
+        return Touch(
+            position, normal, closed, normal_force, mobilised, force, stiffness, np.isinf(gap), provisional
+        )
 
 
 def _dot(a: Array, b: Array) -> Array:
     return np.einsum("ni,ni->n", a, b)
 
 
-def _outer(factor: Array, a: Array, b: Array) -> Array:
-    return np.einsum("n,ni,nj->nij", factor, a, b)
+def _times(factors: Array, matrices: Array) -> Array:
+    return factors[:, None, None] * matrices

@@ -6,24 +6,38 @@ import meshio
 import numpy as np
 
 from hymnna_umat.files import replacing
+from hymnna_umat.kinematics import strain_components
 from hymnna_umat.structure.analysis import Increment
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.tensors import Array
+from hymnna_umat.structure.problem import Section
+from hymnna_umat.structure.rigid import left_of
+from hymnna_umat.tensors import SOLID, Array
+
+_NODES = {"C3D15": 6}
 
 
 def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
     """Element means, one array a section. A field that a section lacks is zero there."""
     sections = []
-    for section, elements, points in zip(
-        assembly.problem.sections, assembly.elements, state.points, strict=True
-    ):
-        components, material = section.element.components, section.material
-        names = [*(f"S{c}" for c in components), *(f"E{c}" for c in components), "SENER", "PENER"]
+    for number, (section, points) in enumerate(zip(assembly.problem.sections, state.points, strict=True)):
+        components, material, elements = (
+            section.element.components,
+            section.material,
+            assembly.elements[number],
+        )
+        if assembly.finite:
+            measure, strain = (
+                "LE",
+                _logarithmic(assembly.finite[number].gradient(state.displacement), section),
+            )
+        else:
+            measure, strain = "E", elements.strain(state.displacement)
+        names = [*(f"S{c}" for c in components), *(measure + c for c in components), "SENER", "PENER"]
         plotted = points.state[:, : len(material.state_names)]
-        values = np.hstack([points.stress, elements.strain(state.displacement), points.energy, plotted])
+        values = np.hstack([points.stress, strain, points.energy, plotted])
         fields = dict(zip([*names, *material.state_names], elements.mean(values).T, strict=True))
-        if section.element.idealisation == "strain":
-            del fields["E33"]
+        if section.element.idealisation == "strain" and not section.element.revolved:
+            del fields[f"{measure}33"]
         sections.append(fields)
     return {
         name: [fields.get(name, np.zeros_like(fields["S11"])) for fields in sections]
@@ -31,8 +45,17 @@ def element_fields(assembly: Assembly, state: State) -> dict[str, list[Array]]:
     }
 
 
+def _logarithmic(gradient: Array, section: Section) -> Array:
+    """ln V, or in the material's own axes ln U."""
+    own = gradient if section.axes is None else (gradient @ section.axes).mT
+    squares, axes = np.linalg.eigh((own @ own.mT).reshape(-1, 3, 3))
+    strain = strain_components(axes * np.log(squares)[:, None] / 2 @ axes.mT)
+    return strain[:, [SOLID.components.index(name) for name in section.element.components]]
+
+
 def node_fields(assembly: Assembly, increment: Increment) -> dict[str, Array]:
     vectors = {"U": increment.state.displacement, "RF": increment.reaction}
+    vectors |= {"V": increment.motion.velocity} if increment.motion else {}
     fields = {
         name: _spatial(values.reshape(assembly.problem.points.shape)) for name, values in vectors.items()
     }
@@ -41,16 +64,21 @@ def node_fields(assembly: Assembly, increment: Increment) -> dict[str, Array]:
         for contact, touch in zip(assembly.contacts, increment.state.touches, strict=True):
             normal = np.maximum(touch.normal_force, 0) / contact.areas
             pressure[contact.nodes] += normal
-            shear[contact.nodes] += contact.pair.friction * touch.mobilised * normal
+            rubbing = touch.normal_force[:, None] * touch.normal - touch.force
+            along = np.sum(rubbing * left_of(touch.normal), axis=1) if rubbing.shape[1] == 2 else None
+            shear[contact.nodes] += (
+                np.linalg.norm(rubbing, axis=1) if along is None else along
+            ) / contact.areas
     return fields
 
 
 def write_vtu(assembly: Assembly, increment: Increment, path: Path) -> Path:
     problem = assembly.problem
+    real = len(problem.points) - problem.twins
     mesh = meshio.Mesh(
-        _spatial(problem.points),
-        [(section.element.meshio_name, section.cells) for section in problem.sections],
-        point_data=node_fields(assembly, increment),
+        _spatial(problem.points[:real]),
+        [(own.element.meshio_name, own.cells[:, : _NODES.get(own.element.name)]) for own in problem.sections],
+        point_data={name: values[:real] for name, values in node_fields(assembly, increment).items()},
         cell_data=element_fields(assembly, increment.state),
     )
     with replacing(path) as scratch:

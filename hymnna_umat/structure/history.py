@@ -8,6 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from hymnna_umat.structure.analysis import Increment
+from hymnna_umat.structure.pressure import follows
 from hymnna_umat.structure.problem import Problem
 from hymnna_umat.tensors import Array
 
@@ -21,20 +22,38 @@ class Curve:
     driven: bool  # not merely held
 
 
+def _force(kind: str) -> str:
+    return f"M{kind[1:]}" if kind.startswith("R") else f"F{kind}"
+
+
 class History:
-    """One row an increment, after a row of zeros."""
+    """One row for the start, and one for each increment."""
 
     def __init__(self, problem: Problem) -> None:
-        self._steps = problem.steps
-        self._supports = {(s.name, s.direction + 1): s for step in self._steps for s in step.supports}
-        self._loads = {(load.name, load.kind): load for step in self._steps for load in step.loads}
-        moved = {(s.name, s.direction + 1) for step in self._steps for s in step.supports if s.value}
+        self._problem, steps, size = problem, problem.steps, problem.points.shape[1]
+        self._supports = {(s.name, s.kind): s for step in steps for s in step.supports}
+        self._loads = {(load.name, load.kind): load for step in steps for load in step.loads}
+        moved = {(s.name, s.kind) for step in steps for s in step.supports if s.value}
+        held = set.intersection(*({dof for s in step.supports for dof in s.dofs.tolist()} for step in steps))
+        self._free = {
+            (body.name, axis + 1): size * body.node + axis
+            for body in problem.bodies
+            for axis in range(size)
+            if problem.is_explicit and size * body.node + axis not in held
+        }
         self.curves = [
-            *(Curve(f"{name}.U{k}", f"{name}.RF{k}", (name, k) in moved) for name, k in self._supports),
-            *(Curve(f"{name}.U{k}", f"{name}.F{k}", True) for name, k in self._loads),
+            *(
+                Curve(f"{name}.U{k}", f"{name}.R{_force(k)}", (name, k) in moved)
+                for name, k in self._supports
+            ),
+            *(Curve(f"{name}.U{k}", f"{name}.{_force(k)}", True) for name, k in self._loads),
+            *(Curve(f"{name}.U{k}", f"{name}.CF{k}", True) for name, k in self._free),
         ]
         names = ["step", "increment", "time", *(n for c in self.curves for n in (c.deflection, c.load))]
         self._columns: dict[str, list[float]] = {name: [0] for name in names}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
 
     def __getitem__(self, name: str) -> Array:
         return np.array(self._columns[name])
@@ -43,8 +62,12 @@ class History:
         row = {"step": increment.step, "increment": increment.number, "time": increment.time}
         for curve, (deflection, load) in zip(self.curves, self._values(increment), strict=True):
             row[curve.deflection], row[curve.load] = float(deflection), float(load)
-        for name, value in row.items():
-            self._columns[name].append(value)
+        if motion := increment.motion:
+            for (name, k), dof in self._free.items():
+                row[f"{name}.V{k}"], row[f"{name}.A{k}"] = motion.velocity[dof], motion.acceleration[dof]
+            row |= motion.energies
+        for name, value in row.items():  # the start of an explicit analysis takes the place of the zeros
+            self._columns[name] = [*self._columns[name], value] if increment.number else [value]
 
     def _values(self, increment: Increment) -> Iterator[tuple[float, float]]:
         displacement = increment.state.displacement
@@ -54,7 +77,14 @@ class History:
         for load, value in increment.loads:
             magnitudes[load.name, load.kind] += value
         for key, load in self._loads.items():
-            yield float(displacement[load.dofs] @ load.pattern) / load.extent, magnitudes[key] * load.extent
+            extent = load.extent
+            if follows(self._problem, load) and load.surface:
+                extent = load.surface.area(
+                    self._problem.points + displacement.reshape(self._problem.points.shape)
+                )
+            yield float(displacement[load.dofs] @ load.pattern) / load.extent, magnitudes[key] * extent
+        for dof in self._free.values():
+            yield displacement[dof], increment.state.contact_force[dof]
 
     def to_csv(self) -> str:
         text = io.StringIO()

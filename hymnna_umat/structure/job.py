@@ -6,28 +6,32 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+import numpy as np
+
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
 from hymnna_umat.kernel.histories import EVENTS
-from hymnna_umat.kernel.umat import Umat, compile_umat
+from hymnna_umat.kernel.umat import Umat, fast_umat
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
-from hymnna_umat.structure.analysis import Increment, NoEquilibriumError, analyse
+from hymnna_umat.structure.analysis import Increment, Motion, NoEquilibriumError, analyse
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.deck.reader import read_deck
+from hymnna_umat.structure.explicit.analysis import Explicit
 from hymnna_umat.structure.fields import element_fields, write_vtu
 from hymnna_umat.structure.history import History
 from hymnna_umat.structure.plots import plot_fields, plot_history
 
 ModelChoice = Model | PathLike
 _DAMPED_SHARE = 0.05
+_DRIFT = 0.01  # of the energy
 
 
 @dataclass(frozen=True)
 class Solution:
     history: History  # the columns of load_deflection.csv: history["TOP.RF2"]
     increments: int
-    iterations: int
+    iterations: int  # or the time steps of an explicit analysis
     cutbacks: int
     seconds: float  # of the analysis, without reading, compiling and writing
     files: tuple[Path, ...]
@@ -41,7 +45,7 @@ def solve(
     *,
     progress: Callable[[Increment], None] | None = None,
 ) -> Solution:
-    """Run an Abaqus deck, with the model's compiled UMAT for every *USER MATERIAL.
+    """Run an Abaqus deck, with the model's compiled UMAT or VUMAT for every *USER MATERIAL.
 
     Several models are keyed by material name; the key "" serves all other materials.
 
@@ -50,10 +54,8 @@ def solve(
     """
     given = model if isinstance(model, Mapping) else {} if model is None else {"": model}
     models = {name.upper(): own if isinstance(own, Model) else load_model(own) for name, own in given.items()}
-    if any(own.is_finite for own in models.values()):
-        raise HymnnaError("solve is for small strain, and a crush model needs a solver with NLGEOM")
     served: dict[str, str] = {}  # the key of each material's model
-    compiled = cache(lambda key: compile_umat(models[key]))
+    compiled = cache(lambda key: fast_umat(models[key]))
 
     def umat_for(material: str) -> Umat | None:
         served[material] = material if material in models else ""
@@ -75,14 +77,17 @@ def solve(
     history = History(parsed.problem)
     write_atomically(table, history.to_csv())  # a folder that cannot be written shows now
 
-    started = time.perf_counter()
     assembly = Assembly(parsed.problem)
+    analysis = Explicit(assembly).increments() if parsed.problem.is_explicit else analyse(assembly)
+    started = time.perf_counter()
     ends: dict[int, Increment] = {}
     increments = iterations = cutbacks = 0
     failure = None
     try:
-        for increment in analyse(assembly):
+        for increment in analysis:
             history.record(increment)
+            if not increment.number:
+                continue
             ends[increment.step] = increment
             increments += 1
             iterations += increment.solves
@@ -106,17 +111,30 @@ def solve(
         cutbacks,
         seconds,
         tuple(files),
-        (*parsed.warnings, *shared, *_warnings(assembly, ends[max(ends)])),
+        (*parsed.warnings, *shared, *_warnings(assembly, ends[max(ends)], history)),
     )
 
 
-def _warnings(assembly: Assembly, end: Increment) -> Iterator[str]:
+def _warnings(assembly: Assembly, end: Increment, history: History) -> Iterator[str]:
     pairs = zip(assembly.elements, end.state.points, strict=True)
     energy = sum(elements.weights.ravel() @ points.energy.sum(axis=1) for elements, points in pairs)
     if end.damped > _DAMPED_SHARE * abs(energy):
         share = end.damped / (end.damped + abs(energy))
         yield f"STABILIZE has taken {share:.0%} of the work; use less damping"
+    if motion := end.motion:
+        yield from _about_motion(motion, history)
     fields = element_fields(assembly, end.state)
     for name, (what, advice) in EVENTS.items():
         if count := sum(int((values > 0).sum()) for values in fields.get(name, [])):
             yield f"points in {count} of the elements {what}; plot {name} to see where{advice}"
+
+
+def _about_motion(motion: Motion, history: History) -> Iterator[str]:
+    largest = max(np.abs(history[name]).max() for name in ("ALLKE", "ALLIE", "ALLWK"))
+    if (drift := np.ptp(history["ETOTAL"])) > _DRIFT * largest:
+        yield f"the total energy has changed by {drift / largest:.0%}; lower SCALE FACTOR on *DYNAMIC"
+    if motion.added_mass > _DAMPED_SHARE:
+        yield (
+            f"mass scaling has made the elements {1 + motion.added_mass:.3g} times as heavy; "
+            "check that their inertia does not matter"
+        )

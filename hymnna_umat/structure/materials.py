@@ -1,12 +1,14 @@
-"""What the solver asks of a material, and the three that a deck can name."""
+"""What the solver asks of a material, and those that a deck can name."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from hymnna_umat.fem import bulk_law
-from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kernel.structures import structure_kernel
+from hymnna_umat.kernel.umat import Response, Umat
 from hymnna_umat.tensors import Array, Idealisation
 
 
@@ -19,6 +21,8 @@ class Points:
     energy: Array  # stored and dissipated, per unit volume
     tangent: Array
     time_ratio: float = np.inf  # the smallest PNEWDT
+    axes: Array | None = None  # those of an *ORIENTATION under NLGEOM, as they have turned
+    inverted: bool = False
 
     @classmethod
     def virgin(cls, count: int, components: int, states: int) -> "Points":
@@ -35,6 +39,14 @@ class Material(Protocol):
     def state_names(self) -> tuple[str, ...]:
         """Of the leading state variables, those that are worth a plot."""
 
+    @property
+    def swelling(self) -> Array | None:
+        """The change of volume for each unit stress, if that is all elastic and known."""
+
+    @property
+    def constants(self) -> Sequence[float] | Array:
+        """PROPS, or what fortran/structure/laws.f90 wants."""
+
     def update(self, start: Points, strain_increment: Array) -> Points:
         """The end of an increment, always from its start: iterations leave no trace."""
 
@@ -42,13 +54,21 @@ class Material(Protocol):
 @dataclass(frozen=True, eq=False)
 class Elastic:
     stiffness: Array
+    swelling: Array | None = None
     state_size: int = 0
     state_names: tuple[str, ...] = ()
 
     @classmethod
     def isotropic(cls, modulus: float, poisson: float, idealisation: Idealisation) -> "Elastic":
         law = bulk_law.BulkLaw(bulk_law.Material(modulus, poisson), idealisation)
-        return cls(law.basis.T * law.moduli @ law.basis)
+        return cls(law.basis.T * law.moduli @ law.basis, VonMises(law).swelling)
+
+    @property
+    def constants(self) -> Array:
+        slots = [0, 1, 3] if len(self.stiffness) == 3 else range(len(self.stiffness))
+        whole = np.zeros((6, 6))
+        whole[np.ix_(slots, slots)] = self.stiffness
+        return whole.ravel()
 
     def update(self, start: Points, strain_increment: Array) -> Points:
         stress = start.stress + strain_increment @ self.stiffness.T
@@ -65,6 +85,17 @@ class VonMises:
     state_size: int = 1
     state_names: tuple[str, ...] = ("PEEQ",)
 
+    @property
+    def swelling(self) -> Array:
+        solid = self.law.material
+        return np.array([1, 1, 0]) * (1 - 2 * solid.poissons_ratio) / solid.youngs_modulus
+
+    @property
+    def constants(self) -> Array:
+        solid = self.law.material
+        table = np.array([(solid.yield_stress, 0), *solid.hardening])
+        return CrushableFoam(solid.youngs_modulus, solid.poissons_ratio, 0, 0.5, table).constants
+
     def update(self, start: Points, strain_increment: Array) -> Points:
         basis, size = self.law.basis, len(self.law.basis)
         trial = start.stress @ (np.linalg.inv(basis) / self.law.moduli) + strain_increment @ basis.T
@@ -77,11 +108,42 @@ class VonMises:
 
 
 @dataclass(frozen=True, eq=False)
+class CrushableFoam:
+    """Abaqus's, with isotropic hardening. See fortran/structure/ellipse.f90."""
+
+    modulus: float
+    poisson: float
+    strength_ratio: float  # k: the uniaxial over the hydrostatic strength
+    plastic_poisson: float
+    hardening: Array  # rows of stress and plastic strain
+    swelling: None = None
+    state_size: int = 1
+    state_names: tuple[str, ...] = ("PEEQ",)
+
+    @property
+    def constants(self) -> Array:
+        moduli = self.modulus / (3 - 6 * self.poisson), self.modulus / (2 + 2 * self.poisson)
+        alpha = 3 * self.strength_ratio / np.sqrt(9 - self.strength_ratio**2)
+        beta = 3 * np.sqrt((1 - 2 * self.plastic_poisson) / (2 + 2 * self.plastic_poisson))
+        elastic = Elastic.isotropic(self.modulus, self.poisson, "solid").constants
+        return np.concatenate([elastic, moduli, (alpha, beta), *self.hardening.T[::-1]])
+
+    def update(self, start: Points, strain_increment: Array) -> Points:
+        size, constants, plastic = start.stress.shape[1], self.constants, start.state.ravel().copy()
+        stress, increment = (own @ np.eye(size, 6) for own in (start.stress, strain_increment))
+        lost, tangent = structure_kernel().update_points(constants, increment.T, stress.T, plastic)
+        stored = np.einsum("pi,pi->p", stress @ np.linalg.inv(constants[:36].reshape(6, 6)), stress) / 2
+        energy = np.column_stack([stored, start.energy[:, 1] + lost])
+        return Points(stress[:, :size], plastic[:, None], energy, tangent[:size, :size].transpose(2, 0, 1))
+
+
+@dataclass(frozen=True, eq=False)
 class UserMaterial:
     """The compiled UMAT with the constants of a deck."""
 
     umat: Umat
     constants: tuple[float, ...]
+    swelling: None = None
 
     @property
     def state_size(self) -> int:
@@ -92,7 +154,17 @@ class UserMaterial:
         return tuple(name for name, _ in self.umat.model.state.plotted)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
-        end = self.umat.update(
-            start.stress, start.state, strain_increment, props=self.constants, energy=start.energy
-        )
-        return Points(end.stress, end.state, end.energy, end.tangent, float(end.time_ratio.min()))
+        given: dict[str, Any] = {"props": self.constants, "energy": start.energy}
+        if self.umat.model.is_finite:  # which is called so only for its first stiffness
+            rest = np.tile(np.eye(3), (len(start.stress), 1, 1))
+            return self.deform(start, rest, rest)
+        return _points(self.umat.update(start.stress, start.state, strain_increment, **given))
+
+    def deform(self, start: Points, before: Array, after: Array) -> Points:
+        """Under NLGEOM, from one deformation gradient to the next."""
+        given: dict[str, Any] = {"props": self.constants, "energy": start.energy}
+        return _points(self.umat.deform(start.stress, start.state, before, after, **given))
+
+
+def _points(end: Response) -> Points:
+    return Points(end.stress, end.state, end.energy, end.tangent, float(end.time_ratio.min()))

@@ -1,6 +1,6 @@
 """Newton's method for the equilibrium at the end of one increment."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,7 +10,8 @@ from scipy.sparse import csr_array
 from hymnna_umat.fem.line_search import line_search
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.structure.constraints import TiedSystem
+from hymnna_umat.structure.pressure import Acting
+from hymnna_umat.structure.ties import TiedSystem
 from hymnna_umat.tensors import Array
 
 CUTBACK = 0.25
@@ -43,6 +44,16 @@ class Controls:
 
 
 @dataclass(frozen=True, eq=False)
+class Goal:
+    """The end of an increment."""
+
+    target: Array  # the displacement, where it is prescribed
+    force: Array
+    acting: Acting
+    springs: Array  # damping holds each degree of freedom at its start by these
+
+
+@dataclass(frozen=True, eq=False)
 class Attempt:
     state: State | None  # None if the increment must be retried
     solves: int
@@ -60,47 +71,53 @@ class Newton:
         self._assembly = assembly
         self._prescribed = prescribed
         self._controls = controls
-        self._meshed = np.zeros(assembly.size, dtype=bool)
-        for own in assembly.dofs:
-            self._meshed[own] = True
-        ties, damped = assembly.problem.ties, np.flatnonzero(self._meshed & damping)
-        self._damped, dofs = damped, [*assembly.dofs, *[damped[:, None]] * damping]
-        if ties is None:
-            self._free = self._meshed & ~prescribed
-        else:
-            self._meshed |= abs(ties).T @ (1.0 * self._meshed) > 0
-            self._free = self._meshed & ~prescribed & (ties.diagonal() != 0)
-        self._system = controls.system(dofs, ties, self._free)
+        self._ties, self._meshed = (
+            assembly.problem.ties,
+            _used(assembly.size, (e.dofs for e in assembly.elements)),
+        )
+        self._levers = self._ties.levers if self._ties else ()
+        self._damped = np.flatnonzero(self._meshed & damping)
+        dofs = [
+            *assembly.dofs,
+            *[self._damped[:, None]] * damping,
+            *(own.turns[None] for own in self._levers),
+        ]
+        self._free, pattern = _used(assembly.size, assembly.dofs) & ~prescribed, None
+        if self._ties:
+            pattern = self._ties.at(
+                np.cos(np.arange(assembly.size))
+            )  # with every entry that a rotation gives
+            self._meshed |= abs(self._ties.matrix).T @ (1.0 * self._meshed) > 0
+            self._free = (self._free | self._meshed) & ~prescribed & (self._ties.matrix.diagonal() != 0)
+        self._system = controls.system(dofs, pattern, self._free)
 
     def reaction(self, state: State, force: Array) -> Array:
-        return self._gathered(state.element_force - state.contact_force - force) * self._prescribed
+        return self._gathered(state, state.element_force - state.contact_force - force) * self._prescribed
 
-    def solve(
-        self, start: State, guess: Array | None, target: Array, force: Array, scale: float, springs: Array
-    ) -> Attempt:
-        """Reach `target` where it is prescribed, under `force`. `scale` is the largest typical force so far.
+    def solve(self, start: State, guess: Array | None, goal: Goal, scale: float) -> Attempt:
+        """`scale` is the largest typical force so far.
 
         Without a guess, the first iteration has a zero strain increment and spreads the prescribed motion.
-        Over one increment, damping acts as `springs` that hold each degree of freedom at its start.
         """
+        target, springs = goal.target, goal.springs
         if guess is None:
             guess = np.where(self._prescribed & ~self._meshed, target, start.displacement)
         else:
             guess = np.where(self._prescribed, target, guess)
-        state = self._assembly.evaluate(self._spread(guess), start, start)
+        state = self._assembly.evaluate(self._spread(guess), start, start, goal.acting)
         solves = counted = 0
         estimate = 0.0
         while state.time_ratio >= 1:
-            lag = self._spread(np.where(self._prescribed, target - state.displacement, 0.0))
+            lag = np.where(self._prescribed, target - state.displacement, 0.0)
+            lag = self._ties.at(state.displacement) @ lag if self._ties else lag
             held_back = springs * (state.displacement + lag - start.displacement)
-            residual = (
-                self._gathered(force + state.contact_force - state.element_force - held_back) * self._free
-            )
+            unbalanced = goal.force + state.contact_force - state.element_force - held_back
+            residual = self._gathered(state, unbalanced) * self._free
             if not lag.any() and self._balanced(state, residual, scale):
                 return Attempt(state, solves, counted)
             if counted == self._controls.iterations or solves - counted == CONTACT_ITERATIONS:
                 return Attempt(None, solves)
-            change = self._correction(state, residual, lag, springs)
+            change = self._correction(state, unbalanced, lag, springs)
             solves += 1
             if not np.isfinite(change).all():
                 return Attempt(None, solves, cause="the stiffness matrix is singular")
@@ -109,32 +126,35 @@ class Newton:
             previous = state
             whole = self._spread(np.where(self._prescribed, target, state.displacement + change))
             estimate = estimate or np.abs(whole - start.displacement).max()
-            state = self._assembly.evaluate(whole, start, previous)
+            state = self._assembly.evaluate(whole, start, previous, goal.acting)
             if not lag.any():
                 state = self._search(start, previous, state, change @ residual)
             pairs = zip(state.touches, previous.touches, strict=True)
             counted += all(np.array_equal(new.closed, old.closed) for new, old in pairs)
-        return Attempt(None, solves, cutback=state.time_ratio, cause="the UMAT asks for a smaller increment")
+        inverted = any(points.inverted for points in state.points)
+        cause = "an element turns inside out" if inverted else "the UMAT asks for a smaller increment"
+        return Attempt(None, solves, cutback=state.time_ratio, cause=cause)
 
-    def _correction(self, state: State, residual: Array, lag: Array, springs: Array) -> Array:
+    def _correction(self, state: State, unbalanced: Array, lag: Array, springs: Array) -> Array:
         """Of the free displacements, while the prescribed ones move on by `lag`."""
-        matrices = self._assembly.matrices(state)
+        matrices, now = self._assembly.matrices(state), state.displacement
+        extra = [springs[self._damped, None, None]] * bool(len(self._damped))
+        extra += [own.stiffness(now[own.turns], -unbalanced)[None] for own in self._levers]
+        if self._ties and self._levers and isinstance(self._system, TiedSystem):
+            self._system.retie(self._ties.at(now))
         if lag.any():
-            residual = residual - self._gathered(self._assembly.product(self._assembly.dofs, matrices, lag))
-        self._system.factorise([*matrices, *[springs[self._damped, None, None]] * bool(len(self._damped))])
-        change = np.zeros_like(residual)
-        change[self._free] = self._system.solve(residual[self._free])
+            unbalanced = unbalanced - self._assembly.product(self._assembly.dofs, matrices, lag)
+        self._system.factorise([*matrices, *extra])
+        change = np.zeros_like(unbalanced)
+        change[self._free] = self._system.solve(self._gathered(state, unbalanced)[self._free])
         return change
 
     def _spread(self, displacement: Array) -> Array:
-        """To what the equations eliminate."""
-        ties = self._assembly.problem.ties
-        return displacement if ties is None else ties @ displacement
+        return self._ties.spread(displacement) if self._ties else displacement
 
-    def _gathered(self, force: Array) -> Array:
+    def _gathered(self, state: State, force: Array) -> Array:
         """From what the equations eliminate."""
-        ties = self._assembly.problem.ties
-        return force if ties is None else ties.T @ force
+        return self._ties.at(state.displacement).T @ force if self._ties else force
 
     def _balanced(self, state: State, residual: Array, scale: float) -> bool:
         allowed = self._controls.tolerance * max(scale, state.typical_force) + self._assembly.round_off(state)
@@ -146,14 +166,23 @@ class Newton:
         Contact is left out: else every node that closes would stop the step.
         """
         change = state.displacement - previous.displacement
-        matrices = [touch.stiffness for touch in previous.touches]
+        matrices = [touch.matrices for touch in previous.touches]
         dofs = [contact.dofs for contact in self._assembly.contacts]
         predicted = work - float(change @ self._assembly.product(dofs, matrices, change))
 
         def attempt(length: float) -> tuple[State, float]:
-            displacement = previous.displacement + length * change
-            trial = state if length == 1 else self._assembly.evaluate(displacement, start, previous)
+            displacement = self._spread(previous.displacement + length * change)
+            trial = (
+                state if length == 1 else self._assembly.evaluate(displacement, start, previous, state.acting)
+            )
             found = change @ (trial.element_force - previous.element_force)
             return trial, found - predicted if trial.time_ratio >= 1 else 0  # a refusal ends the search
 
         return line_search(attempt, predicted)[0]
+
+
+def _used(size: int, dofs: Iterable[Array]) -> Array:
+    used = np.zeros(size, dtype=bool)
+    for own in dofs:
+        used[own] = True
+    return used

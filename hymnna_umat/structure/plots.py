@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from hymnna_umat.fem.mesh import NO_NODE, Mesh
 from hymnna_umat.pictures import draw_mesh, save
 from hymnna_umat.structure.assembly import Assembly, State
+from hymnna_umat.structure.explicit.analysis import ENERGIES
 from hymnna_umat.structure.fields import element_fields
 from hymnna_umat.structure.history import History
 
@@ -22,9 +23,15 @@ _SHOWN = {
 
 def plot_history(history: History, path: Path) -> Path:
     curves = ([curve for curve in history.curves if curve.driven] or history.curves)[:MAX_CURVES]
-    figure = Figure(figsize=(6, 4))
-    figure.subplots_adjust(0.16, 0.13, 0.97, 0.94)
-    axes = figure.subplots()
+    explicit = "ETOTAL" in history
+    figure = Figure(figsize=(6 + 5 * explicit, 4), layout="constrained")
+    axes, *others = figure.subplots(1, 1 + explicit, squeeze=False)[0]
+    for energies in others:
+        for name, meaning in ENERGIES.items():
+            energies.plot(history["time"], history[name], label=f"{name}, {meaning}")
+        energies.set(xlabel="time", ylabel="energy")
+        energies.grid(alpha=0.3)
+        energies.legend(fontsize="small")
     for curve in curves:
         label = f"{curve.load} against {curve.deflection}".lstrip("_").replace("$", r"\$")
         axes.plot(history[curve.deflection], history[curve.load], marker=".", label=label)
@@ -35,7 +42,10 @@ def plot_history(history: History, path: Path) -> Path:
 
 
 def plot_fields(assembly: Assembly, state: State, path: Path) -> Path:
-    """Displacement, stress, plastic strain and the distance outside the training domain, undeformed."""
+    """Displacement, stress, plastic strain and the distance outside the training domain.
+
+    The mesh is deformed only under NLGEOM.
+    """
     problem = assembly.problem
     fields, moved = element_fields(assembly, state), state.displacement.reshape(problem.points.shape)
     shown = {
@@ -49,7 +59,7 @@ def plot_fields(assembly: Assembly, state: State, path: Path) -> Path:
             for s in problem.sections
         ]
     )
-    mesh = Mesh(problem.points, cells, np.zeros(len(cells), int))
+    mesh = Mesh(problem.points + problem.finite * moved, cells, np.zeros(len(cells), int))
     largest_stress = max(np.abs(np.concatenate(shown[name])).max() for name in shown if name.startswith("S"))
     columns = -(-len(shown) // 2)
     figure = Figure(figsize=(4 * columns, 6.4))

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.structure.materials import Material
-from hymnna_umat.structure.rigid import Segment
+from hymnna_umat.structure.rigid import Shape
 from hymnna_umat.structure.surface import Faces, Surface
+from hymnna_umat.structure.ties import Ties
 from hymnna_umat.tensors import Array
 
 
@@ -23,14 +23,15 @@ class Section:
     thickness: float = 1.0
     axes: Array | None = None  # (elements, points, 3, 3): those of the material, as columns
     initial_stress: Array | None = None  # (elements, components), in those axes
+    density: float = np.nan
 
 
 @dataclass(frozen=True, eq=False)
 class ContactPair:
     """A surface of the mesh against a rigid one, which moves with its reference node."""
 
-    surface: Surface
-    segments: tuple[Segment, ...]
+    surface: Surface | Faces
+    shape: Shape
     reference_node: int
     friction: float
     elastic_slip: float  # how far a sticking node moves before it slides
@@ -49,7 +50,7 @@ class Amplitude:
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """A prescribed displacement."""
+    """A prescribed displacement or velocity. A reference node's rotation is the displacement of a twin node."""
 
     name: str
     nodes: Array
@@ -57,6 +58,13 @@ class Support:
     value: float
     dimension: int = 2
     amplitude: Amplitude | None = None
+    rate: bool = False  # the value is a velocity
+    rotation: bool = False
+
+    @property
+    def kind(self) -> str:
+        """As in the names U2 and UR3."""
+        return "R" * self.rotation + str(3 if self.rotation and self.dimension == 2 else self.direction + 1)
 
     @property
     def dofs(self) -> Array:
@@ -77,9 +85,9 @@ class Load:
     amplitude: Amplitude | None = None
 
     @classmethod
-    def on_nodes(cls, name: str, nodes: Array, direction: int, value: float, dimension: int) -> "Load":
+    def on_nodes(cls, place: Support) -> "Load":
         return cls(
-            name, str(direction + 1), dimension * nodes + direction, np.ones(len(nodes)), len(nodes), value
+            place.name, place.kind, place.dofs, np.ones(len(place.nodes)), len(place.nodes), place.value
         )
 
     @classmethod
@@ -122,6 +130,32 @@ class Timing:
 
 
 @dataclass(frozen=True, eq=False)
+class MassScaling:
+    chosen: Array  # for each element, section after section
+    factor: float = 1.0
+    increment: float = 0.0  # an element whose stable time increment is shorter gets more mass
+    uniform: bool = False  # all get as much more as the worst needs
+    variable: bool = False  # throughout the step, and not only at its start
+
+
+@dataclass(frozen=True)
+class Dynamics:
+    """What a step of *DYNAMIC, EXPLICIT says besides its period."""
+
+    scale_factor: float = 1.0  # on the stable time increment
+    viscosity: tuple[float, float] = (0.06, 1.2)
+    scalings: tuple[MassScaling, ...] = ()
+
+
+@dataclass(frozen=True)
+class Body:
+    """A rigid body, or a point mass."""
+
+    name: str
+    node: int
+
+
+@dataclass(frozen=True, eq=False)
 class Step:
     """Everything that acts at the end of a step, inherited or not. Without an amplitude it follows a ramp."""
 
@@ -129,6 +163,7 @@ class Step:
     supports: tuple[Support, ...]
     loads: tuple[Load, ...] = ()
     damping: Damping | None = None
+    dynamics: Dynamics | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,4 +172,13 @@ class Problem:
     sections: tuple[Section, ...]
     steps: tuple[Step, ...]
     contacts: tuple[ContactPair, ...] = ()
-    ties: csr_array | None = None  # see constraints.elimination
+    ties: Ties | None = None
+    finite: bool = False  # NLGEOM
+    bodies: tuple[Body, ...] = ()
+    masses: Array | None = None  # the point mass at each node
+    velocity: Array | None = None  # at the start
+    twins: int = 0  # so many of the last nodes stand for the rotations of reference nodes
+
+    @property
+    def is_explicit(self) -> bool:
+        return self.steps[0].dynamics is not None

@@ -1,6 +1,10 @@
-"""Analytical rigid surfaces made of lines and arcs. The outside is on the left of the direction of travel."""
+"""Analytical rigid surfaces: a profile of lines and arcs, which in space is swept or revolved.
+
+The outside is on the left of the direction of travel.
+"""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -9,8 +13,21 @@ from hymnna_umat.tensors import Array
 _END_TOLERANCE = 1e-9
 
 
+class Shape(Protocol):
+    @property
+    def extent(self) -> float:
+        """The largest coordinate that enters a gap, which sets its round-off."""
+
+    def closest(self, points: Array) -> tuple[Array, Array, Array]:
+        """The gap, the outward normal n, and dn/dx. Beyond the surface's rim, the gap is infinite."""
+
+
 def left_of(vectors: Array) -> Array:
     return vectors[..., ::-1] * (-1, 1)
+
+
+def outer(first: Array, second: Array) -> Array:
+    return first[:, :, None] * second[:, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,3 +67,44 @@ def closest(segments: tuple[Segment, ...], points: Array) -> tuple[Array, Array,
     nearest = np.argmax(np.where(distance <= distance.min(axis=0), gap, -np.inf), axis=0)
     chosen = nearest, np.arange(len(points))
     return gap[chosen], normal[chosen], curvature[chosen]
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    segments: tuple[Segment, ...]
+
+    @property
+    def extent(self) -> float:
+        return max(np.abs(s.start if s.centre is None else s.centre).max() for s in self.segments)
+
+    def closest(self, points: Array) -> tuple[Array, Array, Array]:
+        gap, normal, curvature = closest(self.segments, points)
+        return gap, normal, outer(curvature[:, None] * left_of(normal), left_of(normal))
+
+
+@dataclass(frozen=True, eq=False)
+class Swept:
+    """The profile lies in the first two of the axes. It runs along the third, or is revolved about the second."""
+
+    profile: Profile
+    origin: Array
+    axes: Array  # as columns
+    revolved: bool
+
+    @property
+    def extent(self) -> float:
+        return self.profile.extent + np.abs(self.origin).max()
+
+    def closest(self, points: Array) -> tuple[Array, Array, Array]:
+        arms, (first, second, third) = points - self.origin, self.axes.T
+        angle = np.arctan2(arms @ third, arms @ first) if self.revolved else np.zeros(len(points))
+        outward = np.outer(np.cos(angle), first) + np.outer(np.sin(angle), third)
+        plane = np.stack(np.broadcast_arrays(outward, second), axis=1)
+        places = np.einsum("nij,nj->ni", plane, arms)
+        gap, normal, curvature = self.profile.closest(places)
+        in_space = plane.mT @ curvature @ plane
+        if self.revolved:
+            around, off_axis = np.cross(second, outward), places[:, 0] > _END_TOLERANCE * self.extent
+            ring = np.where(off_axis, normal[:, 0] / np.where(off_axis, places[:, 0], 1), curvature[:, 0, 0])
+            in_space += outer(ring[:, None] * around, around)
+        return gap, np.einsum("ni,nij->nj", normal, plane), in_space

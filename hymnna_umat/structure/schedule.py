@@ -1,17 +1,21 @@
 """What is prescribed and what is applied at each time of a step."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import Akima1DInterpolator, PPoly
 
-from hymnna_umat.structure.problem import Load, Step
+from hymnna_umat.structure.pressure import Acting, follows
+from hymnna_umat.structure.problem import Problem, Step, Support
 from hymnna_umat.tensors import Array
 
-Acting = tuple[tuple[Load, float], ...]  # each with its present magnitude
+_SAMPLES = 2000  # of an amplitude that is integrated
 
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
+    problem: Problem
     step: Step
     start: float  # the total time
     first_displacement: Array
@@ -22,17 +26,31 @@ class Schedule:
         """It counts only where a support is."""
         target = self.first_displacement.copy()
         for support in self.step.supports:
-            first = self.first_displacement[support.dofs]
-            ramped = first + time / self.step.timing.period * (support.value - first)
-            amplitude = support.amplitude
-            target[support.dofs] = (
-                support.value * amplitude.at(time, self.start + time) if amplitude else ramped
-            )
+            target[support.dofs] = self._reached(support, self.first_displacement[support.dofs], time)
         return target
+
+    def _reached(self, support: Support, first: Array, time: float) -> Array | float:
+        """Abaqus/Explicit knows no jump: it follows the changes of an amplitude, and without one it holds."""
+        amplitude, explicit = support.amplitude, self.step.dynamics is not None
+        if support.rate:
+            return first + support.value * (self._integrals[support](time) if amplitude else time)
+        if amplitude is None:
+            return first if explicit else first + time / self.step.timing.period * (support.value - first)
+        origin = first - support.value * amplitude.at(0, self.start) if explicit else 0
+        return origin + support.value * amplitude.at(time, self.start + time)
+
+    @cached_property
+    def _integrals(self) -> dict[Support, PPoly]:
+        times = np.linspace(0, self.step.timing.period, _SAMPLES + 1)
+        return {
+            own: Akima1DInterpolator(times, [curve.at(t, self.start + t) for t in times]).antiderivative()
+            for own in self.step.supports
+            if own.rate and (curve := own.amplitude)
+        }
 
     def loads(self, time: float) -> Acting:
         """The last step's loads fade out as this one's come in. One with an amplitude takes over at once."""
-        share, new = time / self.step.timing.period, self.step.loads
+        share, new = self._share(time), self.step.loads
         sudden = {(load.name, load.kind) for load in new if load.amplitude}
         old = [
             (load, (1 - share) * value)
@@ -44,12 +62,16 @@ class Schedule:
         return tuple(pair for pair in acting if pair[1])
 
     def fading(self, time: float) -> Array:
-        return (1 - time / self.step.timing.period) * self.released
+        return (1 - self._share(time)) * self.released
+
+    def _share(self, time: float) -> float:
+        return 1.0 if self.step.dynamics else time / self.step.timing.period
 
     def force(self, time: float) -> Array:
+        """Without the pressures that follow their surface."""
         force = self.fading(time)
         for load, value in self.loads(time):
-            force[load.dofs] += value * load.pattern
+            force[load.dofs] += value * load.pattern * (not follows(self.problem, load))
         return force
 
 

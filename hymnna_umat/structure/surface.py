@@ -1,5 +1,6 @@
 """Surfaces: the edges of plane elements, and the faces of solid ones."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
@@ -12,6 +13,13 @@ from hymnna_umat.tensors import Array
 
 Traction = Callable[[Array], Array]  # from n dA into the material to the force on that piece of surface
 
+# Simpson's rule along an edge, by its number of nodes: shape functions and slopes at its start, end and middle.
+_SIMPSON = np.array([1, 1, 4]) / 6
+_EDGES = {
+    2: (np.array([(1, 0), (0, 1), (0.5, 0.5)]), np.array([(-1, 1)] * 3)),
+    3: (np.eye(3), np.array([(-3, -1, 4), (1, 3, -4), (-1, 1, 0)])),
+}
+
 
 def edges_of(element: ElementType, cells: Array) -> Array:
     """The start, end and middle node of faces S1, S2, ..., element after element."""
@@ -21,7 +29,61 @@ def edges_of(element: ElementType, cells: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Surface:
+class Patch:
+    """Faces with the same number of nodes. Methods take their places, as (faces, nodes, dimension)."""
+
+    chosen: Array  # among those of the surface
+    nodes: Array
+    shapes: Array  # (points, nodes)
+    slopes: Array  # (points, directions, nodes)
+    weights: Array  # (faces, points), with the thickness
+    revolved: bool = False
+
+    def normals(self, places: Array) -> Array:
+        """n dA into the material, at the integration points."""
+        tangents = np.moveaxis(self.slopes @ places[:, None], 2, 0)
+        normals = np.cross(*tangents) if len(tangents) == 2 else left_of(tangents[0])
+        ring = 2 * np.pi * places[..., 0] @ self.shapes.T if self.revolved else 1
+        return normals * (self.weights * ring)[..., None]
+
+    def forces(self, places: Array, traction: Traction = lambda normals: normals) -> Array:
+        return self.shapes.T @ traction(self.normals(places))
+
+
+class _Boundary(ABC):
+    @abstractmethod
+    def patches(self) -> Iterator[Patch]: ...
+
+    def area(self, points: Array) -> float:
+        return float(sum(np.linalg.norm(p.normals(points[p.nodes]), axis=2).sum() for p in self.patches()))
+
+    def nodal_forces(self, points: Array, traction: Traction) -> Array:
+        forces = np.zeros_like(points)
+        for patch in self.patches():
+            np.add.at(forces, patch.nodes, patch.forces(points[patch.nodes], traction))
+        return forces
+
+    def nodal_areas(self, points: Array, factor: Array | None = None) -> Array:
+        """Each node's share of the area, with a factor for each face.
+
+        Under an even pressure, the corners of a quadratic face carry nothing or would have to pull. They get no share.
+        """
+        areas = np.zeros(len(points))
+        for patch in self.patches():
+            own = np.linalg.norm(patch.normals(points[patch.nodes]), axis=2) @ patch.shapes
+            shares = own * (own > 1e-9 * own.max(axis=1, keepdims=True))
+            shares *= (own.sum(axis=1) / np.maximum(shares.sum(axis=1), 1e-300))[:, None]
+            np.add.at(areas, patch.nodes, shares * (1 if factor is None else factor[patch.chosen, None]))
+        return areas
+
+
+def _by_count(nodes: Array) -> Iterator[tuple[int, Array]]:
+    counts = (nodes != NO_NODE).sum(axis=1)
+    return ((count, np.flatnonzero(counts == count)) for count in np.unique(counts).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Surface(_Boundary):
     """Element edges, each with the material on its left."""
 
     edges: Array  # (edges, 3): start, end and middle node, or NO_NODE
@@ -36,59 +98,31 @@ class Surface:
         return Surface(self.edges[which], self.thickness[which], self.revolved)
 
     def lengths(self, points: Array) -> Array:
-        return np.linalg.norm(self.normals(points), axis=-1).sum(axis=1)
+        return np.linalg.norm(points[self.edges[:, 1]] - points[self.edges[:, 0]], axis=1)
 
-    def area(self, points: Array) -> float:
-        return float(self.nodal_areas(points).sum())
-
-    def nodal_forces(self, points: Array, traction: Traction) -> Array:
-        forces = traction(self.normals(points))
-        return np.column_stack([self._to_nodes(forces[..., axis], points) for axis in range(2)])
-
-    def nodal_areas(self, points: Array, factor: Array | float = 1.0) -> Array:
-        """Each node's share of the area, with a factor for each edge."""
-        lengths = np.linalg.norm(self.normals(points), axis=-1)
-        return self._to_nodes(lengths * np.reshape(factor, (-1, 1)), points)
-
-    def normals(self, points: Array) -> Array:
-        """n ds into the material, weighted for Simpson's rule, at each edge's start, end and middle."""
-        start, end, middle = self._places(points)
-        tangents = [4 * middle - 3 * start - end, 3 * end + start - 4 * middle, 4 * (end - start)]
-        return left_of(np.stack(tangents, axis=1)) / 6
-
-    def _places(self, points: Array) -> Array:
-        start, end, middle = points[self.edges.T]
-        return np.array([start, end, np.where(self.edges[:, 2:] == NO_NODE, (start + end) / 2, middle)])
-
-    def _to_nodes(self, values: Array, points: Array) -> Array:
-        depth = 2 * np.pi * self._places(points)[..., 0].T if self.revolved else self.thickness[:, None]
-        values = values * depth
-        linear = self.edges[:, 2] == NO_NODE
-        values[linear, :2] += values[linear, 2:] / 2
-        present = self.edges != NO_NODE
-        return np.bincount(self.edges[present], values[present], minlength=len(points))
+    def patches(self) -> Iterator[Patch]:
+        for count, chosen in _by_count(self.edges):
+            (shapes, slopes), weights = _EDGES[count], np.outer(self.thickness[chosen], _SIMPSON)
+            yield Patch(chosen, self.edges[chosen, :count], shapes, slopes[:, None], weights, self.revolved)
 
 
 @dataclass(frozen=True, eq=False)
-class Faces:
+class Faces(_Boundary):
     """Faces of solid elements, each anticlockwise as seen from the material."""
 
     nodes: Array  # (faces, 8): the corners, the middles of the edges, and NO_NODE
 
-    def area(self, points: Array) -> float:
-        return float(sum(np.linalg.norm(normals, axis=2).sum() for _, _, normals in self._by_shape(points)))
+    def subset(self, which: Array) -> "Faces":
+        return Faces(self.nodes[which])
 
-    def nodal_forces(self, points: Array, traction: Traction) -> Array:
-        forces = np.zeros_like(points)
-        for nodes, shapes, normals in self._by_shape(points):
-            np.add.at(forces, nodes, shapes.T @ traction(normals))
-        return forces
+    def lengths(self, points: Array) -> Array:
+        """The roots of their areas."""
+        areas = np.zeros(len(self.nodes))
+        for patch in self.patches():
+            areas[patch.chosen] = np.linalg.norm(patch.normals(points[patch.nodes]), axis=2).sum(axis=1)
+        return np.sqrt(areas)
 
-    def _by_shape(self, points: Array) -> Iterator[tuple[Array, Array, Array]]:
-        """Nodes, shape functions, and n dA into the material at the integration points."""
-        counts = (self.nodes != NO_NODE).sum(axis=1)
-        for count in np.unique(counts):
+    def patches(self) -> Iterator[Patch]:
+        for count, chosen in _by_count(self.nodes):
             shapes, slopes, weights = ELEMENT_TYPES[f"CPS{count}"].reference()
-            nodes = self.nodes[counts == count, :count]
-            first, second = np.moveaxis(slopes @ points[nodes][:, None], 2, 0)
-            yield nodes, shapes, np.cross(first, second) * weights[:, None]
+            yield Patch(chosen, self.nodes[chosen, :count], shapes, slopes, weights[None])

@@ -19,6 +19,7 @@ def call(source, tmp_path_factory):
         "-shared",
         "-fPIC",
         "umat.f",
+        FORTRAN / "hosts" / "log.f90",
         FORTRAN / "hosts" / "standard" / "stand_in.f90",
         "-o",
         "umat.so",

@@ -192,8 +192,3 @@ def test_the_model_file_keeps_every_bit_and_is_checked(tmp_path, name):
     file.write_text(json.dumps(document))
     with pytest.raises(hy.HymnnaError, match="key weights: must give the stiffness"):
         hy.load_model(file)
-
-
-def test_the_deck_solver_refuses_it_at_once(tmp_path):
-    with pytest.raises(hy.HymnnaError, match="solve is for small strain"):
-        hy.solve(tmp_path / "job.inp", random_crush("plain"), tmp_path)

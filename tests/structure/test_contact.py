@@ -48,7 +48,7 @@ def test_cattaneo_partial_slip(tmp_path):
     normal, shear = -history["TOOL.RF2"][-1], history["TOOL.RF1"][-1]
     half_width = np.sqrt(4 * normal * RADIUS * (1 - 0.499**2) / np.pi)
     (touch,), x = increments[-1].state.touches, problem.points[assembly.contacts[0].nodes, 0]
-    stuck = x[touch.closed & (np.abs(touch.mobilised) < 1)]
+    stuck = x[touch.closed & (np.linalg.norm(touch.mobilised, axis=1) < 1 - 1e-9)]
     assert 0.4 < shear / (0.3 * normal) < 0.8
     edge = (np.ptp(stuck) + 0.05) / 2  # halfway to the first node that slides
     assert edge == pytest.approx(half_width * np.sqrt(1 - shear / (0.3 * normal)), abs=0.05)
@@ -89,7 +89,7 @@ def test_a_surface_that_faces_away_is_refused(tmp_path):
 
 
 def test_the_rigid_body_must_be_held(tmp_path):
-    with pytest.raises(InputError, match="must prescribe 1, 2 and 6 at the reference node of FACE"):
+    with pytest.raises(InputError, match="must hold 6 at the reference node TOOL"):
         read(tmp_path, block_on_floor().replace("ENCASTRE", "PINNED") + step(""))
 
 

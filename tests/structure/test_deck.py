@@ -107,10 +107,10 @@ def test_spelling_does_not_matter(tmp_path, respell):
 REFUSED = [  # text, its replacement, the line at fault, the cause
     ("*BOUNDARY\nBASE", "*CREEP\n1., 0.\n*BOUNDARY\nBASE", 19, r"\*CREEP is not supported"),
     ("*BOUNDARY\nBASE", "*PLASTIC\n2., 0.\n1., 1.\n*BOUNDARY\nBASE", 21, "softening"),
-    ("*STEP", "*STEP, NLGEOM", 22, "NLGEOM is not supported"),
-    ("*STEP", "*STEP, nlgeom=yes", 22, "NLGEOM=YES is not supported"),
+    ("*STEP", "*STEP, nlgeom=maybe", 22, "NLGEOM=MAYBE is not supported"),
+    ("*STATIC", "*DYNAMIC, EXPLICIT\n, 1.", 16, r"needs a positive \*DENSITY"),
     ("*STEP", "*STEP, PERTURBATION", 22, "PERTURBATION is not supported"),
-    ("*STATIC", "*DYNAMIC", 23, r"\*DYNAMIC is not supported"),
+    ("*STATIC", "*DYNAMIC", 23, r"\*DYNAMIC without EXPLICIT is not supported"),
     ("*BOUNDARY\nLID", "*BOUNDARY, AMPLITUDE=A\nLID", 24, "'A', which is not defined"),
     ("MATERIAL=SOLID", "MATERIAL=SOLID, ORIENTATION=O", 14, "'O', which is not defined"),
     ("*ELASTIC", "*ELASTIC, TYPE=TRACTION", 17, "TYPE=TRACTION is not supported"),
@@ -179,10 +179,10 @@ def test_damaged_decks_never_crash_the_reader(tmp_path):
 
 
 def test_all_that_is_not_supported_comes_in_one_message(tmp_path):
-    text = SQUARE.replace("*STEP", "*TIE, NAME=A\n*NGEN\n1, 9\n*STEP, NLGEOM").replace("CPS4", "S4R")
+    text = SQUARE.replace("*STEP", "*MPC\n*NGEN\n1, 9\n*STEP, PERTURBATION").replace("CPS4", "S4R")
     with pytest.raises(InputError) as refusal:
-        read(tmp_path, text.replace("*END", "*DLOAD\nFOAM, CENTRIF, 1.\n*TIE\n*END"))
-    for name in ("S4R", "*TIE (line 22)", "*NGEN", "NLGEOM", "CENTRIF"):
+        read(tmp_path, text.replace("*END", "*DLOAD\nFOAM, CENTRIF, 1.\n*MPC\n*END"))
+    for name in ("S4R", "*MPC (line 22)", "*NGEN", "PERTURBATION", "CENTRIF"):
         assert name in str(refusal.value)
 
 

@@ -10,6 +10,7 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from benchmarks.crushing import decks as crushing
 from benchmarks.structures.applications import decks, lattice_punch
 from hymnna_umat.cli.solve import solve as command
 from hymnna_umat.data.table import Loading
@@ -40,7 +41,7 @@ def foam_square(folder, model, loading, old="", new=""):
 
 
 def test_the_shipped_decks_are_what_the_code_writes():
-    assert {path.name: path.read_text() for path in SHIPPED.glob("*.inp")} == decks()
+    assert {path.name: path.read_text() for path in SHIPPED.glob("*.inp")} == decks() | crushing.decks()
 
 
 @pytest.mark.parametrize(

@@ -5,23 +5,20 @@ import numpy as np
 import pytest
 
 from hymnna_umat import HymnnaError, export_umat, load_model, read_table, solve
-from hymnna_umat.fem.topology import facet_nodes
-from tests.solids import block, cards, node_set
+from tests.solids import block, cards, node_set, surface
 from tests.structure.decks import elastic, read, run, step
 
 
 def bar(element_type):
     """2 by 1 by 1.5, on its three planes of symmetry, with the surface END at x = 2."""
     points, elements = block(np.ones((2, 2, 2)), element_type, (2, 1, 1.5))
-    at_end = (points[elements[:, facet_nodes(3, len(elements.T))], 0] == 2).all(axis=2)
-    faces = "".join(f"{element + 1}, S{face + 1}\n" for element, face in np.argwhere(at_end))
     sets = "".join(node_set(name, points[:, axis] == 0) for axis, name in enumerate("XYZ"))
-    sets += f"*SURFACE, NAME=END\n{faces}"
+    sets += surface("END", points[:, 0] == 2, elements)
     supports = "*BOUNDARY\nX, XSYMM\nY, YSYMM\nZ, ZSYMM\n"
     return f"{cards(points, elements, element_type)}{sets}{elastic(100.0, 0.25)}{supports}"
 
 
-@pytest.mark.parametrize("element_type", ["C3D4", "C3D10", "C3D8", "C3D20", "C3D20R"])
+@pytest.mark.parametrize("element_type", ["C3D4", "C3D10", "C3D8", "C3D20", "C3D20R", "C3D6", "C3D15"])
 def test_a_pressure_gives_uniaxial_stress(tmp_path, element_type):
     problem = read(tmp_path, bar(element_type) + step("*DSLOAD\nEND, P, 3.\n"))
     _, (increment,), history = run(problem)

@@ -1,34 +1,13 @@
 !> A stand-in for Abaqus, wrapped by f2py: it calls UMAT for a batch of points, and takes its messages.
-module host_log
-  implicit none
-  private
-  public :: last_error, warnings
-
-  character(len=500) :: last_error = ""
-  integer :: warnings = 0
-end module host_log
-
 subroutine stdb_abqerr(level, text, integers, reals, words)
-  use host_log, only: last_error, warnings
+  use host_log, only: take_message
   implicit none
   integer, intent(in) :: level, integers(*)
   character(len=*), intent(in) :: text
   double precision, intent(in) :: reals(*)
   character(len=8), intent(in) :: words(*)
-  character(len=12) :: digits
-  integer :: at, next
 
-  if (level == -1) warnings = warnings + 1
-  if (level /= -3) return
-  last_error = text
-  next = 1
-  at = index(last_error, "%I")
-  do while (at > 0)
-    write (digits, "(i0)") integers(next)
-    last_error = last_error(:at - 1)//trim(digits)//last_error(at + 2:)
-    next = next + 1
-    at = index(last_error, "%I")
-  end do
+  call take_message(level, text, integers)
 end subroutine stdb_abqerr
 
 subroutine xit()
@@ -88,7 +67,7 @@ subroutine deform_points(name, props, perturbation, before, after, stress, state
   integer, intent(out) :: warned
   character(len=80) :: cmname
   double precision :: scd, rpl, drpldt, ddsddt(6), drplde(6), zeros(6), dstran(6), drot(3, 3)
-  integer :: i
+  integer :: i, ndi
   external :: umat, hughes_winget
 
   cmname = name
@@ -97,11 +76,12 @@ subroutine deform_points(name, props, perturbation, before, after, stress, state
   scd = 0
   zeros = 0
   time_ratio = 1.0d36
+  ndi = merge(2, 3, ntens == 3)
   do i = 1, npoints
     call hughes_winget(ntens, before(:, :, i), after(:, :, i), stress(:, i), dstran, drot)
     call umat(stress(:, i), state(:, i), tangent(:, :, i), energy(1, i), energy(2, i), scd, &
               rpl, ddsddt, drplde, drpldt, zeros, dstran, zeros, 1.0d0, 0.0d0, 0.0d0, zeros, zeros, &
-              cmname, 3, ntens - 3, ntens, nstatv, props, nprops, zeros, drot, time_ratio(i), &
+              cmname, ndi, ntens - ndi, ntens, nstatv, props, nprops, zeros, drot, time_ratio(i), &
               1.0d0, before(:, :, i), after(:, :, i), i, 1, 1, 1, [1, 1, 1, perturbation], 1)
     if (last_error(1:1) /= " ") exit
   end do
@@ -117,8 +97,9 @@ subroutine hughes_winget(ntens, before, after, stress, dstran, drot)
   double precision, intent(out) :: dstran(6), drot(3, 3)
   integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3], next(3) = [2, 3, 1]
   double precision :: middle(3, 3), over(3, 3), rate(3, 3), spin(3, 3), tensor(3, 3)
-  integer :: i, j, k
+  integer :: slots(6), i, j, k
 
+  slots = [1, 2, merge(4, 3, ntens == 3), 4, 5, 6]
   middle = (before + after)/2
   do concurrent(i=1:3, j=1:3)
     over(j, i) = middle(next(i), next(j))*middle(next(next(i)), next(next(j))) &
@@ -128,14 +109,17 @@ subroutine hughes_winget(ntens, before, after, stress, dstran, drot)
   spin = (rate - transpose(rate))/2
   drot = (spin + matmul(spin, spin)/2)/(1 + sum(spin**2)/8)  ! (1 - spin/2)**(-1) (1 + spin/2), less the identity
   tensor = 0
-  do k = 1, 6
-    dstran(k) = (rate(row(k), column(k)) + rate(column(k), row(k)))/merge(2, 1, k <= 3)
-    if (k <= 3) drot(k, k) = drot(k, k) + 1
-    if (k > ntens) cycle
-    tensor(row(k), column(k)) = stress(k)
-    tensor(column(k), row(k)) = stress(k)
+  do k = 1, 3
+    drot(k, k) = drot(k, k) + 1
+  end do
+  do k = 1, ntens
+    i = row(slots(k))
+    j = column(slots(k))
+    dstran(k) = (rate(i, j) + rate(j, i))/merge(2, 1, i == j)
+    tensor(i, j) = stress(k)
+    tensor(j, i) = stress(k)
   end do
   if (.not. all(abs(drot) < 2)) return  ! F is not finite, and the UMAT will say so
   tensor = matmul(matmul(drot, tensor), transpose(drot))
-  stress = [(tensor(row(k), column(k)), k=1, ntens)]
+  stress = [(tensor(row(slots(k)), column(slots(k))), k=1, ntens)]
 end subroutine hughes_winget

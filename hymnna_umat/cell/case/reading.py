@@ -175,6 +175,7 @@ def _read_crush(section: Section) -> Crush:
         section.integer("paths", 1, 5000, Crush.paths),
         section.integer("resolution", 1, 1000) if "resolution" in section.values else None,
         section.integer("cells", 1, 8, Crush.cells),
+        section.number("stretch", 1.4, 2.2, Crush.stretch),
     )
 
 

@@ -53,9 +53,10 @@ class Crush:
     """The cell is solved at finite strain, with buckling and contact."""
 
     compression: float = 0.78  # the largest, as a nominal strain
-    paths: int = 360
+    paths: int = 400
     resolution: int | None = None  # bricks along the cell's longest side; None: from the solid's thickness
     cells: int = 1  # along each side of the block that is solved
+    stretch: float = 1.8  # the largest
 
 
 @dataclass(frozen=True)

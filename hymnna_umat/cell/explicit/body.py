@@ -32,6 +32,7 @@ class Balls:
 class Body:
     modulus: float  # the unit of stress
     volume: float  # of the cell
+    length: float  # its longest side
     nodes: int
     constants: Array  # (3, phases): shear modulus, bulk modulus, yield stress
     table: Array  # (2, knots, phases): plastic strain, and the change of the hardening slope there
@@ -63,6 +64,7 @@ class Body:
         return cls(
             modulus,
             float(grid.counts.prod()),
+            float((grid.counts * spacing).max()),
             len(places),
             constants,
             table,

@@ -65,7 +65,6 @@ class Motion:
     def __init__(self, body: Body, state: State | None = None, margin: float = 1) -> None:
         self.body, self.margin, self.steps = body, margin, 0
         self.state = State.virgin(body) if state is None else deepcopy(state)
-        self._kernel = cell_kernel()
         self._room = 8 * body.balls.sizes.shape[1] + 1
         self._search()
         self._survey()
@@ -77,12 +76,12 @@ class Motion:
 
     @property
     def mass(self) -> float:
-        return float(self._mass.sum() / 3)
+        return float(self.masses.sum() / 3)
 
     @property
     def kinetic(self) -> float:
         velocity, rates = self.state.nodal[:, 1], self.state.rates[:, 0]
-        return float(velocity**2 @ self._mass + self.stretch_mass * (rates @ rates)) / 2
+        return float(velocity**2 @ self.masses + self.stretch_mass * (rates @ rates)) / 2
 
     @property
     def dissipated(self) -> float:
@@ -91,16 +90,20 @@ class Motion:
     def advance(self, steps: int, driven: Array, control: Control) -> bool:
         """False if a point is inverted or the numbers have run away. The motion is then of no further use."""
         body, state, volume = self.body, self.state, self.body.volume
-        self._kernel.advance(
-            *(steps, body.constants, body.table, *self._parts(), 1 / self._mass, self.stretch_mass),
+        cell_kernel().advance(
+            *(steps, body.constants, body.table, *self.parts, 1 / self.masses, self.stretch_mass),
             *(driven, control.free, control.load * volume, control.spring * volume),
             *(state.nodal, state.points, state.strain, state.rates, state.resultant, state.work),
         )
         self.steps += steps
-        fluctuation, strain = self._searched
+        return self.renew()
+
+    def renew(self) -> bool:
+        """The pairs of balls and the masses, after some steps."""
+        state, (fluctuation, strain) = self.state, self._searched
         moved = 2 * np.abs(state.nodal[:, 0] - fluctuation).max()
-        moved += np.abs(state.strain - strain).max() * self._length / 2
-        if not moved < self._length + 1:
+        moved += np.abs(state.strain - strain).max() * self.body.length / 2
+        if not moved < self.body.length + 1:
             return False
         if moved > _SKIN / 2:
             self._search()
@@ -108,10 +111,7 @@ class Motion:
         return bool(self.least_volume > _LEAST_VOLUME and np.isfinite(self.stored + self.stretch_mass))
 
     @property
-    def _length(self) -> float:
-        return float(self.body.balls.periods.max() / 2)
-
-    def _parts(self) -> tuple[Any, ...]:
+    def parts(self) -> tuple[Any, ...]:
         body, balls = self.body, self.body.balls
         bricks = body.spacing, body.corners, body.weight, body.phase
         return *bricks, balls.corners, balls.shapes, balls.sizes, *self._pairs
@@ -128,7 +128,7 @@ class Motion:
                 state.stretch,
                 state.fluctuation,
             )
-            if (found := self._kernel.search(*places, 1 + _SKIN, _APART, pairs, arms)) <= self._room:
+            if (found := cell_kernel().search(*places, 1 + _SKIN, _APART, pairs, arms)) <= self._room:
                 break
             self._room = 2 * found
         self._pairs = pairs, arms, found
@@ -136,9 +136,9 @@ class Motion:
 
     def _survey(self) -> None:
         state = self.state
-        stiffness, against_stretch, self.stored, self.least_volume, self.overlap = self._kernel.survey(
-            self.body.constants, *self._parts(), state.stretch, state.fluctuation, state.points
+        stiffness, against_stretch, self.stored, self.least_volume, self.overlap = cell_kernel().survey(
+            self.body.constants, *self.parts, state.stretch, state.fluctuation, state.points
         )
-        self._mass = np.repeat(stiffness * np.float32(self.margin / 4), 3)
+        self.masses = np.repeat(stiffness * np.float32(self.margin / 4), 3)
         # U moves the whole cell, so it has the cell's moment of inertia, and more than it needs to be stable.
-        self.stretch_mass = float(self._mass.sum() / 3 * (self._length**2 / 12 + 2) + against_stretch)
+        self.stretch_mass = float(self.masses.sum() / 3 * (self.body.length**2 / 12 + 2) + against_stretch)

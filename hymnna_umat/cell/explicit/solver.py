@@ -2,7 +2,7 @@
 
 import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,14 +11,13 @@ from hymnna_umat.cell.explicit.following import Follower, Limits
 from hymnna_umat.cell.explicit.motion import STEPS, Control, Motion
 from hymnna_umat.cell.explicit.pace import Pace, pace_of
 from hymnna_umat.cell.geometry.grid import Grid
-from hymnna_umat.cell.paths.legs import Course
+from hymnna_umat.cell.paths.legs import LONGEST, Course
 from hymnna_umat.cell.running.solver import digest
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.kinematics import strain_components, stress_components, stretch_of
 from hymnna_umat.tensors import Array
 
-_LONGEST = 1.4  # principal stretch
 _DENSE = 0.8  # of the solid's strength: at this stress a foam has become a solid
 _ELASTIC_STRENGTH = 0.15  # of its modulus, for a solid that yields later or never
 _CONTACT = 1.15  # what contact and slowing down add to the time of a path
@@ -58,11 +57,12 @@ class CrushSolver:
         strength = np.array(list(map(_strength, materials)))[grid.phase[*grid.bricks.T]].mean()
         dense = max(_DENSE, 4 * grid.relative_density) * strength / body.modulus
         return cls(
-            body, pace_of(body, grid, materials, stiffness, cells), Limits(1 - compression, _LONGEST, dense)
+            body, pace_of(body, grid, materials, stiffness, cells), Limits(1 - compression, LONGEST, dense)
         )
 
     def follow(self, course: Course) -> Crushed:
-        follower = Follower(self.body, self.pace, self.limits if course.limited else None, course.filmed)
+        limits = replace(self.limits, longest=course.longest) if course.limited else None
+        follower = Follower(self.body, self.pace, limits, course.filmed)
         rows, modulus = follower.follow(course.legs), self.body.modulus
 
         def column(name: str, *shape: int) -> Array:

@@ -46,12 +46,16 @@ class Grid:
         ]
         return float(self.shares.sum() / max(np.sqrt(sum(step**2 for step in steps)).sum(), 1e-30))
 
+    @property
+    def filled(self) -> Array:
+        """Whether each box holds enough solid to be a brick."""
+        nx, ny, nz = self.counts
+        return self.shares.reshape(nx, 2, ny, 2, nz, 2).mean(axis=(1, 3, 5)) >= _LEAST_SHARE
+
     @cached_property
     def bricks(self) -> Array:
         """The place (x, y, z) of each brick that is kept, phase by phase."""
-        nx, ny, nz = self.counts
-        solid = self.shares.reshape(nx, 2, ny, 2, nz, 2).mean(axis=(1, 3, 5)) >= _LEAST_SHARE
-        places = np.argwhere(without_islands(solid)[0])
+        places = np.argwhere(without_islands(self.filled)[0])
         return places[np.argsort(self.phase[*places.T], kind="stable")]
 
     @cached_property

@@ -28,8 +28,8 @@ def shape_shares(shape: SolidShape, density: float, counts: Array) -> Array:
         values[near] = shape.field(centres[near])[0]
 
     def shares(level: float) -> Array:
-        below = _cut((level - values) / ramp)
-        return below - _cut((-level - values) / ramp) if isinstance(shape, Sheet) else below
+        below = share_below((level - values) / ramp)
+        return below - share_below((-level - values) / ramp) if isinstance(shape, Sheet) else below
 
     reach = 2 * np.max(ramp)
     return shares(brentq(lambda x: shares(x).mean() - density, level - reach, level + reach)).reshape(counts)
@@ -39,7 +39,7 @@ def _centres(counts: Array) -> Array:
     return (np.indices(counts.tolist()).reshape(3, -1).T + 0.5) / counts
 
 
-def _cut(depth: Array) -> Array:
+def share_below(depth: Array) -> Array:
     """The share of a unit cube below a plane. The curve has the spread that any tilt of the plane gives."""
     x = np.clip(depth / np.sqrt(5 / 3) + 0.5, 0, 1)
     return x**2 * (3 - 2 * x)

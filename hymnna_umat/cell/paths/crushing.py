@@ -8,7 +8,8 @@ from itertools import cycle, islice
 import numpy as np
 from scipy.linalg import null_space
 
-from hymnna_umat.cell.paths.legs import COMPONENTS, Course, Leg, projector
+from hymnna_umat.cell.case.schema import Crush
+from hymnna_umat.cell.paths.legs import COMPONENTS, LONGEST, Course, Leg, projector
 from hymnna_umat.tensors import Array, Group, unit
 
 ROWS = 60
@@ -21,18 +22,16 @@ _STRETCHING = 0.5
 _RISING = 0.3  # the share of a leg's rows that grow longer, so that the first are elastic
 
 
-def training_courses(
-    count: int, compression: float, prism: bool, group: Group, elastic: bool
-) -> list[Course]:
+def training_courses(plan: Crush, prism: bool, group: Group, elastic: bool) -> list[Course]:
     """Uniaxial crushing along the lines that a designer asks about comes first."""
-    maker = _Maker(compression, prism, elastic, seed=0)
+    maker = _Maker(plan, prism, elastic, seed=0)
     lines = [*_LINES, *[(0, 1, 0), (0, 0, 1)] * (group != "cubic")]
-    tests = [uniaxial_course(line, compression, prism) for line in lines if not (prism and line[2])]
-    return (tests + maker.courses(max(count - len(tests), 0)))[:count]
+    tests = [uniaxial_course(line, plan.compression, prism) for line in lines if not (prism and line[2])]
+    return (tests + maker.courses(max(plan.paths - len(tests), 0)))[: plan.paths]
 
 
-def unseen_courses(count: int, compression: float, prism: bool, elastic: bool, seed: int) -> list[Course]:
-    return _Maker(compression, prism, elastic, seed).courses(count)
+def unseen_courses(count: int, plan: Crush, prism: bool, elastic: bool, seed: int) -> list[Course]:
+    return _Maker(plan, prism, elastic, seed).courses(count)
 
 
 def uniaxial_course(line: tuple[int, ...], compression: float, prism: bool) -> Course:
@@ -60,17 +59,20 @@ def _stations(rows: int) -> Array:
 
 
 class _Maker:
-    def __init__(self, compression: float, prism: bool, elastic: bool, seed: int) -> None:
-        self.compression, self.prism, self.elastic, self.seed = compression, prism, elastic, seed
+    def __init__(self, plan: Crush, prism: bool, elastic: bool, seed: int) -> None:
+        self.compression, self.stretch = plan.compression, plan.stretch
+        self.prism, self.elastic, self.seed = prism, elastic, seed
         self.space = COMPONENTS[[0, 1, 3]] if prism else COMPONENTS
 
     def courses(self, count: int) -> list[Course]:
         """Each has a seed of its own, so asking for more paths keeps those that are finished."""
-        found, numbers = [], dict.fromkeys(KINDS, 0)
-        for kind in islice(cycle(KINDS), count):
+        kinds = KINDS + ("drape",) * (self.stretch > LONGEST)
+        found, numbers = [], dict.fromkeys(kinds, 0)
+        for kind in islice(cycle(kinds), count):
             numbers[kind] += 1
             self.rng = np.random.default_rng([self.seed, numbers[kind], *kind.encode()])
-            found.append(Course(f"{kind}-{numbers[kind]:03}", getattr(self, f"_{kind}")(), limited=True))
+            legs, longest = getattr(self, f"_{kind}")(), self.stretch if kind == "drape" else LONGEST
+            found.append(Course(f"{kind}-{numbers[kind]:03}", legs, limited=True, longest=longest))
         return found
 
     def _crush(self) -> tuple[Leg, ...]:
@@ -105,6 +107,21 @@ class _Maker:
             return self._leg(way, length, 40, spring), self._leg(-way, back, 20, spring)
         return tuple(
             self._leg(*leg, spring) for leg in ((way, length, 30), (-way, back, 15), (way, 2 * back, 15))
+        )
+
+    def _drape(self) -> tuple[Leg, ...]:
+        """As under a round nose: crushed along a line, and more and more drawn out across it."""
+        down = self._axial()
+        across = np.eye(3).ravel() @ projector(self.space) + down
+        line = unit(across.reshape(3, 3) @ self.rng.normal(size=3))
+        longest, wider = (self.stretch - 1) * self.rng.uniform((0.5, 0), (1.1, 0.5))
+        drawn = wider * across + (longest - wider) * np.outer(line, line).ravel()
+        crushed = self.compression * self.rng.uniform(0.8, 1.05) * down
+        first = self.rng.uniform(0.2, 0.6) * (crushed + self.rng.uniform(0, 0.8) * drawn)
+        spring = np.inf if self.rng.random() < 0.5 else _SPRINGS[1] * self.rng.uniform(0.1, 1)
+        return tuple(
+            self._leg(unit(way), float(np.linalg.norm(way)), rows, spring)
+            for way, rows in ((first, 25), (crushed + drawn - first, ROWS - 25))
         )
 
     def _axial(self) -> Array:

@@ -12,6 +12,7 @@ from hymnna_umat.data.table import FiniteLoading
 from hymnna_umat.kinematics import strain_tensor, stress_tensor
 from hymnna_umat.tensors import Array, unit
 
+LONGEST = 1.4
 _CORNER = np.cos(np.radians(25))  # a sharper turn begins a new leg, which starts from rest
 # The unit tensors of the components 11, 22, 33, 12, 13 and 23.
 COMPONENTS = unit(stress_tensor(np.eye(6)).reshape(6, 9))
@@ -33,6 +34,7 @@ class Course:
     legs: tuple[Leg, ...]
     limited: bool = False  # it ends early where the cell is dense, or stretched far
     filmed: bool = False  # the deformed cell is kept at each row
+    longest: float = LONGEST  # the principal stretch at which it ends, if it is limited
 
     @property
     def rows(self) -> int:

@@ -6,6 +6,8 @@ from dataclasses import replace
 from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 
 _VARIANT = re.compile(r"((?:CP[SE]|CAX|C3D)\d+)(R|RH|H|HS|I|IH|M|MH|S)")
+RIGID_TYPES = ("R2D2", "RAX2", "R3D3", "R3D4")
+POINT_TYPES = ("MASS", "ROTARYI")
 
 
 def element_type(name: str) -> ElementType | None:
@@ -15,7 +17,8 @@ def element_type(name: str) -> ElementType | None:
     if not (variant := _VARIANT.fullmatch(name)) or variant[1] not in ELEMENT_TYPES:
         return None
     kind = ELEMENT_TYPES.get(variant[1] + "R" * ("R" in variant[2]), ELEMENT_TYPES[variant[1]])
-    if kind.idealisation == "stress" or kind.nodes == kind.shape.dim + 1 or kind.name.endswith("R"):
+    few_points = kind.nodes == kind.shape.dim + 1 or kind.name.endswith("R") or kind.name == "C3D6"
+    if kind.idealisation == "stress" or few_points:
         return kind
     normal = 3 if kind.idealisation == "solid" or kind.revolved else 2
     return replace(kind, averaged=normal, linear=kind.nodes > kind.corners == 2**kind.shape.dim)

@@ -11,8 +11,8 @@ from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.inp.lexer import Keyword
 from hymnna_umat.kernel.umat import Umat
 from hymnna_umat.structure.deck.outline import Entry
-from hymnna_umat.structure.materials import Elastic, Material, Points, UserMaterial, VonMises
-from hymnna_umat.tensors import SOLID, Array
+from hymnna_umat.structure.materials import CrushableFoam, Elastic, Material, Points, UserMaterial, VonMises
+from hymnna_umat.tensors import SOLID
 
 CONSTANTS_PER_LINE = 8
 
@@ -20,7 +20,10 @@ UmatSource = Callable[[str], Umat | None] | None  # by the material's name; comp
 
 
 def read_law(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
-    elastic, plastic, user = map(entry.member, ("ELASTIC", "PLASTIC", "USERMATERIAL"))
+    elastic, plastic, user, foam = map(entry.member, ("ELASTIC", "PLASTIC", "USERMATERIAL", "CRUSHABLEFOAM"))
+    if foam and plastic:
+        raise foam.error("does not go with *PLASTIC")
+    plastic = plastic or foam
     if user and not (elastic or plastic):
         return _user_material(entry, user, kind, umat)
     if user or not elastic:
@@ -28,30 +31,44 @@ def read_law(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
     if not elastic.get("TYPE", "ISO").startswith("ISO"):
         if plastic:
             raise plastic.error("is supported only with isotropic *ELASTIC")
-        return Elastic(_anisotropic(elastic, kind))
+        return _anisotropic(elastic, kind)
     line = elastic.only_line()
     modulus, poisson = line.real(0), line.real(1, 0.0)
     if modulus <= 0 or not -1 < poisson < 0.5:
         raise line.error("Young's modulus must be positive, and Poisson's ratio between -1 and 0.5")
     if not plastic:
         return Elastic.isotropic(modulus, poisson, kind.idealisation)
+    if foam:
+        return _foam(entry, foam, kind, modulus, poisson)
     (strength, _), *hardening = _hardening(plastic)
     return VonMises(
         bulk_law.BulkLaw(bulk_law.Material(modulus, poisson, strength, tuple(hardening)), kind.idealisation)
     )
 
 
-def _hardening(keyword: Keyword) -> list[tuple[float, float]]:
+def _foam(entry: Entry, foam: Keyword, kind: ElementType, modulus: float, poisson: float) -> CrushableFoam:
+    line, table = foam.only_line(), entry.member("CRUSHABLEFOAMHARDENING")
+    ratio, plastic_poisson = line.real(0), line.real(1, 0.0)
+    if not table or kind.idealisation == "stress":
+        raise foam.error("needs *CRUSHABLE FOAM HARDENING, and elements that are not in plane stress")
+    if not (0 <= ratio < 3 and -1 < plastic_poisson <= 0.5):
+        raise line.error(
+            "the strength ratio must be from 0 to 3, and the plastic Poisson's ratio from -1 to 0.5"
+        )
+    return CrushableFoam(modulus, poisson, ratio, plastic_poisson, np.array(_hardening(table, may_fall=True)))
+
+
+def _hardening(keyword: Keyword, may_fall: bool = False) -> list[tuple[float, float]]:
     curve = [(line.real(0), line.real(1, 0.0)) for line in keyword.data]
     if not curve or curve[0][0] <= 0 or curve[0][1]:
         raise keyword.error("must start with a positive yield stress at a plastic strain of zero")
     for line, (before, after) in zip(keyword.data[1:], pairwise(curve), strict=True):
-        if after[0] < before[0] or after[1] <= before[1]:
+        if after[0] < (1e-300 if may_fall else before[0]) or after[1] <= before[1]:
             raise line.error("softening and temperatures are not supported: both entries must rise")
     return curve
 
 
-def _anisotropic(keyword: Keyword, kind: ElementType) -> Array:
+def _anisotropic(keyword: Keyword, kind: ElementType) -> Elastic:
     name, numbers = keyword.get("TYPE")[:3], keyword.numbers()
     count = {"ANI": 21, "LAM": 6}.get(name, 9)
     if not count - 2 * (name == "LAM") <= len(numbers) <= count + 1:
@@ -77,7 +94,10 @@ def _anisotropic(keyword: Keyword, kind: ElementType) -> Array:
         raise keyword.error("is not positive definite")
     stiffness = matrix if name in ("ANI", "ORT") else np.linalg.inv(matrix)
     own = np.ix_(*[[SOLID.components.index(component) for component in kind.components]] * 2)
-    return np.linalg.inv(np.linalg.inv(stiffness)[own]) if kind.idealisation == "stress" else stiffness[own]
+    if kind.idealisation != "stress":
+        return Elastic(stiffness[own])
+    compliance = np.linalg.inv(stiffness)
+    return Elastic(np.linalg.inv(compliance[own]), compliance[:3, [0, 1, 3]].sum(axis=0))
 
 
 def _user_material(entry: Entry, user: Keyword, kind: ElementType, source: UmatSource) -> UserMaterial:
@@ -90,6 +110,8 @@ def _user_material(entry: Entry, user: Keyword, kind: ElementType, source: UmatS
         raise (depvar or user).error(f"is short of state variables: this model needs *DEPVAR with {needed}")
     if kind.revolved and umat.model.plane != "solid":
         raise user.error(f"on {kind.name} elements needs a three-dimensional model")
+    if umat.model.is_finite and kind.idealisation == "stress":
+        raise user.error(f"on {kind.name} elements has no crush model; use C3D, CPE or CAX elements")
     start = Points.virgin(1, len(kind.components), needed)
     try:
         material.update(start, start.stress)

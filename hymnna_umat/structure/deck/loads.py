@@ -1,12 +1,15 @@
 """The nodal forces of one line of *CLOAD, *DLOAD or *DSLOAD."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hymnna_umat.inp.lexer import Keyword, Line
 from hymnna_umat.inp.mesh import InputMesh
+from hymnna_umat.structure.deck.outline import Outline
 from hymnna_umat.structure.deck.sections import Sections
 from hymnna_umat.structure.deck.surfaces import Surfaces
-from hymnna_umat.structure.problem import Load
+from hymnna_umat.structure.problem import Load, Support
 from hymnna_umat.tensors import Array, unit
 
 _BODY_DIRECTIONS = {"BX": 0, "BR": 0, "BY": 1}  # BZ is along the last axis, also in axisymmetry
@@ -23,14 +26,39 @@ def nodes_of(mesh: InputMesh, line: Line) -> Array:
     return np.array(nodes)
 
 
+def on_nodes(mesh: InputMesh, masses: Array) -> Array:
+    """From the elements that are point masses."""
+    return np.bincount([element.nodes[0] for element in mesh.elements], masses, len(mesh.points))
+
+
+def rotations(dimension: int) -> tuple[int, ...]:
+    """Their degrees of freedom."""
+    return (4, 5, 6) if dimension == 3 else (6,)
+
+
+def place_of(line: Line, nodes: Array, dof: int, dimension: int, twins: dict[int, int]) -> Support | None:
+    """With a value of zero. None if the nodes have no such degree of freedom."""
+    if 1 <= dof <= dimension:
+        return Support(region(line, "N"), nodes, dof - 1, 0.0, dimension)
+    turning = np.array([twins[node] for node in nodes.tolist() if node in twins])
+    if dof not in rotations(dimension) or not len(turning):
+        return None
+    return Support(region(line, "N"), turning, rotations(dimension).index(dof), 0.0, dimension, rotation=True)
+
+
 class LoadReader:
-    def __init__(self, mesh: InputMesh, sections: Sections, surfaces: Surfaces, active: Array) -> None:
-        """`active` marks the degrees of freedom that an element or an equation uses."""
-        self._mesh, self._sections, self._surfaces, self._active = mesh, sections, surfaces, active
-        self._points, self._dimension = mesh.points, mesh.points.shape[1]
+    def __init__(
+        self, deck: Outline, sections: Sections, surfaces: Surfaces, active: Array, twins: dict[int, int]
+    ) -> None:
+        """`active` marks the degrees of freedom that an element, an equation or a rigid body uses."""
+        self._mesh, self._sections, self._surfaces, self._active = deck.mesh, sections, surfaces, active
+        self._points, self._dimension = deck.mesh.points, deck.mesh.points.shape[1]
+        self._finite, self._twins = deck.is_finite, twins
 
     def read(self, keyword: Keyword, line: Line) -> Load:
         label, value = line.text(1), line.real(2, 0.0)
+        if self._finite:
+            self._refuse_following(keyword, line)
         if keyword.name == "CLOAD":
             return self._on_nodes(line, value)
         if label == "GRAV" or label.startswith("B"):
@@ -55,13 +83,27 @@ class LoadReader:
 
     def _on_nodes(self, line: Line, value: float) -> Load:
         line.at_most(3)
-        nodes, dof = nodes_of(self._mesh, line), line.integer(1)
-        if not 1 <= dof <= self._dimension or not self._active[nodes, dof - 1].all():
+        place = place_of(line, nodes_of(self._mesh, line), line.integer(1), self._dimension, self._twins)
+        if not place or not self._active.ravel()[place.dofs].all():
             directions = "1 and 2" if self._dimension == 2 else "1, 2 and 3"
             raise line.error(
-                f"forces are supported in directions {directions}, on the nodes of elements and equations"
+                f"forces are supported in directions {directions}, on the nodes of elements, equations and "
+                "rigid bodies, and moments on the reference nodes of couplings"
             )
-        return Load.on_nodes(region(line, "N"), nodes, dof - 1, value, self._dimension)
+        return Load.on_nodes(replace(place, value=value))
+
+    def _refuse_following(self, keyword: Keyword, line: Line) -> None:
+        """Of the loads that would change with the shape, only the pressure is supported."""
+        label = line.text(1)
+        fixed = keyword.get("FOLLOWER", "YES") == "NO" and keyword.get("CONSTANTRESULTANT", "NO") == "YES"
+        if label.startswith("B"):
+            raise line.error(f"{label} is not supported under NLGEOM; use GRAV")
+        if label.startswith("TRSHR") or (label.startswith("TRVEC") and not fixed):
+            raise line.error(
+                f"{label} is not supported under NLGEOM; use TRVEC with FOLLOWER=NO, CONSTANT RESULTANT=YES"
+            )
+        if keyword.name == "CLOAD" and "FOLLOWER" in keyword.parameters:
+            raise keyword.error("with FOLLOWER is not supported under NLGEOM")
 
     def _on_volume(self, line: Line, value: float) -> Load:
         """Without a set, it acts on all elements."""
@@ -69,12 +111,14 @@ class LoadReader:
         chosen = self._mesh.element_names.find(line.text(0), line) if line.text(0) else slice(None)
         factor = np.zeros(len(sections.density))
         factor[chosen] = sections.density[chosen] if label == "GRAV" else 1
-        if np.isnan(factor).any() or not factor.any():
+        masses = np.zeros_like(factor)
+        masses[chosen] = sections.mass[chosen] * (label == "GRAV")
+        if np.isnan(factor).any() or not (factor.any() or masses.any()):
             raise line.error("gravity needs a positive *DENSITY in the materials of its elements")
         if label == "BZ" and self._dimension == 2 and not sections.all[0].element.revolved:
             raise line.error("BZ acts out of the plane of the model")
         along = np.eye(self._dimension)[_BODY_DIRECTIONS.get(label, -1)]
-        shares = np.zeros(len(self._points))
+        shares = on_nodes(self._mesh, masses)
         for section, members in zip(sections.all, sections.members, strict=True):
             weights = section.element.weights(self._points[section.cells]) * section.thickness
             np.add.at(shares, section.cells, factor[members, None] * weights @ section.element.reference()[0])

@@ -1,25 +1,35 @@
 """Sorting the keywords of a deck by what they belong to."""
 
 from dataclasses import dataclass, field
+from itertools import accumulate
+from operator import or_
 
 from hymnna_umat.inp.lexer import Keyword
 from hymnna_umat.inp.mesh import InputMesh
 from hymnna_umat.inp.parts import Scope
 from hymnna_umat.inp.reader import InputFile
-from hymnna_umat.inp.vocabulary import MATERIAL_OPTIONS, MESH
+from hymnna_umat.inp.vocabulary import MATERIAL_OPTIONS, MESH, names
 
-_MODEL = ("SURFACE", "RIGIDBODY", "CONTACTPAIR", "BOUNDARY", "ORIENTATION", "SECTIONCONTROLS", "EQUATION")
+_MODEL = names(
+    """SURFACE, RIGID BODY, CONTACT PAIR, BOUNDARY, ORIENTATION, SECTION CONTROLS, EQUATION, INITIAL CONDITIONS,
+    TIE, KINEMATIC COUPLING, MASS, ROTARY INERTIA"""
+)
 _MEMBERS = {
-    "SOLIDSECTION": frozenset({"HOURGLASSSTIFFNESS"}),
+    "SOLIDSECTION": names("HOURGLASS STIFFNESS"),
     "MATERIAL": MATERIAL_OPTIONS,
-    "SURFACEINTERACTION": frozenset({"FRICTION", "SURFACEBEHAVIOR"}),
-    "STEP": frozenset({"STATIC", "BOUNDARY", "CLOAD", "DLOAD", "DSLOAD"}),
+    "SURFACEINTERACTION": names("FRICTION, SURFACE BEHAVIOR"),
+    "CONTACT": names("CONTACT INCLUSIONS, CONTACT EXCLUSIONS, CONTACT PROPERTY ASSIGNMENT"),
+    "COUPLING": names("KINEMATIC"),
 }
+_STEP = names(
+    "STATIC, DYNAMIC, BULK VISCOSITY, FIXED MASS SCALING, VARIABLE MASS SCALING, BOUNDARY, CLOAD, DLOAD, DSLOAD"
+)
+_CONTACT = names("CONTACT, CONTACT PAIR, SURFACE INTERACTION")  # which Abaqus/Explicit has in a step
 
 
 @dataclass(frozen=True)
 class Entry:
-    """A keyword of the model, or one that heads others: a section, a material, an interaction or a step."""
+    """A keyword of the model, or one that heads others: such as a material or a step."""
 
     keyword: Keyword
     scope: Scope
@@ -40,6 +50,39 @@ class Outline:
     def all(self, name: str) -> list[Entry]:
         return [entry for entry in self.entries if entry.keyword.name == name]
 
+    @property
+    def is_explicit(self) -> bool:
+        return any(step.member("DYNAMIC") for step in self.all("STEP"))
+
+    @property
+    def finite_steps(self) -> list[bool]:
+        """NLGEOM stays on once a step has it. Abaqus/Explicit has it unless it is told otherwise."""
+        given = [step.keyword for step in self.all("STEP")]
+        asked = [
+            own.get("NLGEOM", "YES") == "YES" and (self.is_explicit or "NLGEOM" in own.parameters)
+            for own in given
+        ]
+        return list(accumulate(asked, or_))
+
+    @property
+    def is_finite(self) -> bool:
+        return self.is_explicit or self.finite_steps[-1]
+
+    def node(self, entry: Entry, parameter: str) -> int:
+        """The one that a parameter names, by its label or its set."""
+        nodes = self.mesh.node_names.find(
+            entry.scope.prefix + entry.keyword.get(parameter), entry.keyword.line
+        )
+        if len(nodes) != 1:
+            raise entry.keyword.error("needs exactly one reference node")
+        return nodes[0]
+
+    def elements(self, entry: Entry) -> list[int]:
+        """Those of its ELSET."""
+        return self.mesh.element_names.find(
+            entry.scope.prefix + entry.keyword.get("ELSET"), entry.keyword.line
+        )
+
     def named(self, name: str, wanted: str, user: Keyword, prefix: str = "") -> Entry:
         """The entry of a kind with NAME=wanted, to which `user` refers. Its own instance goes first."""
         entries = [(entry.scope.prefix + entry.keyword.label("NAME"), entry) for entry in self.all(name)]
@@ -55,23 +98,28 @@ class Outline:
 def outline(file: InputFile) -> Outline:
     entries: list[Entry] = []
     parent: Entry | None = None
-    history = False
+    step: Entry | None = None
+    steps = 0
     for keyword, scope in file.keywords:
-        name, inside = keyword.name, parent.keyword.name if parent else ""
-        history |= name == "STEP"
-        if parent and name in _MEMBERS[inside]:
+        name = keyword.name
+        if parent and name in _MEMBERS[parent.keyword.name]:
             parent.members.append(keyword)
-        elif name == "ENDSTEP" and inside == "STEP":
-            parent = None
+        elif step and name in _STEP:
+            step.members.append(keyword)
+        elif step and name == "ENDSTEP":
+            step = parent = None
+        elif name == "STEP" and not step:
+            entries.append(step := Entry(keyword, scope))
+            steps, parent = steps + 1, None
         elif name == "AMPLITUDE":
             entries.append(Entry(keyword, scope))
-        elif (name == "STEP" and inside != "STEP") or (
-            name in (*_MODEL, *_MEMBERS, "INITIALCONDITIONS") and not history
-        ):
+        elif (name in (*_MODEL, *_MEMBERS) and not steps) or (name in _CONTACT and step and steps == 1):
             entries.append(Entry(keyword, scope))
             parent = entries[-1] if name in _MEMBERS else None
-        elif name not in ("NSET", "ELSET") and (history or name not in MESH):
+        elif name in _CONTACT and step:
+            raise keyword.error("is supported in the model and in the first step only")
+        elif name not in ("NSET", "ELSET") and (steps or name not in MESH):
             raise keyword.error("is out of place here")
-    if parent and parent.keyword.name == "STEP":
-        raise parent.keyword.error("has no *END STEP")
+    if step:
+        raise step.keyword.error("has no *END STEP")
     return Outline(file.mesh, entries)

@@ -6,18 +6,25 @@ from pathlib import Path
 import numpy as np
 
 from hymnna_umat.errors import InputError
+from hymnna_umat.fem.mesh import groups
 from hymnna_umat.files import PathLike
-from hymnna_umat.inp.equations import Equation, read_equations
+from hymnna_umat.inp.equations import Equation
 from hymnna_umat.inp.reader import read_input
-from hymnna_umat.structure.constraints import elimination, loose_node
+from hymnna_umat.structure.deck.constraints import Constraints, References
+from hymnna_umat.structure.deck.contacts import Contacts
+from hymnna_umat.structure.deck.dynamics import DynamicsReader, first_velocity
 from hymnna_umat.structure.deck.laws import UmatSource
-from hymnna_umat.structure.deck.loads import LoadReader
+from hymnna_umat.structure.deck.loads import LoadReader, on_nodes
 from hymnna_umat.structure.deck.outline import Outline, outline
+from hymnna_umat.structure.deck.rigid_bodies import RigidBodies
 from hymnna_umat.structure.deck.sections import read_sections
 from hymnna_umat.structure.deck.steps import StepReader
 from hymnna_umat.structure.deck.support import objections
 from hymnna_umat.structure.deck.surfaces import Surfaces
-from hymnna_umat.structure.problem import Problem
+from hymnna_umat.structure.looseness import loose_node
+from hymnna_umat.structure.problem import Body, Problem, Section
+from hymnna_umat.structure.schedule import prescribed_by
+from hymnna_umat.tensors import Array
 
 
 @dataclass(frozen=True)
@@ -32,39 +39,64 @@ def read_deck(path: PathLike, umat: UmatSource = None) -> Deck:
     deck = outline(file)
     if not deck.mesh.elements or not deck.all("STEP"):
         raise InputError(path, "needs elements and at least one *STEP")
-    sections, points, equations = read_sections(deck, umat), deck.mesh.points, _equations(deck)
-    active = np.zeros(points.shape, bool)
-    active[np.concatenate([section.cells.ravel() for section in sections.all])] = True
-    for node, direction, _ in (term for equation in equations for term in equation.terms):
-        active[node, direction] = True
-
+    references = References.of(deck)
+    sections, points = read_sections(deck, umat), deck.mesh.points
     surfaces = Surfaces(deck, sections.thickness, sections.all[0].element.revolved)
-    reader = StepReader(deck, LoadReader(deck.mesh, sections, surfaces, active), surfaces.reference_nodes())
+    bodies = RigidBodies(deck, np.vstack([points[own.cells].mean(axis=1) for own in sections.all]))
+    constraints = Constraints(deck, surfaces, bodies, references)
+    contacts = Contacts(deck, surfaces, bodies, _parts(len(points), sections.all, constraints.equations))
+    masses = on_nodes(deck.mesh, sections.mass)
+
+    active = np.zeros(points.shape, bool)
+    active[np.concatenate([own.cells.ravel() for own in sections.all])] = True
+    active[[*references.upright.values(), *np.flatnonzero(masses)]] = True
+    for node, direction, _ in (term for equation in constraints.equations for term in equation.terms):
+        active[node, direction] = True
+    loads = LoadReader(deck, sections, surfaces, active, references.twins)
+    reader = StepReader(deck, loads, DynamicsReader(deck, np.concatenate(sections.members)), references)
     steps = tuple(reader.read(entry) for entry in deck.all("STEP"))
-    ties = elimination(equations, points.shape) if equations else None
-    problem = Problem(points, tuple(sections.all), steps, surfaces.contact_pairs(), ties)
+    problem = Problem(
+        *(points, tuple(sections.all), steps, contacts.read(), constraints.ties(steps), deck.is_finite),
+        *(_bodies(deck, references, masses), masses, first_velocity(deck), len(references.twins)),
+    )
+    _check_held(deck, problem)
+    warnings = [*file.warnings, *sections.warnings, *constraints.warnings, *contacts.warnings]
+    if deck.is_finite and not deck.finite_steps[0]:
+        warnings.append("the steps without NLGEOM are solved with it, too")
+    return Deck(problem, file.files, tuple(dict.fromkeys(warnings)))
+
+
+def _parts(count: int, sections: list[Section], equations: list[Equation]) -> Array:
+    links = [np.column_stack([np.repeat(s.cells[:, 0], s.element.nodes), s.cells.ravel()]) for s in sections]
+    links += [np.array([(own.terms[0][0], node) for node, _, _ in own.terms]) for own in equations]
+    return groups(count, *np.vstack(links).T)
+
+
+def _bodies(deck: Outline, references: References, masses: Array) -> tuple[Body, ...]:
+    """Named as a support on that node would be."""
+    labels, sets = list(deck.mesh.node_names.positions), deck.mesh.node_names.sets
+    names = {node: labels[node] for node in np.flatnonzero(masses).tolist()}
+    names |= {own[0]: name for name, own in sets.items() if len(own) == 1 and own[0] in names}
+    names |= {node: name for name, node in references.upright.items()}
+    return tuple(Body("N" * name[0].isdigit() + name, node) for node, name in names.items())
+
+
+def _check_held(deck: Outline, problem: Problem) -> None:
     labels = list(deck.mesh.node_names.positions)
-    for entry, step in zip(deck.all("STEP"), steps, strict=True):
-        held = {(node, support.direction) for support in step.supports for node in support.nodes.tolist()}
-        for equation in equations:
-            if equation.terms[0][:2] in held:
-                label = labels[equation.terms[0][0]]
-                raise equation.line.error(f"eliminates node {label}, which has a *BOUNDARY in that direction")
-        if (loose := loose_node(problem, step)) is not None:
-            raise entry.keyword.error(
-                f"leaves the part with node {labels[loose]} free to move as a rigid body"
-            )
-    return Deck(problem, file.files, tuple(dict.fromkeys([*file.warnings, *sections.warnings])))
-
-
-def _equations(deck: Outline) -> list[Equation]:
-    equations = [
-        equation
-        for entry in deck.all("EQUATION")
-        for equation in read_equations(entry.keyword, entry.scope.prefix, deck.mesh)
-    ]
-    dimension = deck.mesh.points.shape[1]
-    for equation in equations:
-        if any(direction not in range(dimension) for _, direction, _ in equation.terms):
-            raise equation.line.error(f"an equation is supported on degrees of freedom 1 to {dimension} only")
-    return equations
+    for entry, step in zip(deck.all("STEP"), problem.steps, strict=True):
+        if not problem.is_explicit:
+            if (loose := loose_node(problem, step)) is not None:
+                raise entry.keyword.error(
+                    f"leaves the part with node {labels[loose]} free to move as a rigid body"
+                )
+            continue
+        assert problem.masses is not None
+        settled = prescribed_by(step, problem.points.size)
+        if problem.ties:  # a node that others follow has their mass
+            settled |= (problem.ties.matrix != 0).sum(axis=0) != 1
+        for pair in problem.contacts:
+            node = pair.reference_node
+            if not (problem.masses[node] or settled.reshape(problem.points.shape)[node].all()):
+                raise entry.keyword.error(
+                    f"leaves the rigid body with node {labels[node]} free, so it needs a *MASS"
+                )

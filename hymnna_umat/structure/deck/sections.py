@@ -9,7 +9,7 @@ from hymnna_umat.structure.deck.element_types import about_substitute, element_t
 from hymnna_umat.structure.deck.laws import UmatSource, read_law
 from hymnna_umat.structure.deck.orientations import read_axes
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.materials import UserMaterial
+from hymnna_umat.structure.materials import Material, UserMaterial
 from hymnna_umat.structure.problem import Section
 from hymnna_umat.tensors import Array
 
@@ -20,21 +20,20 @@ class Sections:
 
     thickness: Array
     density: Array  # NaN where the material has none
+    mass: Array  # of a point mass
     all: list[Section] = field(default_factory=list)
     members: list[Array] = field(default_factory=list)  # the elements of each
     warnings: list[str] = field(default_factory=list)
 
 
 def read_sections(deck: Outline, umat: UmatSource) -> Sections:
-    elements = deck.mesh.elements
-    sections, stress = (
-        Sections(np.zeros(len(elements)), np.full(len(elements), np.nan)),
-        _initial_stress(deck),
-    )
+    elements, stress = deck.mesh.elements, _initial_stress(deck)
+    solid = np.array([element_type(element.type) is not None for element in elements])
+    sections = Sections(np.zeros(len(elements)), np.where(solid, np.nan, 0), _point_masses(deck))
     for entry in deck.all("SOLIDSECTION"):
-        members = deck.mesh.element_names.find(
-            entry.scope.prefix + entry.keyword.get("ELSET"), entry.keyword.line
-        )
+        members = deck.elements(entry)
+        if not solid[members].all():
+            raise entry.keyword.error("covers rigid elements or point masses")
         if sections.thickness[members].any():
             raise entry.keyword.error("covers elements that already have a section")
         by_type = defaultdict(list)
@@ -42,9 +41,24 @@ def read_sections(deck: Outline, umat: UmatSource) -> Sections:
             by_type[elements[member].type].append(member)
         for own in by_type.values():
             _add(sections, deck, entry, np.array(own), stress[own], umat)
-    if not sections.thickness.all():
-        raise elements[sections.thickness.argmin()].line.error("the element has no *SOLID SECTION")
+    for bare in np.flatnonzero(solid & (sections.thickness == 0)):
+        raise elements[bare].line.error("the element has no *SOLID SECTION")
+    if not sections.all:
+        raise elements[0].line.error("the deck has no element that can deform")
     return sections
+
+
+def _point_masses(deck: Outline) -> Array:
+    is_mass = np.array([element.type == "MASS" for element in deck.mesh.elements])
+    masses = np.zeros(len(is_mass))
+    for entry in deck.all("MASS"):
+        members, value = deck.elements(entry), entry.keyword.only_line().real(0)
+        if value <= 0 or not is_mass[members].all():
+            raise entry.keyword.error("needs a positive mass, and elements of the type MASS")
+        masses[members] = value
+    for bare in np.flatnonzero(is_mass & (masses == 0)):
+        raise deck.mesh.elements[bare].line.error("the element has no *MASS")
+    return masses
 
 
 def _add(
@@ -75,20 +89,44 @@ def _add(
     if "ORIENTATION" in keyword.parameters:
         orientation = deck.named("ORIENTATION", keyword.get("ORIENTATION"), keyword, entry.scope.prefix)
         axes = read_axes(orientation, kind.reference()[0] @ points[cells])
+    elif deck.is_finite and _is_anisotropic(material):  # its axes must turn with it
+        axes = np.broadcast_to(np.eye(3), (len(cells), len(kind.reference()[2]), 3, 3))
+    if deck.is_explicit and kind.nodes > kind.corners > kind.shape.dim + 1:
+        raise group[0].line.error(f"Abaqus/Explicit has no {name} elements")
+    _check_kinematics(deck, entry, law)
     if name != kind.name:
         sections.warnings.append(about_substitute(name))
     if (
         has_hourglass_modes(name)
         and isinstance(law, UserMaterial)
+        and not deck.is_explicit
         and not _controls_hourglassing(deck, entry)
     ):
         sections.warnings.append(f"in Abaqus, {name} with a user material needs *HOURGLASS STIFFNESS")
     if density := material.member("DENSITY"):
         sections.density[members] = density.only_line().real(0)
+    if deck.is_explicit and not sections.density[members[0]] > 0:
+        raise material.keyword.error("needs a positive *DENSITY for an explicit analysis")
     sections.thickness[members] = depth
     initial = stress[:, : len(kind.components)] if stress.any() else None
-    sections.all.append(Section(kind, cells, law, depth, axes, initial))
+    sections.all.append(Section(kind, cells, law, depth, axes, initial, sections.density[members[0]]))
     sections.members.append(members)
+
+
+def _is_anisotropic(material: Entry) -> bool:
+    elastic = material.member("ELASTIC")
+    return elastic is not None and not elastic.get("TYPE", "ISO").startswith("ISO")
+
+
+def _check_kinematics(deck: Outline, section: Entry, law: Material) -> None:
+    if not (isinstance(law, UserMaterial) and law.umat.model.is_finite):
+        return
+    if not deck.finite_steps[0]:
+        raise deck.all("STEP")[0].keyword.error("needs NLGEOM=YES, since a material has a crush model")
+    if "ORIENTATION" in section.keyword.parameters and not deck.is_explicit:
+        raise section.keyword.error(
+            "has an ORIENTATION, which a crush model cannot follow in Abaqus/Standard; see hymnna export --axes"
+        )
 
 
 def _controls_hourglassing(deck: Outline, section: Entry) -> bool:
@@ -102,8 +140,7 @@ def _controls_hourglassing(deck: Outline, section: Entry) -> bool:
 def _initial_stress(deck: Outline) -> Array:
     stress = np.zeros((len(deck.mesh.elements), 6))
     for entry in deck.all("INITIALCONDITIONS"):
-        entry.keyword.get("TYPE")
-        for line in entry.keyword.data:
+        for line in entry.keyword.data if entry.keyword.get("TYPE") == "STRESS" else ():
             stress[deck.mesh.element_names.find(line.text(0), line)] = [
                 line.real(k, 0.0) for k in range(1, 7)
             ]

@@ -5,11 +5,12 @@ from typing import TypeVar
 
 from hymnna_umat.inp.lexer import Keyword
 from hymnna_umat.structure.deck.amplitudes import read_amplitude
-from hymnna_umat.structure.deck.loads import LoadReader, nodes_of, region
+from hymnna_umat.structure.deck.constraints import References
+from hymnna_umat.structure.deck.dynamics import DynamicsReader
+from hymnna_umat.structure.deck.loads import LoadReader, nodes_of, place_of, region, rotations
 from hymnna_umat.structure.deck.outline import Entry, Outline
 from hymnna_umat.structure.problem import Amplitude, Damping, Load, Step, Support, Timing
 
-ROTATION = 5  # degree of freedom 6
 DISSIPATED_SHARE = 2e-4  # Abaqus's default for STABILIZE
 
 _NAMED_SUPPORTS = {
@@ -27,8 +28,11 @@ Loads = dict[tuple[str, str], list[Load]]  # by name and kind
 
 
 class StepReader:
-    def __init__(self, deck: Outline, loads: LoadReader, reference_nodes: dict[str, int]) -> None:
-        self._deck, self._load_reader, self._reference_nodes = deck, loads, reference_nodes
+    def __init__(
+        self, deck: Outline, loads: LoadReader, dynamics: DynamicsReader, references: References
+    ) -> None:
+        self._deck, self._load_reader, self._dynamics, self._references = deck, loads, dynamics, references
+        self._unturned: set[tuple[int, int]] = set()  # nodes without a twin, and the rotations that are held
         self._dimension = deck.mesh.points.shape[1]
         self._supports: dict[tuple[str, int], Support] = {}
         self._loads: dict[str, Loads] = {"CLOAD": {}, "DLOAD": {}, "DSLOAD": {}}
@@ -38,10 +42,11 @@ class StepReader:
                 raise entry.keyword.error("before the first step can only prescribe zero")
 
     def read(self, entry: Entry) -> Step:
-        timing, sudden = _timing(entry), entry.keyword.get("AMPLITUDE", "RAMP") == "STEP"
+        timing, dynamics = self._dynamics.read(entry) if self._deck.is_explicit else (_timing(entry), None)
+        sudden = entry.keyword.get("AMPLITUDE", "RAMP") == "STEP"
         boundaries = [member for member in entry.members if member.name == "BOUNDARY"]
         if _start_anew(boundaries):
-            self._supports = {}
+            self._supports, self._unturned = {}, set()
         for keyword in boundaries:
             self._boundary(keyword, self._amplitude(keyword, sudden=False))  # displacements are always ramped
         for name, inherited in self._loads.items():
@@ -50,18 +55,16 @@ class StepReader:
                 keywords, {} if _start_anew(keywords) else inherited, sudden
             )
 
-        for surface, node in self._reference_nodes.items():
-            held = {support.direction for support in self._supports.values() if node in support.nodes}
-            if not held >= {0, 1, ROTATION}:
-                raise entry.keyword.error(f"must prescribe 1, 2 and 6 at the reference node of {surface}")
-        supports = tuple(
-            support for support in self._supports.values() if support.direction < self._dimension
-        )
+        for name, node in self._references.upright.items():
+            if not self._unturned >= {(node, dof) for dof in rotations(self._dimension)}:
+                held = "4, 5 and 6" if self._dimension == 3 else "6"
+                raise entry.keyword.error(f"must hold {held} at the reference node {name}; it may not turn")
+        supports = tuple(self._supports.values())
         loads = tuple(load for own in self._loads.values() for alike in own.values() for load in alike)
         self._supports = {key: _afterwards(support, timing) for key, support in self._supports.items()}
         for own in self._loads.values():
             own.update({key: [_afterwards(load, timing) for load in alike] for key, alike in own.items()})
-        return Step(timing, supports, loads, _damping(entry))
+        return Step(timing, supports, loads, _damping(entry), dynamics)
 
     def _amplitude(self, keyword: Keyword, sudden: bool) -> Amplitude | None:
         if "AMPLITUDE" in keyword.parameters:
@@ -77,14 +80,24 @@ class StepReader:
                 first, last, value = line.integer(1), line.integer(2, line.integer(1)), line.real(3, 0.0)
                 if not 1 <= first <= last <= 6:
                     raise line.error("the degrees of freedom must rise, from 1 to 6 at most")
-                if value and last > self._dimension:
-                    raise line.error(f"only degrees of freedom 1 to {self._dimension} can be moved")
                 dofs = tuple(range(first, last + 1))
+            rate = keyword.get("TYPE", "DISPLACEMENT") == "VELOCITY"
+            if value and self._deck.is_explicit and not (rate or amplitude):
+                raise line.error("Abaqus/Explicit knows no jump: a displacement needs an AMPLITUDE")
             own = replace(line, entries=(prefix + line.text(0),))
             name, nodes = region(own, "N"), nodes_of(self._deck.mesh, own)
             for dof in dofs:
                 self._supports.pop((name, dof), None)  # where regions overlap, the latest line counts
-                self._supports[name, dof] = Support(name, nodes, dof - 1, value, self._dimension, amplitude)
+                place = place_of(own, nodes, dof, self._dimension, self._references.twins)
+                if value and (place is None or len(place.nodes) < len(nodes)):
+                    raise line.error(
+                        f"only degrees of freedom 1 to {self._dimension} can be moved, "
+                        "and in a static step the rotations of a coupling"
+                    )
+                if place:
+                    self._supports[name, dof] = replace(place, value=value, amplitude=amplitude, rate=rate)
+                if dof > 3:
+                    self._unturned |= {(node, dof) for node in nodes.tolist()}
 
     def _changed_loads(self, keywords: list[Keyword], inherited: Loads, sudden: bool) -> Loads:
         """Within a step, loads add up. A later step replaces them."""
@@ -128,7 +141,10 @@ def _start_anew(keywords: list[Keyword]) -> bool:
 def _timing(entry: Entry) -> Timing:
     step, static = entry.keyword, entry.member("STATIC")
     if static is None:
-        raise step.error("needs *STATIC")
+        raise step.error("needs *STATIC, or *DYNAMIC, EXPLICIT")
+    for member in entry.members:
+        if member.name in ("BULKVISCOSITY", "FIXEDMASSSCALING", "VARIABLEMASSSCALING"):
+            raise member.error("belongs in a step of *DYNAMIC, EXPLICIT")
     line = static.only_line()
     period = line.real(1, 0.0) or 1.0
     first = line.real(0, 0.0) or period

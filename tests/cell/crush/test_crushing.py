@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 import hymnna_umat as hy
 from hymnna_umat.accuracy import stress_error, work_done
+from hymnna_umat.cell.case.schema import Crush
 from hymnna_umat.cell.crushing import Crusher
 from hymnna_umat.cell.explicit import doubts, following
 from hymnna_umat.cell.explicit.film import Film
@@ -161,7 +162,7 @@ def test_slender_cells_buckle_together(tmp_path):
 
 
 def test_the_default_paths_cover_their_kinds():
-    courses = training_courses(280, 0.78, prism=False, group="cubic", elastic=False)
+    courses = training_courses(Crush(paths=280), prism=False, group="cubic", elastic=False)
     first = [course.legs[0] for course in courses if course.name.startswith("crush")]
     assert {(not leg.free.any(), leg.spring > 0) for leg in first} == {
         (True, False),
@@ -169,6 +170,8 @@ def test_the_default_paths_cover_their_kinds():
         (False, False),
     }
     ends = np.array([course.legs[0].goals[-1].reshape(3, 3) for course in courses])
+    draped = [sum(leg.goals[-1] for leg in own.legs).reshape(3, 3) for own in courses if "drape" in own.name]
+    assert (np.linalg.eigvalsh(draped)[:, 0] < -0.6).all() and np.linalg.eigvalsh(draped).max() > 0.8
     assert np.linalg.eigvalsh(ends).min() == pytest.approx(-0.78) and (np.trace(ends, 0, 1, 2) > 0.1).any()
     assert {len(course.legs) for course in courses} == {1, 2, 3}
     assert all(course.rows == 60 for course in courses) and len({c.name for c in courses}) == 280

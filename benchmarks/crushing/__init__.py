@@ -1,0 +1,1 @@
+"""Crushed parts, with every strut meshed and with the exported routines."""

@@ -1,0 +1,104 @@
+"""The crushed parts as Abaqus decks, in N, mm, s and t. Each is a quarter, with the planes x = 0 and y = 0 as mirrors.
+
+python -m benchmarks.crushing.decks abaqus_inputs
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from benchmarks.crushing.parts import CELL, SOLID_DENSITY, Block, Drop
+from benchmarks.structures.grid import Grid, data
+from hymnna_umat import load_model
+from hymnna_umat.export.cards import material_card
+from hymnna_umat.export.options import Material
+from hymnna_umat.files import write_atomically
+
+BLOCK, DROP = Block("kelvin3d-crush", 8), Drop()
+MASS_SCALING = 16  # the block then has a twentieth of the falling mass
+_ROUGH = "*SURFACE INTERACTION, NAME=ROUGH\n*FRICTION, ROUGH\n"
+_FIELDS = "*NODE OUTPUT\nU, RF\n*ELEMENT OUTPUT\nS, LE, SDV\n"
+
+
+def card_of(model: str | Path, host: str = "standard") -> str:
+    return material_card(Material(load_model(model), host=host, density=SOLID_DENSITY))
+
+
+def _mesh(
+    title: str, usage: str, cells: tuple[int, int, int], fineness: float, card: str
+) -> tuple[Grid, str]:
+    """`fineness` is the number of elements along a cell."""
+    lines = (np.linspace(0, CELL * count, round(fineness * count) + 1) for count in cells)
+    grid = Grid.rectangle(*lines, linear=True)
+    return grid, (
+        f"*HEADING\n{title}\n** Written by python -m benchmarks.crushing.decks, in N, mm, s and t.\n"
+        f"** Run with the {usage}, or with `hymnna solve`.\n"
+        f"{grid.cards()}{grid.node_set('MIRROR_X', 0)}{grid.node_set('MIRROR_Y', np.s_[:, 0])}"
+        f"*SOLID SECTION, ELSET=FOAM, MATERIAL=FOAM\n{card.rstrip()}\n"
+        "*BOUNDARY\nMIRROR_X, XSYMM\nMIRROR_Y, YSYMM\n"
+    )
+
+
+def _plate(name: str, label: int, height: float, width: float, side: str) -> str:
+    corners = [(-width, -width), (width, -width), (width, width), (-width, width)]
+    return (
+        f"*NODE, NSET={name}\n{data(label, 0.0, 0.0, height)}*NODE\n"
+        + "".join(data(label + k, x, y, height) for k, (x, y) in enumerate(corners, start=1))
+        + f"*ELEMENT, TYPE=R3D4, ELSET={name}_PLATE\n{data(*range(label, label + 5))}"
+        f"*RIGID BODY, REF NODE={name}, ELSET={name}_PLATE\n*SURFACE, NAME={name}_FACE\n{name}_PLATE, {side}\n"
+        f"*BOUNDARY\n{name}, ENCASTRE\n"
+    )
+
+
+def crush_block(block: Block, card: str, fineness: float = 1, procedure: str = "*STATIC") -> str:
+    height, size = CELL * block.cells, f"{block.cells} by {block.cells} by {block.cells}"
+    title = f"Quarter of a block of {size} cells between rough plates, pressed by {block.compression:.0%}"
+    grid, text = _mesh(title, f"umat.f of `hymnna export {block.case}`", block.quarter, fineness, card)
+    text += grid.surface("SOLE", np.s_[..., 0], "S1") + grid.surface("LID", np.s_[..., -1], "S2")
+    text += grid.surface("BACK", np.s_[:, -1], "S5") + grid.surface("RIGHT", -1, "S4")
+    text += "*SURFACE, NAME=SKIN\nSOLE_ROW, S1\nLID_ROW, S2\nBACK_ROW, S5\nRIGHT_ROW, S4\n"
+    text += _plate("FLOOR", 900_000, 0.0, height, "SPOS") + _plate("PRESS", 900_010, height, height, "SNEG")
+    return (
+        f"{text}{_ROUGH}*CONTACT PAIR, INTERACTION=ROUGH, TYPE=SURFACE TO SURFACE\nSKIN, FLOOR_FACE\nSKIN, PRESS_FACE\n"
+        f"*STEP, NLGEOM=YES, UNSYMM=YES, INC=2000\n{procedure}\n0.004, 1., 1.E-7, 0.015\n"
+        f"*BOUNDARY\n{data('PRESS', 3, 3, -block.compression * height)}"
+        f"*OUTPUT, FIELD\n{_FIELDS}*NODE PRINT, NSET=PRESS\nU, RF\n*END STEP\n"
+    )
+
+
+def drop_test(drop: Drop, card: str, fineness: float = 1, scaling: float = MASS_SCALING) -> str:
+    height, radius = CELL * drop.height, drop.radius
+    title = (
+        f"Quarter of a drop test: {1000 * drop.mass:g} kg at {drop.speed / 1000:g} m/s on a block of "
+        f"{drop.width} by {drop.width} by {drop.height} cells"
+    )
+    usage = f"vumat.f of `hymnna export {drop.case} --for explicit` and double=both"
+    return (
+        _mesh(title, usage, drop.quarter, fineness, card)[1]
+        + _plate("FLOOR", 900_000, 0.0, CELL * drop.width, "SPOS")
+        + f"*NODE, NSET=NOSE\n{data(900_010, 0.0, 0.0, height + radius)}"
+        f"*SURFACE, TYPE=REVOLUTION, NAME=NOSE_FACE\n{data(0.0, 0.0, height + radius, 0.0, 0.0, height + 2 * radius)}"
+        f"{data('START', radius, radius)}{data('LINE', radius, 0.0)}{data('CIRCL', 0.0, -radius, 0.0, 0.0)}"
+        "*RIGID BODY, REF NODE=NOSE, ANALYTICAL SURFACE=NOSE_FACE\n"
+        f"*ELEMENT, TYPE=MASS, ELSET=WEIGHT\n900010, 900010\n*MASS, ELSET=WEIGHT\n{data(drop.mass / 4)}"
+        f"*BOUNDARY\nNOSE, 1, 2\nNOSE, 4, 6\n*INITIAL CONDITIONS, TYPE=VELOCITY\n{data('NOSE', 3, -drop.speed)}"
+        f"{_ROUGH}*SURFACE INTERACTION, NAME=RUB\n*FRICTION\n{data(drop.friction)}"
+        "*SURFACE, NAME=SKIN\nFOAM,\n*CONTACT\n*CONTACT INCLUSIONS\nSKIN, NOSE_FACE\nSKIN, FLOOR_FACE\n"
+        "*CONTACT PROPERTY ASSIGNMENT\n, , RUB\nSKIN, FLOOR_FACE, ROUGH\n"
+        f"*STEP\n*DYNAMIC, EXPLICIT\n, 0.004\n*FIXED MASS SCALING, FACTOR={scaling:g}.\n"
+        f"*OUTPUT, FIELD, NUMBER INTERVAL=20\n{_FIELDS}"
+        "*OUTPUT, HISTORY, VARIABLE=PRESELECT\n*NODE OUTPUT, NSET=NOSE\nU3, V3, A3\n*END STEP\n"
+    )
+
+
+def decks() -> dict[str, str]:
+    return {
+        "crush_block.inp": crush_block(BLOCK, card_of(BLOCK.case)),
+        "drop_test.inp": drop_test(DROP, card_of(DROP.case, "explicit")),
+    }
+
+
+if __name__ == "__main__":
+    for file_name, text in decks().items():
+        print("wrote", write_atomically(Path(*sys.argv[1:2], file_name), text))

@@ -1,0 +1,70 @@
+"""What only an explicit analysis has: its steps' data, mass scaling and the first velocity."""
+
+import numpy as np
+
+from hymnna_umat.inp.lexer import Keyword
+from hymnna_umat.structure.deck.loads import nodes_of
+from hymnna_umat.structure.deck.outline import Entry, Outline
+from hymnna_umat.structure.problem import Dynamics, MassScaling, Timing
+from hymnna_umat.tensors import Array
+
+
+class DynamicsReader:
+    """The bulk viscosity and a variable mass scaling last until a step changes them. So does any added mass."""
+
+    def __init__(self, deck: Outline, order: Array) -> None:
+        """`order` lists the deck's elements section after section."""
+        self._deck, self._order, self._last = deck, order, Dynamics()
+
+    def read(self, step: Entry) -> tuple[Timing, Dynamics]:
+        if (keyword := step.member("DYNAMIC")) is None or step.member("STATIC"):
+            raise step.keyword.error(
+                "needs *DYNAMIC, EXPLICIT: a deck is for Standard or for Explicit, not both"
+            )
+        line, factor = keyword.only_line(), _number(keyword, "SCALEFACTOR", 1)
+        if line.real(1) <= 0 or line.text(3):
+            raise line.error("entry 2 must be a positive period. A largest increment is not supported")
+        viscosity = self._last.viscosity
+        if given := step.member("BULKVISCOSITY"):
+            viscosity = given.only_line().real(0, 0.06), given.only_line().real(1, 1.2)
+            if min(viscosity) < 0:
+                raise given.error("must not be negative")
+        rules = [self._scaling(own) for own in step.members if own.name.endswith("MASSSCALING")]
+        if not any(rule.variable for rule in rules):
+            rules += [rule for rule in self._last.scalings if rule.variable]
+        # One for a set overrides that for the whole model.
+        self._last = Dynamics(factor, viscosity, tuple(sorted(rules, key=lambda rule: -rule.chosen.sum())))
+        return Timing(period=line.real(1)), self._last
+
+    def _scaling(self, keyword: Keyword) -> MassScaling:
+        chosen = np.ones(len(self._order), bool)
+        if "ELSET" in keyword.parameters:
+            chosen = np.isin(
+                self._order, self._deck.mesh.element_names.find(keyword.get("ELSET"), keyword.line)
+            )
+        if not chosen.any():
+            raise keyword.error("needs elements that can deform")
+        uniform, variable = keyword.get("TYPE", "") == "UNIFORM", keyword.name.startswith("VARIABLE")
+        return MassScaling(
+            chosen, _number(keyword, "FACTOR", 1), _number(keyword, "DT", 0), uniform, variable
+        )
+
+
+def _number(keyword: Keyword, parameter: str, default: float) -> float:
+    if parameter not in keyword.parameters:
+        return default
+    if not 0 < (value := keyword.line.to_real(keyword.get(parameter), parameter)) < 1e30:
+        raise keyword.error(f"needs a positive {parameter}")
+    return value
+
+
+def first_velocity(deck: Outline) -> Array:
+    velocity = np.zeros_like(deck.mesh.points)
+    for entry in deck.all("INITIALCONDITIONS"):
+        for line in entry.keyword.data if entry.keyword.get("TYPE") == "VELOCITY" else ():
+            nodes, dof, value = nodes_of(deck.mesh, line), line.integer(1), line.real(2, 0.0)
+            if 1 <= dof <= velocity.shape[1]:
+                velocity[nodes, dof - 1] = value
+            elif value:
+                raise line.error(f"a velocity is supported in directions 1 to {velocity.shape[1]} only")
+    return velocity

@@ -1,0 +1,1 @@
+"""*DYNAMIC, EXPLICIT. The time steps are taken in fortran/structure/."""

@@ -1,0 +1,51 @@
+"""Contact for a short span of time steps, in which each node sees the rigid surface as a plane."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from hymnna_umat.structure.contact import BEHIND, Contact, Touch
+from hymnna_umat.tensors import Array
+
+LEASH = 0.02  # of the shortest face: so far a node may move before the planes are found again
+
+
+class Planes:
+    def __init__(self, contacts: Sequence[Contact], tied: Array) -> None:
+        """The `tied` nodes follow others, and do not touch by themselves."""
+        self._contacts, self._tied = contacts, tied
+        self.leash = LEASH * min((contact.length for contact in contacts), default=np.inf)
+        self._starts = np.cumsum([0, *(len(contact.nodes) for contact in contacts)])
+        self.forces, self._near = np.zeros((self._starts[-1] + 1, 3)), np.zeros(0, int)
+        # An overlap at the start stays, and pushes nothing.
+        self._overlaps = [np.minimum(own.first_gap, 0) * ~own.untouched().away for own in contacts]
+
+    def find(self, displacement: Array) -> tuple[Array, Array, Array]:
+        """For the nodes that could touch: the pairs of nodes, the planes, and the last forces."""
+        rows = []
+        for contact, overlap in zip(self._contacts, self._overlaps, strict=True):
+            position, pair = contact.position(displacement), contact.pair
+            gap, normal, _ = pair.shape.closest(position)
+            gap = gap - overlap
+            near = (gap < 8 * self.leash) & (gap > -BEHIND * contact.length) & ~self._tied[contact.nodes]
+            at_rest = gap - np.sum(normal * (position - contact.position(0 * displacement)), axis=1)
+            normal = np.pad(normal, ((0, 0), (0, 3 - normal.shape[1])))
+            columns = near, contact.nodes + 1, pair.reference_node + 1, *normal.T, at_rest, pair.friction
+            rows.append(np.column_stack(np.broadcast_arrays(*columns)))
+        found = np.vstack([*rows, np.ones(8)])  # the last is spare
+        self._near = np.flatnonzero(found[:, 0])
+        return found[self._near, 1:3].astype(np.int32).T, found[self._near, 3:].T, self.forces[self._near].T
+
+    def keep(self, forces: Array) -> None:
+        self.forces[:] = 0
+        self.forces[self._near] = forces.T
+
+    def touches(self, displacement: Array) -> Iterator[Touch]:
+        for contact, forces in zip(self._contacts, np.split(self.forces, self._starts[1:]), strict=False):
+            normal = contact.pair.shape.closest(contact.position(displacement))[1]
+            force = forces[:, : normal.shape[1]].copy()
+            pressing = np.sum(force * normal, axis=1)
+            yield replace(
+                contact.untouched(), normal=normal, closed=pressing > 0, normal_force=pressing, force=force
+            )
