@@ -8,7 +8,7 @@ from hymnna_umat.fem.topology import BRICK_CORNERS, facet_list, with_middles
 
 
 def block(solid, element_type, size=(1, 1, 1)):
-    """Points and elements that fill an array's true entries. A box is a brick, two wedges or six tetrahedra."""
+    """Points and elements that fill an array's true entries. A box is a brick, 2 wedges or 6 tetrahedra."""
     solid, shapes = np.asarray(solid, bool), BRICK_CORNERS[None]
     if element_type in ("C3D4", "C3D10"):
         walks = np.array(

@@ -1,4 +1,4 @@
-"""The crushed parts as Abaqus decks, in N, mm, s and t. Each is a quarter, with the planes x = 0 and y = 0 as mirrors.
+"""The crushed parts as Abaqus decks, in N, mm, s and t. Each is a quarter, mirrored at x = 0 and y = 0.
 
 python -m benchmarks.crushing.decks abaqus_inputs
 """
@@ -46,7 +46,8 @@ def _plate(name: str, label: int, height: float, width: float, side: str) -> str
         f"*NODE, NSET={name}\n{data(label, 0.0, 0.0, height)}*NODE\n"
         + "".join(data(label + k, x, y, height) for k, (x, y) in enumerate(corners, start=1))
         + f"*ELEMENT, TYPE=R3D4, ELSET={name}_PLATE\n{data(*range(label, label + 5))}"
-        f"*RIGID BODY, REF NODE={name}, ELSET={name}_PLATE\n*SURFACE, NAME={name}_FACE\n{name}_PLATE, {side}\n"
+        f"*RIGID BODY, REF NODE={name}, ELSET={name}_PLATE\n"
+        f"*SURFACE, NAME={name}_FACE\n{name}_PLATE, {side}\n"
         f"*BOUNDARY\n{name}, ENCASTRE\n"
     )
 
@@ -60,7 +61,8 @@ def crush_block(block: Block, card: str, fineness: float = 1, procedure: str = "
     text += "*SURFACE, NAME=SKIN\nSOLE_ROW, S1\nLID_ROW, S2\nBACK_ROW, S5\nRIGHT_ROW, S4\n"
     text += _plate("FLOOR", 900_000, 0.0, height, "SPOS") + _plate("PRESS", 900_010, height, height, "SNEG")
     return (
-        f"{text}{_ROUGH}*CONTACT PAIR, INTERACTION=ROUGH, TYPE=SURFACE TO SURFACE\nSKIN, FLOOR_FACE\nSKIN, PRESS_FACE\n"
+        f"{text}{_ROUGH}*CONTACT PAIR, INTERACTION=ROUGH, TYPE=SURFACE TO SURFACE\n"
+        "SKIN, FLOOR_FACE\nSKIN, PRESS_FACE\n"
         f"*STEP, NLGEOM=YES, UNSYMM=YES, INC=2000\n{procedure}\n0.004, 1., 1.E-7, 0.015\n"
         f"*BOUNDARY\n{data('PRESS', 3, 3, -block.compression * height)}"
         f"*OUTPUT, FIELD\n{_FIELDS}*NODE PRINT, NSET=PRESS\nU, RF\n*END STEP\n"
@@ -78,11 +80,13 @@ def drop_test(drop: Drop, card: str, fineness: float = 1, scaling: float = MASS_
         _mesh(title, usage, drop.quarter, fineness, card)[1]
         + _plate("FLOOR", 900_000, 0.0, CELL * drop.width, "SPOS")
         + f"*NODE, NSET=NOSE\n{data(900_010, 0.0, 0.0, height + radius)}"
-        f"*SURFACE, TYPE=REVOLUTION, NAME=NOSE_FACE\n{data(0.0, 0.0, height + radius, 0.0, 0.0, height + 2 * radius)}"
+        f"*SURFACE, TYPE=REVOLUTION, NAME=NOSE_FACE\n"
+        f"{data(0.0, 0.0, height + radius, 0.0, 0.0, height + 2 * radius)}"
         f"{data('START', radius, radius)}{data('LINE', radius, 0.0)}{data('CIRCL', 0.0, -radius, 0.0, 0.0)}"
         "*RIGID BODY, REF NODE=NOSE, ANALYTICAL SURFACE=NOSE_FACE\n"
         f"*ELEMENT, TYPE=MASS, ELSET=WEIGHT\n900010, 900010\n*MASS, ELSET=WEIGHT\n{data(drop.mass / 4)}"
-        f"*BOUNDARY\nNOSE, 1, 2\nNOSE, 4, 6\n*INITIAL CONDITIONS, TYPE=VELOCITY\n{data('NOSE', 3, -drop.speed)}"
+        f"*BOUNDARY\nNOSE, 1, 2\nNOSE, 4, 6\n*INITIAL CONDITIONS, TYPE=VELOCITY\n"
+        f"{data('NOSE', 3, -drop.speed)}"
         f"{_ROUGH}*SURFACE INTERACTION, NAME=RUB\n*FRICTION\n{data(drop.friction)}"
         "*SURFACE, NAME=SKIN\nFOAM,\n*CONTACT\n*CONTACT INCLUSIONS\nSKIN, NOSE_FACE\nSKIN, FLOOR_FACE\n"
         "*CONTACT PROPERTY ASSIGNMENT\n, , RUB\nSKIN, FLOOR_FACE, ROUGH\n"

@@ -1,4 +1,4 @@
-"""The direct simulations of the crushed parts, in N and mm. Each can be interrupted, and is kept once it ends."""
+"""The direct simulations of the crushed parts, in N and mm. Each resumes, and is kept once it ends."""
 
 import hashlib
 import pickle

@@ -1,4 +1,4 @@
-"""The direct solver: a whole specimen with every strut meshed, on the bricks and the contact of the cell solver.
+"""The direct solver: a specimen with every strut meshed, on the bricks and contact of the cell solver.
 
 It is run slowly enough to be static. As there, lengths are in bricks, and stresses in the solid's modulus.
 """
@@ -86,7 +86,7 @@ class Rig:
                 self._free[on_it] *= 1 - np.abs(tool.axis) if tool.mirror else 0
                 self._driven |= on_it & (number == 0)
                 self._reach[number, first < 1] = -np.inf
-        # Between two plates, a change of speed is shared out at once, so that no shock runs through the block.
+        # Between two plates, a change of speed is shared out at once, so that it starts no shock.
         below, above = (tool.distances(self.nodes, tool.place) for tool in self.tools[1::-1])
         self._following, self._speed = below / (below + above) * (not self.tools[0].radius), 0.0
         self._listed = np.full(3 * len(self.nodes), np.inf, np.float32), self.places.copy()

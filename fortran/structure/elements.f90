@@ -27,7 +27,7 @@ contains
     real(wp), intent(out), contiguous :: force(:)
     real(wp), intent(out) :: stable
     integer, intent(out) :: inverted
-    character(len=*), intent(out) :: error
+    character(len=len(last_error)), intent(out) :: error
     type(element_block) :: b
     type(element_record), pointer, contiguous :: element(:)
     type(point_record), pointer, contiguous :: point(:)
@@ -116,7 +116,8 @@ contains
     subroutine push(e)
       integer, intent(in) :: e
       real(wp) :: kirchhoff(3, 3, this%points), mean(this%points), now(3, this%nodes, this%points), back(3, 3)
-      real(wp) :: summed(3, this%nodes), squared(this%nodes), nodal(3, this%nodes), weight(this%points), period, pressure
+      real(wp) :: summed(3, this%nodes), squared(this%nodes), nodal(3, this%nodes), weight(this%points)
+      real(wp) :: period, pressure
       integer :: q, a, k
 
       weight = point(:, e)%weight

@@ -47,7 +47,8 @@ subroutine advance(layout, nodes, mass, slopes, constants, viscosity, span, leas
   double precision :: step, middle
   integer :: n
 
-  allocate (inverse_mass(ndofs), first(ndofs), before(ndofs), load(ndofs), unbalanced(ndofs), contact(ndofs), held(ndofs))
+  allocate (inverse_mass(ndofs), first(ndofs), before(ndofs), load(ndofs), unbalanced(ndofs))
+  allocate (contact(ndofs), held(ndofs))
   inverse_mass = merge(1/max(inertia, tiny(step)), 0.0d0, inertia > 0 .and. driven == 0)
   first = motion(:, 1)
   steps = 0

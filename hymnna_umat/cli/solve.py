@@ -37,7 +37,8 @@ def solve(
     solution = job.solve(deck, models, output, progress=_print_increment)
     for name, own in models.items():
         print_verdict(load_model(own).verdict, name)
-    counts = f"Increments: {solution.increments}, iterations: {solution.iterations}, cut-backs: {solution.cutbacks}"
+    counts = f"Increments: {solution.increments}, iterations: {solution.iterations}"
+    counts += f", cut-backs: {solution.cutbacks}"
     if "ETOTAL" in solution.history:
         counts = f"Time increments: {solution.iterations}"
     print(f"Solved in {solution.seconds:.2f} s. {counts}.")

@@ -136,6 +136,6 @@ def compile_umat(
 
 
 def fast_umat(model: Model) -> Umat:
-    """For many calls. The crush form is written for vector instructions, which the usual options leave out."""
+    """For many calls. The crush form is written for vector instructions, which the usual options omit."""
     material = Material(model)
     return Umat(material, umat_source([material]), vector_flags() if model.is_finite else (FLAGS, ""))

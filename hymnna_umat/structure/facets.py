@@ -41,7 +41,7 @@ class Facets:
         aside *= (np.einsum("nij,nj->ni", np.cross(edges, arms), normal) < 0).any(axis=1)
         distance = np.hypot(height, aside)
 
-        # Facets that share the nearest edge are equally near. The one that faces the point best tells its side.
+        # Facets that share the nearest edge are equally near. The one most face-on tells the side.
         order = np.lexsort([distance - 1e-6 * np.abs(height), point])
         best = order[np.diff(point[order], prepend=-1) > 0]
         at_rim = self._rim[facet][nearest] | (

@@ -1,7 +1,8 @@
 """Elements under NLGEOM: their forces, and the exact derivative of those.
 
-With the velocity gradient l = ∇δu, the Kirchhoff stress τ and the weights w at rest, the virtual work is Σ w τ : l̄.
-Where an element smooths its volume change, F is scaled to the smoothed J̄, and l̄ = l + (δJ̄/J̄ - tr l) I/n.
+With the velocity gradient l = ∇δu, the Kirchhoff stress τ and the weights w at rest, the virtual work is
+Σ w τ : l̄. Where an element smooths its volume change, F is scaled to the smoothed J̄, and
+l̄ = l + (δJ̄/J̄ - tr l) I/n.
 """
 
 from dataclasses import dataclass, replace

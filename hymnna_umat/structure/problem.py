@@ -50,7 +50,7 @@ class Amplitude:
 
 @dataclass(frozen=True, eq=False)
 class Support:
-    """A prescribed displacement or velocity. A reference node's rotation is the displacement of a twin node."""
+    """A prescribed displacement or velocity. A reference node's rotation is its twin node's displacement."""
 
     name: str
     nodes: Array

@@ -1,6 +1,6 @@
 """A material under NLGEOM, called as Abaqus/Standard calls it, and the derivative of its Kirchhoff stress.
 
-A crush model works from F. Every other material gets a strain increment and a rotation after Hughes and Winget:
+A crush model works from F. Any other material gets a strain increment and a rotation after Hughes and Winget:
 
     L = ΔF F⁻¹ in the middle of the increment,    Δε = sym L,    ΔR = (I - skew L/2)⁻¹ (I + skew L/2)
 

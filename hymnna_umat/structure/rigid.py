@@ -84,7 +84,7 @@ class Profile:
 
 @dataclass(frozen=True, eq=False)
 class Swept:
-    """The profile lies in the first two of the axes. It runs along the third, or is revolved about the second."""
+    """The profile lies in the first two axes. It runs along the third, or turns about the second."""
 
     profile: Profile
     origin: Array

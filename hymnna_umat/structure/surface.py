@@ -13,7 +13,7 @@ from hymnna_umat.tensors import Array
 
 Traction = Callable[[Array], Array]  # from n dA into the material to the force on that piece of surface
 
-# Simpson's rule along an edge, by its number of nodes: shape functions and slopes at its start, end and middle.
+# Simpson's rule along an edge, by its number of nodes: shapes and slopes at its start, end and middle.
 _SIMPSON = np.array([1, 1, 4]) / 6
 _EDGES = {
     2: (np.array([(1, 0), (0, 1), (0.5, 0.5)]), np.array([(-1, 1)] * 3)),
@@ -66,7 +66,8 @@ class _Boundary(ABC):
     def nodal_areas(self, points: Array, factor: Array | None = None) -> Array:
         """Each node's share of the area, with a factor for each face.
 
-        Under an even pressure, the corners of a quadratic face carry nothing or would have to pull. They get no share.
+        Under an even pressure, the corners of a quadratic face carry nothing or would have to pull.
+        They get no share.
         """
         areas = np.zeros(len(points))
         for patch in self.patches():

@@ -52,7 +52,8 @@ def elastic(modulus, poisson, thickness=1.0):
 
 
 def step(loading, increment=1.0, finite=False):
-    return f"*STEP{', NLGEOM, INC=1000' * finite}\n*STATIC\n{data(increment, 1.0, 1e-5, increment)}{loading}*END STEP\n"
+    timing = data(increment, 1.0, 1e-5, increment)
+    return f"*STEP{', NLGEOM, INC=1000' * finite}\n*STATIC\n{timing}{loading}*END STEP\n"
 
 
 def rigid(profile, surface, friction=""):

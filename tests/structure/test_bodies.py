@@ -25,11 +25,14 @@ PLATES = {
     "*RIGID BODY, REF NODE=TOOL, ELSET=PLATE\n*SURFACE, NAME=FACE\nPLATE,\n",
     "revolved": "*SURFACE, TYPE=REVOLUTION, NAME=FACE\n0., 0., 1., 0., 0., 2.\nSTART, 5., 0.\nLINE, 0., 0.\n"
     + ANALYTICAL,
-    "swept": "*SURFACE, TYPE=CYLINDER, NAME=FACE\n0., 0., 1., 1., 0., 1.\n0., 1., 1.\nSTART, 5., 0.\nLINE, -5., 0.\n"
-    + ANALYTICAL,
+    "swept": "*SURFACE, TYPE=CYLINDER, NAME=FACE\n0., 0., 1., 1., 0., 1.\n0., 1., 1.\n"
+    "START, 5., 0.\nLINE, -5., 0.\n" + ANALYTICAL,
 }
 PAIR = "*SURFACE INTERACTION, NAME=RUB\n{}*CONTACT PAIR, INTERACTION=RUB\nZ1, FACE\n"
-GENERAL = "*SURFACE INTERACTION, NAME=RUB\n{}*CONTACT\n*CONTACT INCLUSIONS, ALL EXTERIOR\n*CONTACT PROPERTY ASSIGNMENT\n, , RUB\n"
+GENERAL = (
+    "*SURFACE INTERACTION, NAME=RUB\n{}*CONTACT\n*CONTACT INCLUSIONS, ALL EXTERIOR\n"
+    "*CONTACT PROPERTY ASSIGNMENT\n, , RUB\n"
+)
 GIVE = 0.5 / (300 * 40)  # of the penalty, for a unit pressure on the faces of box()
 
 
@@ -93,7 +96,8 @@ def test_a_sphere_in_space_follows_hertz(tmp_path):
     grid = Grid.rectangle(along, along, -np.append(np.geomspace(100, 0.2, 10), 0), linear=True)
     text = grid.cards() + elastic(1.0, 0.3) + grid.surface("Z1", np.s_[..., -1], "S2") + TOOL
     text += grid.node_set("X0", 0) + grid.node_set("Y0", np.s_[:, 0]) + grid.node_set("Z0", np.s_[..., 0])
-    text += "*SURFACE, TYPE=REVOLUTION, NAME=FACE\n0., 0., 0., 0., 0., 1.\nSTART, 600., 200.\nCIRCL, 0., 0., 0., 1000.\n"
+    text += "*SURFACE, TYPE=REVOLUTION, NAME=FACE\n0., 0., 0., 0., 0., 1.\n"
+    text += "START, 600., 200.\nCIRCL, 0., 0., 0., 1000.\n"
     text += ANALYTICAL + PAIR.format("") + MIRRORS + HELD + step("*BOUNDARY\nTOOL, 3, 3, -0.001\n")
     force = 4 * run(read(tmp_path, text))[2]["Z0.RF3"][-1]
     assert force == pytest.approx(4 / 3 / (1 - 0.3**2) * 1000**0.5 * 0.001**1.5, rel=0.05)
@@ -101,7 +105,8 @@ def test_a_sphere_in_space_follows_hertz(tmp_path):
 
 @pytest.mark.parametrize("slip", [1e-3, 1.0], ids=["sliding", "sticking"])
 def test_the_contact_stiffness_of_a_ball_is_the_derivative_of_the_force(tmp_path, slip):
-    ball = "*SURFACE, TYPE=REVOLUTION, NAME=FACE\n0., 0., 3., 0., 0., 4.\nSTART, 2., 0.\nCIRCL, 0., -2., 0., 0.\n"
+    ball = "*SURFACE, TYPE=REVOLUTION, NAME=FACE\n0., 0., 3., 0., 0., 4.\n"
+    ball += "START, 2., 0.\nCIRCL, 0., -2., 0., 0.\n"
     text = (
         box("C3D8")
         + TOOL
@@ -173,7 +178,8 @@ def test_calculix_ties_meshes_that_do_not_match_alike(tmp_path):
     assert np.abs(ours - calculix(tmp_path, text)).max() < 1e-4 * np.abs(ours).max()
 
 
-GRIP = "*NODE, NSET=GRIP\n9000, 20., 0.5, 0.5\n*COUPLING, CONSTRAINT NAME=C, REF NODE=GRIP, SURFACE=X1\n*KINEMATIC\n"
+GRIP = "*NODE, NSET=GRIP\n9000, 20., 0.5, 0.5\n"
+GRIP += "*COUPLING, CONSTRAINT NAME=C, REF NODE=GRIP, SURFACE=X1\n*KINEMATIC\n"
 
 
 def test_a_moment_on_a_coupling_bends_a_beam_into_a_quarter_circle(tmp_path):
@@ -185,7 +191,8 @@ def test_a_moment_on_a_coupling_bends_a_beam_into_a_quarter_circle(tmp_path):
         problem := read(tmp_path, text + step(f"*CLOAD\nGRIP, 6, {moment}\n", 0.1, True))
     )
     end = increments[-1].state.displacement.reshape(-1, 3)[len(problem.points) - 2]
-    assert history["GRIP.UR3"][-1] == pytest.approx(np.pi / 2, rel=2e-3)
+    # Beam theory neglects the square of the outer fibre's strain, π/80.
+    assert history["GRIP.UR3"][-1] == pytest.approx(np.pi / 2, rel=2 * (np.pi / 80) ** 2)
     assert end == pytest.approx([40 / np.pi - 20, 40 / np.pi, 0], abs=0.03)
     assert np.median([own.solves for own in increments]) <= 6
 

@@ -28,10 +28,10 @@ def is_balanced(history, within=2e-3):
     return np.ptp(history["ETOTAL"]) < within * max(history[name].max() for name in ("ALLKE", "ALLIE"))
 
 
-def rod(extra):
+def rod(extra, elements=40):
     """Its wave speed is 10. It flies up at 0.01, against a wall."""
     text = (
-        box("C3D8", (1, 1, 40), material=elastic(100.0, 0.0) + DENSITY)
+        box("C3D8", (1, 1, elements), material=elastic(100.0, 0.0) + DENSITY)
         + TOOL
         + PLATES["R3D4"]
         + PAIR.format("")
@@ -41,12 +41,18 @@ def rod(extra):
 
 @pytest.mark.parametrize(("scaling", "impedance"), [("", 10), ("*FIXED MASS SCALING, FACTOR=4.\n", 20)])
 def test_a_rod_stays_on_a_wall_while_its_wave_runs_there_and_back(tmp_path, scaling, impedance):
-    _, increments, history = run(read(tmp_path, rod(explicit(0.03 * impedance, scaling))))
+    history = run(read(tmp_path, rod(explicit(0.03 * impedance, scaling))))[2]
     time, force = history["time"] / (0.02 * impedance), -history["TOOL.RF3"]
     assert force[(time > 0.2) & (time < 0.8)].mean() == pytest.approx(0.01 * impedance, rel=0.01)
     assert not force[time > 1.1].any() and is_balanced(history, 0.01)
-    assert increments[-1].motion.velocity[2:492:3].mean() == pytest.approx(-0.01, rel=0.04)
     assert history["ALLVD"][-1] > 0
+
+
+def test_the_finer_a_rod_the_more_nearly_it_rebounds_at_its_full_speed(tmp_path):
+    """The viscosity and the stop of the first nodes take a share that vanishes with the elements."""
+    ends = {n: run(read(tmp_path, rod(explicit(0.3), n)))[1][-1].motion for n in (20, 80)}
+    coarse, fine = (1 + end.velocity[2 : 12 * (n + 1) : 3].mean() / 0.01 for n, end in ends.items())
+    assert 0 < fine < coarse / 2 and fine < 0.04
 
 
 def test_the_quadratic_bulk_viscosity_and_a_target_increment(tmp_path):

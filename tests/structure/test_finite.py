@@ -1,6 +1,7 @@
 """Static steps under NLGEOM."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import meshio
 import numpy as np
@@ -85,7 +86,7 @@ def test_newton_converges_quadratically_with_a_crush_model(tmp_path, monkeypatch
     problem = part(tmp_path, "C3D8", "crush", "*BOUNDARY\nZ1, 3, 3, -0.3\n*DSLOAD\nX1, P, 3.\n")
     (only,) = problem.steps
     run(replace(problem, steps=(replace(only, timing=replace(only.timing, first=0.01, largest=0.1)),)))
-    pairs = [(a, b) for a, b in zip(residuals, residuals[1:], strict=False) if 1e-6 < a < 1e-3]
+    pairs = [(a, b) for a, b in pairwise(residuals) if 1e-6 < a < 1e-3]
     assert len(pairs) > 5 and np.median([np.log(b) / np.log(a) for a, b in pairs]) > 1.8
 
 
@@ -133,7 +134,7 @@ def test_a_pressure_follows_a_cylinder_that_swells(tmp_path):
 
 @pytest.mark.parametrize(("element_type", "tolerance"), [("C3D20R", 3e-3), ("C3D15", 3e-3), ("C3D6", 1e-2)])
 def test_calculix_bends_a_beam_alike(tmp_path, element_type, tolerance):
-    """A pressure that follows curls it by a third of its length. The strains stay small, so the laws agree."""
+    """A pressure that follows curls it by a third of its length. At such small strains the laws agree."""
     text = box(element_type, (8, 2, 1), (20, 1, 1)) + "*BOUNDARY\nX0, 1, 3\n"
     text += step(f"*DSLOAD\nZ1, P, {0.01 if element_type == 'C3D6' else 0.003}\n", 0.1, True)
     ours = run(read(tmp_path, text))[1][-1].state.displacement.reshape(-1, 3)
@@ -153,7 +154,8 @@ def test_a_model_of_small_strain_turns_with_its_element(tmp_path, oriented):
             text.replace("MATERIAL=FOAM", "MATERIAL=FOAM, ORIENTATION=O")
             + "*ORIENTATION, NAME=O\n1., 0., 0., 0., 1., 0.\n"
         )
-    text += "*NODE\n98, 0., 0., 0.\n99, 0., 0., 0.\n*KINEMATIC COUPLING, REF NODE=98\nX0\n*KINEMATIC COUPLING, REF NODE=99\nX1\n"
+    text += "*NODE\n98, 0., 0., 0.\n99, 0., 0., 0.\n"
+    text += "*KINEMATIC COUPLING, REF NODE=98\nX0\n*KINEMATIC COUPLING, REF NODE=99\nX1\n"
     text += "*BOUNDARY\n98, 1, 6\n99, 1, 6\n" + step("*BOUNDARY\n99, 1, 1, 0.2\n", 0.1, True)
     for angle in np.radians(np.arange(10, 91, 10)):
         moves = data(98, 6, 6, angle) + data(99, 6, 6, angle) + data(99, 1, 1, 0.2 * np.cos(angle))

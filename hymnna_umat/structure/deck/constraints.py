@@ -1,4 +1,4 @@
-"""*EQUATION, *TIE, kinematic couplings and the nodes of rigid bodies, all as equations between displacements."""
+"""*EQUATION, *TIE, kinematic couplings and the nodes of rigid bodies, as linear equations."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

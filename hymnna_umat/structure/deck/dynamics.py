@@ -10,7 +10,7 @@ from hymnna_umat.tensors import Array
 
 
 class DynamicsReader:
-    """The bulk viscosity and a variable mass scaling last until a step changes them. So does any added mass."""
+    """The bulk viscosity and a variable mass scaling last until a step changes them. Added mass stays."""
 
     def __init__(self, deck: Outline, order: Array) -> None:
         """`order` lists the deck's elements section after section."""

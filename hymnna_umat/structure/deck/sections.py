@@ -125,7 +125,8 @@ def _check_kinematics(deck: Outline, section: Entry, law: Material) -> None:
         raise deck.all("STEP")[0].keyword.error("needs NLGEOM=YES, since a material has a crush model")
     if "ORIENTATION" in section.keyword.parameters and not deck.is_explicit:
         raise section.keyword.error(
-            "has an ORIENTATION, which a crush model cannot follow in Abaqus/Standard; see hymnna export --axes"
+            "has an ORIENTATION, which a crush model cannot follow in Abaqus/Standard; "
+            "see hymnna export --axes"
         )
 
 

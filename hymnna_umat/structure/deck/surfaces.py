@@ -22,7 +22,7 @@ class Surfaces:
         self._dimension = deck.mesh.points.shape[1]
 
     def faces(self, lines: list[Line], letter: str, prefix: str = "") -> Surface | Faces:
-        """The faces on lines such as `TOP, S3` or `17, P2`, each once. Without a face it is the set's outside."""
+        """The faces on lines such as `TOP, S3` or `17, P2`, each once. No face means the set's outside."""
         return self._surface(
             np.unique([row for line in lines for row in self._named(line, letter, prefix)], axis=0)
         )

@@ -1,4 +1,4 @@
-"""The steps of an explicit analysis. Between spans of time steps, the loads, masses and contacts are renewed."""
+"""The steps of an explicit analysis. Loads, masses and contacts are renewed between spans of time steps."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -131,7 +131,7 @@ class Explicit:
 
     @property
     def _inertia(self) -> Array:
-        """Of the independent degrees of freedom. An eliminated one hands its mass to those that it follows."""
+        """Of the independent degrees of freedom. An eliminated one hands its mass to its leaders."""
         problem, ties = self._assembly.problem, abs(self._ties)
         masses = self._blocks.nodal_masses + (0 if problem.masses is None else problem.masses)
         return ties.T @ (np.repeat(masses, problem.points.shape[1]) * ties.sum(axis=1))
