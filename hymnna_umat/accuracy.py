@@ -16,7 +16,7 @@ CARE, FAILURE = (0.06, 0.15), (0.15, 0.4)
 
 _EARLY = 0.05
 _NAMED_KIND = re.compile(
-    r"(proportional|return|walk|cycle|uniaxial|far|crush|mixed|turn|unload|tension)-\d+"
+    r"(proportional|return|walk|cycle|uniaxial|far|crush|mixed|turn|unload|tension|drape)-\d+(@[\d.]+)?"
 )  # as the cell names its paths
 
 

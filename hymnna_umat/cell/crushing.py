@@ -1,9 +1,10 @@
 """From a case with [crush] to a table of paths at finite strain."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
+from typing import Any
 
 import numpy as np
 
@@ -14,12 +15,14 @@ from hymnna_umat.cell.explicit.solver import Crushed, CrushSolver
 from hymnna_umat.cell.geometry.grid import Grid
 from hymnna_umat.cell.geometry.gridding import MOST_BOXES, Drawing
 from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.cell.grading import dealt, kind_by_name, solve_graded
 from hymnna_umat.cell.implicit.symmetry import symmetrised
 from hymnna_umat.cell.paths.crushing import probe_courses, training_courses, unseen_courses
 from hymnna_umat.cell.paths.legs import Course, legs_of
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, forecast, memory_needed, solve_all
 from hymnna_umat.cell.running.workers import open_pool, worker_count
 from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
+from hymnna_umat.densities import halfway
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kinematics import stretch_of
 from hymnna_umat.moduli import NO_STIFFNESS, is_mechanism
@@ -35,13 +38,21 @@ Solve = Callable[[CrushSolver, Sequence[Course]], Sequence[LoadPath]]
 
 @dataclass(frozen=True, eq=False)
 class Crusher:
-    """A case on its grid."""
+    """A case on its grid. All densities of a graded case have the resolution of the middle one."""
 
     case: Case
 
     @property
     def plan(self) -> Crush:
         return self.case.crush or Crush()
+
+    def at(self, density: float) -> "Crusher":
+        return Crusher(self.on_one_grid.at(density))
+
+    @property
+    def on_one_grid(self) -> Case:
+        full = self.plan.resolution or self.drawing.default_resolution()
+        return replace(self.case, crush=replace(self.plan, resolution=full))
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -102,8 +113,32 @@ class Crusher:
             raise InputError(self.case.files[-1], cause)
         return training_courses(self.plan, self.grid.prism, self.symmetry.group, not self.case.yields)
 
-    def unseen_courses(self, count: int, seed: int) -> list[Course]:
-        return unseen_courses(count, self.plan, self.grid.prism, not self.case.yields, seed)
+    def training_table(self, means: Means, estimated: bool) -> Table:
+        """Every density gets the uniaxial paths. The first path keeps the deformed cell at each row."""
+        courses, knots = self.training_courses(), self.case.knots
+        if not knots:
+            return self.table([replace(c, filmed=not n) for n, c in enumerate(courses)], means, estimated)
+        tests = [course for course in courses if kind_by_name(course) == "uniaxial"]
+        hands = {
+            density: [*(replace(test, name=f"{test.name}@{density:g}") for test in tests), *others]
+            for density, others in dealt(courses[len(tests) :], knots, kind_by_name).items()
+        }
+        hands[knots[0]][0] = replace(hands[knots[0]][0], filmed=True)
+        return self._graded(hands, means, estimated)
+
+    def unseen_table(self, count: int, seed: int, means: Means) -> Table:
+        """Those of a graded case are at densities that training has not seen."""
+        courses = unseen_courses(count, self.plan, self.grid.prism, not self.case.yields, seed)
+        if not self.case.knots:
+            return self.table(courses, means)
+        # One at a time, so that fewer paths keep their densities.
+        return self._graded(dealt(courses, halfway(self.case.knots), lambda course: ""), means, False)
+
+    def _graded(self, hands: Mapping[float, Sequence[Course]], means: Means, estimated: bool) -> Table:
+        def solve(case: Case, *given: Any) -> Table:
+            return Crusher(case).table(*given)
+
+        return solve_graded(self.on_one_grid, hands, solve, means, estimated)
 
     def table(self, courses: Sequence[Course], means: Means, estimated: bool = False) -> Table:
         """A path that goes wrong ends at its last good row."""
@@ -170,11 +205,11 @@ class Crusher:
 def crush(case: Case, loadings: Sequence[Loading] | None, means: Means, estimated: bool) -> Table:
     """The case's own paths, or the given ones. The first path keeps the deformed cell at each row."""
     crusher = Crusher(case)
-    given = [_finite(loading, crusher.drawing.prism) for loading in loadings or ()]
-    courses = crusher.training_courses() if loadings is None else [Course(g.name, legs_of(g)) for g in given]
-    table = crusher.table([replace(c, filmed=not n) for n, c in enumerate(courses)], means, estimated)
     if loadings is None:
-        return table
+        return crusher.training_table(means, estimated)
+    given = [_finite(loading, crusher.drawing.prism) for loading in loadings]
+    courses = [Course(own.name, legs_of(own), filmed=not n) for n, own in enumerate(given)]
+    table = crusher.table(courses, means, estimated)
     named, lines = {path.name: path for path in table.paths}, []
     for loading in given:
         if (rows := len(named[loading.name].strain) if loading.name in named else 0) < len(loading.target):

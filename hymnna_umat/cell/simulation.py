@@ -1,13 +1,15 @@
 """From a case to a table of load paths."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from hymnna_umat.cell.case.schema import Case
-from hymnna_umat.cell.crushing import crush
+from hymnna_umat.cell.crushing import Crusher, crush
 from hymnna_umat.cell.geometry.kinds import build_mesh
+from hymnna_umat.cell.grading import at_their_densities, dealt, kind_by_name, solve_graded
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.implicit.estimate import expected_time, size_and_memory
 from hymnna_umat.cell.implicit.mesh_error import describe_mesh_error, estimate_mesh_error
@@ -67,11 +69,41 @@ def simulate(
     Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
     `announce` is told what was done to the input, the size of the problem, and what it will cost.
     The table holds an estimate of the `mesh_error`, by default only if the paths are the case's own.
-    A case with [crush] is solved at finite strain.
+    A case with [crush] is solved at finite strain. For a graded case, each loading needs its density.
     """
-    estimated, error = loadings is None if mesh_error is None else mesh_error, None
+    estimated = loadings is None if mesh_error is None else mesh_error
+    means, solve = Means(checkpoint, workers, scheduler, progress, announce), crush if case.crush else _load
+    if case.knots and loadings is not None:
+        case = Crusher(case).on_one_grid if case.crush else case
+        return solve_graded(case, at_their_densities(case, loadings), solve, means, estimated)
     if case.crush:
-        return crush(case, loadings, Means(checkpoint, workers, scheduler, progress, announce), estimated)
+        return crush(case, loadings, means, estimated)
+    if case.knots:
+        return _graded_histories(case, means, estimated, symmetry_progress)
+    return _load(case, loadings, means, estimated, symmetry_progress)
+
+
+def _graded_histories(case: Case, means: Means, estimated: bool, probing: Progress | None) -> Table:
+    """The symmetry and the paths are those of the middle density."""
+    virgin = ElasticRange(cell := cell_of(case))
+    require_stiffness(case, virgin.stiffness)
+    with open_pool(means.workers, means.scheduler) as pool:
+        symmetry = find_symmetry(case, cell, virgin, pool, means.checkpoint, probing)
+    assert case.histories
+    known = replace(case, histories=replace(case.histories, symmetry=symmetry.group))
+    loadings = training_histories(case, symmetrised(virgin.stiffness, symmetry), symmetry)
+    return solve_graded(known, dealt(loadings, case.knots, kind_by_name), _load, means, estimated)
+
+
+def _load(
+    case: Case,
+    loadings: Sequence[Loading] | None,
+    means: Means,
+    estimated: bool,
+    symmetry_progress: Progress | None = None,
+) -> Table:
+    """A plain case at small strain."""
+    checkpoint, workers, scheduler, announce = means.checkpoint, means.workers, means.scheduler, means.announce
     if any(isinstance(loading, FiniteLoading) for loading in loadings or ()):
         raise InputError(case.source, "needs a section [crush] to follow paths at finite strain")
     if loadings is not None:
@@ -79,7 +111,7 @@ def simulate(
     mesh, say = mesh_of(case), announce or (lambda message: None)
     cell, processes = cell_of(case, mesh), 0 if scheduler else worker_count(workers)
     say("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
-    virgin, symmetry, images = ElasticRange(cell), None, None
+    virgin, symmetry, images, error = ElasticRange(cell), None, None, None
     if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain
         require_stiffness(case, virgin.stiffness)
     with open_pool(workers, scheduler) as pool:
@@ -94,7 +126,7 @@ def simulate(
             symmetry = Symmetry(group, tension_compression=True)
         if announce:
             announce(expected_time(cell, loadings, processes))
-        paths = _solve_all(pool, checkpoint, cell, loadings, progress)
+        paths = _solve_all(pool, checkpoint, cell, loadings, means.progress)
         if estimated:
             say("Estimating the mesh error on a finer mesh.")
             solve = partial(_solve_all, pool, checkpoint, progress=None)

@@ -31,6 +31,7 @@ STRAINS_AND_STRESSES = (*ALL.strains, *ALL.stresses)
 SHEAR_STRAINS = ALL.strains[SOLID.dimension :]
 BULK = ("bulk_youngs_modulus", "bulk_yield_stress", "bulk_poissons_ratio")
 CELL = ("cell_relative_density", "cell_mesh_error", "cell_block_error")
+DENSITIES = ("relative_density", "density")  # a user's own; they may hold anything, so they are read as words
 # At finite strain: the deformation gradient, the first Piola-Kirchhoff stress, and their rows and columns.
 GRADIENT, PIOLA = (tuple(letter + c for c in (*SOLID.components, "21", "31", "32")) for letter in "FP")
 NINE = np.array([[int(name[k]) - 1 for name in GRADIENT] for k in (1, 2)])
@@ -45,7 +46,7 @@ NUMBERS = (
     *CELL,
     "table_format",
 )
-WORDS = ("path", "plane", "symmetry", "tension_compression", "bulk_hardening", "cell_quality")
+WORDS = ("path", "plane", "symmetry", "tension_compression", "bulk_hardening", "cell_quality", *DENSITIES)
 
 # A spreadsheet runs a cell that starts with one of these; an apostrophe before it keeps it text.
 _ESCAPED_STARTS = ("=", "+", "-", "@", "'")

@@ -13,6 +13,7 @@ import numpy as np
 from hymnna_umat.data import layout
 from hymnna_umat.data.options import Measure, ReadOptions, Shear
 from hymnna_umat.data.parsing import material
+from hymnna_umat.data.parsing.density import split_by_density
 from hymnna_umat.data.parsing.dimension import dropped, is_solid_loading, is_solid_table
 from hymnna_umat.data.parsing.finite import measure_of, measured_rows, prescribed_rows
 from hymnna_umat.data.parsing.grouping import rows_by_block, rows_by_name, rows_by_restart
@@ -52,20 +53,28 @@ def read_table(
         if sum(len(records.lines) for records in sheets) > MAX_ROWS:
             raise too_many_rows(file)
     _check_stress_units(sheets)
-    labels = _labels(sheets)
+    sheets, labels = _labelled(sheets)
     measures = _measures(sheets, measure, finite)
     own = layout.ALL if measures[0] else _columns(sheets, is_solid_table, dimension)
     parts = [_table(*sheet, own, measure) for sheet in zip(sheets, labels, measures, strict=True)]
 
     names = _distinct([[path.name for path in part.paths] for part in parts], labels)
     joined = [path for part in parts for path in part.paths]
-    return Table(
+    table = Table(
         tuple(replace(path, name=name) for path, name in zip(joined, names, strict=True)),
         source=str(files[0]) + (f" and {len(files) - 1} more" if len(files) > 1 else ""),
         notes=tuple(dict.fromkeys(note for part in parts for note in part.notes)),
         origin=_joined_origin([part.origin for part in parts]),
-        **{field: _agreed(parts, field) for field in ("stiffness", "bulk", "symmetry", "plane")},
+        **{field: _agreed(parts, field) for field in ("bulk", "symmetry", "plane")},
     )
+    if not table.is_graded:
+        return replace(table, stiffness=_agreed(parts, "stiffness"))
+    for part in parts:
+        if not part.densities:
+            raise InputError(part.source, "needs a column relative_density, since the other paths are graded")
+    known = {own: _agreed([p for p in parts if p.densities == [own]], "stiffness") for own in table.densities}
+    stiffnesses = {density: stiffness for density, stiffness in known.items() if stiffness is not None}
+    return replace(table, origin=replace(table.origin, relative_density=None), stiffnesses=stiffnesses)
 
 
 def read_loadings(
@@ -78,10 +87,10 @@ def read_loadings(
     finite: bool | None = None,
 ) -> tuple[Loading, ...]:
     """Paths to follow, row for row. Each component takes the strain if the row gives it, else the stress."""
-    wanted = ("path", "table_format", *layout.MEASURED)
+    wanted = ("path", "table_format", layout.CELL[0], *layout.DENSITIES, *layout.MEASURED)
     sheets = read_records(path, ReadOptions(shear, columns, measure), wanted)
     _check_stress_units(sheets)
-    labels = _labels(sheets)
+    sheets, labels = _labelled(sheets)
     if finite is None and not measure and any(name in sheets[0].values for name in layout.ALL.strains):
         finite = False  # it is for the model that follows it to ask for more
     if (measures := _measures(sheets, measure, finite))[0]:
@@ -90,7 +99,11 @@ def read_loadings(
         own = _columns(sheets, is_solid_loading, dimension)
         parts = [_loadings(records, label, own) for records, label in zip(sheets, labels, strict=True)]
     names = _distinct([[loading.name for loading in part] for part in parts], labels)
-    joined = [loading for part in parts for loading in part]
+    joined = [
+        replace(loading, density=records.density)
+        for records, part in zip(sheets, parts, strict=True)
+        for loading in part
+    ]
     return tuple(replace(loading, name=name) for loading, name in zip(joined, names, strict=True))
 
 
@@ -153,7 +166,7 @@ def _table(records: Records, label: str, measure: str, own: layout.Columns, give
         started = np.logical_or.accumulate(strain[rows].any(axis=1) | stress[rows].any(axis=1))
         if len(rows := rows[started]):
             further: list[Any] = [None if values is None else values[rows] for values in per_row]
-            path = LoadPath(name, strain[rows], stress[rows], *further)
+            path = LoadPath(name, strain[rows], stress[rows], *further, density=records.density)
             paths.append(path if gradient is None else replace(path, gradient=gradient[rows]))
     if single := [path.name for path in paths if len(path.strain) == 1]:
         notes.append(f"{len(single)} path(s) have only one row, such as {single[0]!r}; check the path column")
@@ -218,6 +231,16 @@ def _loading_rows(records: Records, label: str, target: Array) -> dict[str, Arra
 def _numbered(runs: list[Array], label: str) -> dict[str, Array]:
     prefix = "" if label == "1" else f"{label}:"
     return {f"{prefix}{n}" if len(runs) > 1 else label: rows for n, rows in enumerate(runs, start=1)}
+
+
+def _labelled(sheets: list[Records]) -> tuple[list[Records], list[str]]:
+    """A sheet of several densities becomes one for each."""
+    found, labels = [], []
+    for parts, label in zip(map(split_by_density, sheets), _labels(sheets), strict=True):
+        found += parts
+        prefix = "" if label == "1" else f"{label}:"
+        labels += [f"{prefix}{part.density:g}" if len(parts) > 1 else label for part in parts]
+    return found, labels
 
 
 def _labels(sheets: list[Records]) -> list[str]:

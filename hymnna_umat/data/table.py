@@ -4,11 +4,13 @@ Arrays are in Voigt order with engineering shear, one row an increment. The zero
 At finite strain, the strain is U - 1 and the stress is Biot's; see kinematics.py.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
+from hymnna_umat.densities import LEAST_RATIO
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kinematics import cauchy_stress
 from hymnna_umat.tensors import PLANE, Array, Space, Symmetry, space_of
@@ -53,6 +55,7 @@ class LoadPath:
     out_of_plane_stress: Array | None = None  # (increments,), S33 in plane strain
     elastic_rows: int | None = None  # how many leading rows are elastic, once that is known
     gradient: Array | None = None  # (increments, 3, 3), the deformation gradient, only at finite strain
+    density: float | None = field(default=None, kw_only=True)  # relative, at rest
 
     @property
     def cauchy(self) -> Array:
@@ -61,7 +64,7 @@ class LoadPath:
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Load paths of one material. None stands for "not known"."""
+    """Load paths of one material, which may be graded in density. None stands for "not known"."""
 
     paths: tuple[LoadPath, ...]
     stiffness: Array | None = None  # of the virgin material
@@ -71,6 +74,33 @@ class Table:
     source: str = "the data"  # names the table in messages
     notes: tuple[str, ...] = ()  # what the reader decided on its own, for the user to check
     origin: Origin = Origin()
+    # A graded table has no one stiffness. These are those that are known, by relative density.
+    stiffnesses: Mapping[float, Array] = field(default_factory=dict)
+
+    @classmethod
+    def of_densities(cls, tables: Mapping[float, "Table"]) -> "Table":
+        """From the tables of one cell at several densities. The first tells what they share."""
+        first = next(iter(tables.values()))
+        paths = tuple(replace(path, density=own) for own, table in tables.items() for path in table.paths)
+        if len(tables) == 1:
+            return replace(first, paths=paths, origin=replace(first.origin, relative_density=min(tables)))
+        known = {own: table.stiffness for own, table in tables.items() if table.stiffness is not None}
+        origin = replace(first.origin, relative_density=None)
+        return replace(first, paths=paths, stiffness=None, origin=origin, stiffnesses=known)
+
+    def at(self, density: float) -> "Table":
+        """The plain table of the paths that have this density."""
+        paths = tuple(path for path in self.paths if path.density == density)
+        origin, stiffness = replace(self.origin, relative_density=density), self.stiffnesses.get(density)
+        return replace(self, paths=paths, stiffness=stiffness, origin=origin, stiffnesses={})
+
+    @property
+    def densities(self) -> list[float]:
+        return sorted({path.density for path in self.paths if path.density})
+
+    @property
+    def is_graded(self) -> bool:
+        return bool(own := self.densities) and own[-1] >= LEAST_RATIO * own[0]
 
     @property
     def space(self) -> Space:
@@ -88,11 +118,18 @@ class Loading:
     name: str
     target: Array  # (increments, components)
     stress_controlled: Array  # (increments, components), boolean
+    density: float | None = field(default=None, kw_only=True)  # relative, for a graded model or case
 
     @classmethod
     def of_strain(cls, name: str, strain: Array) -> "Loading":
         target = np.asarray(strain, dtype=float)
         return cls(name, target, np.zeros(target.shape, dtype=bool))
+
+    @classmethod
+    def repeating(cls, path: LoadPath) -> "Loading":
+        """The path's own strains."""
+        plain = Loading.of_strain if path.gradient is None else FiniteLoading.along
+        return replace(plain(path.name, path.strain), density=path.density)
 
     def checked(self, space: Space) -> "Loading":
         """A plane loading may have been read with columns to spare: 33, and 13 and 23 that stay zero."""
@@ -101,7 +138,8 @@ class Loading:
             if shape[1:] == (space.size,):
                 return self
             if space is PLANE and shape[1:] == (6,) and not self.target[:, 4:].any():
-                return Loading(self.name, self.target[:, [0, 1, 3]], self.stress_controlled[:, [0, 1, 3]])
+                in_plane = self.target[:, [0, 1, 3]], self.stress_controlled[:, [0, 1, 3]]
+                return Loading(self.name, *in_plane, density=self.density)
         raise HymnnaError(f"path {self.name!r}: every increment needs {space.size} finite components")
 
 

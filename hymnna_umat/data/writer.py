@@ -23,7 +23,11 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
     columns = {
         name: values.tolist() for name, values in _measured_columns(table).items()
     }  # Python's floats print with the fewest digits that read back exactly
-    columns |= {name: [value] * rows for name, value in _constant_columns(table, "C11" in columns).items()}
+    own = {density: table.at(density) for density in table.densities if table.is_graded}
+    constants = {key: _constant_columns(part, "C11" in columns) for key, part in (own or {None: table}).items()}
+    of_rows = [constants[path.density if own else None] for path in table.paths for _ in path.strain]
+    for name in dict.fromkeys(name for values in constants.values() for name in values):
+        columns[name] = [values.get(name, "") for values in of_rows]
     if table.origin.hardening:  # it may be long, so it stands only in the first row of each path
         text = columns["bulk_hardening"][0]
         columns["bulk_hardening"] = [text * (not n) for p in table.paths for n in range(len(p.strain))]

@@ -1,11 +1,14 @@
 """The section [cell] of a case: a built-in shape, a mesh or voxels."""
 
-from hymnna_umat.cell.case.section import Section, keys_of
+from dataclasses import replace
+
+from hymnna_umat.cell.case.section import Section, is_number, keys_of
 from hymnna_umat.cell.geometry.kinds import BuiltInCell, Geometry, SolidCell
 from hymnna_umat.cell.geometry.plane_shapes import Holes, Honeycomb, Kelvin, Shape
 from hymnna_umat.cell.geometry.solid_meshing import coarsest_element, default_element
 from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sheet, Void
 from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.densities import LEAST_RATIO, MOST_RATIO, knots_between
 
 PLANE_SHAPES: dict[str, type[Shape]] = {"kelvin": Kelvin, "holes": Holes, "honeycomb": Honeycomb}
 SHAPE_NAMES = (*PLANE_SHAPES, *SOLID_SHAPES, "lattice")
@@ -16,7 +19,27 @@ _DENSITIES = {Lattice: (0.005, 0.9), Sheet: (0.01, 0.55), Void: (0.045, 0.99)}
 _MAX_STRUTS = 2000
 
 
-def read_geometry(section: Section) -> Geometry:
+def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
+    """The geometry, and the knots if its density is a range. The geometry is then that of the middle knot."""
+    ends = section.values.get("relative_density")
+    if not isinstance(ends, list) or "shape" not in section.values:
+        return _read_geometry(section), ()
+    if len(ends) != 2 or not all(map(is_number, ends)):
+        section.refuse("relative_density", "must be a number, or a range such as [0.1, 0.4]")
+
+    def at(density: float) -> Geometry:
+        return _read_geometry(replace(section, values=section.values | {"relative_density": density}))
+
+    for end in ends:
+        at(end)
+    if not LEAST_RATIO * ends[0] <= ends[1] <= MOST_RATIO * ends[0]:
+        cause = f"needs the lower end first, and the upper {LEAST_RATIO} to {MOST_RATIO} times as large"
+        section.refuse("relative_density", cause)
+    knots = knots_between(*map(float, ends))
+    return at(knots[len(knots) // 2]), knots
+
+
+def _read_geometry(section: Section) -> Geometry:
     if "mesh" in section.values:
         section.allow(["mesh"])
         return section.path("mesh")
@@ -31,9 +54,13 @@ def read_geometry(section: Section) -> Geometry:
 
 
 def _read_plane(section: Section, kind: type[Shape]) -> BuiltInCell:
-    section.allow([*_PLANE_KEYS, *keys_of(kind)])
+    section.allow(dict.fromkeys([*_PLANE_KEYS, *keys_of(kind), "relative_density"]))
     shape = kind(*(section.number(key, 0.001, 0.999, getattr(kind, key)) for key in keys_of(kind)))
     try:
+        if kind is Holes and "relative_density" in section.values:
+            if "diameter" in section.values:
+                section.refuse("diameter", "says the same as relative_density; give only one of them")
+            shape = Holes.of_density(section.number("relative_density", 0.001, 0.999))
         shape.wedge()
     except ValueError as error:
         section.refuse("", str(error))

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from hymnna_umat import bundled
-from hymnna_umat.cell.case.cell_section import read_geometry
+from hymnna_umat.cell.case.cell_section import read_cell
 from hymnna_umat.cell.case.schema import (
     FORMAT,
     HUGE,
@@ -19,7 +19,7 @@ from hymnna_umat.cell.case.schema import (
     Raster,
 )
 from hymnna_umat.cell.case.section import Section, keys_of, read_toml
-from hymnna_umat.cell.geometry.kinds import dimension_of
+from hymnna_umat.cell.geometry.kinds import Geometry, dimension_of
 from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.cell.implicit.damage import Damage
 from hymnna_umat.fem.bulk_law import Material
@@ -58,7 +58,10 @@ def read_elastic_case(name: PathLike) -> Case:
     if top.integer("format", 1, 1000, FORMAT) > FORMAT:
         top.refuse("format", f"is newer than format {FORMAT}, which this version reads; upgrade hymnna-umat")
     top.allow(_TOP_KEYS)
-    case = _read_small_strain(top)
+    cell, knots = read_cell(top.section("cell"))
+    case = replace(_read_small_strain(top, cell), knots=knots)
+    if knots:
+        case = case.for_form("overlay")
     if "crush" not in top.values:
         return case
     if case.damage:
@@ -66,8 +69,7 @@ def read_elastic_case(name: PathLike) -> Case:
     return replace(case, crush=_read_crush(top.section("crush")))
 
 
-def _read_small_strain(top: Section) -> Case:
-    cell = read_geometry(top.section("cell"))
+def _read_small_strain(top: Section, cell: Geometry) -> Case:
     dimension = dimension_of(cell)
     if "phases" in top.values:
         if "material" in top.values or not isinstance(cell, Path | Voxels):

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hymnna_umat.cell.geometry.kinds import Geometry, coarser
+from hymnna_umat.cell.geometry.kinds import Geometry, coarser, with_density
 from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.cell.implicit.damage import Damage
 from hymnna_umat.data.table import Bulk, Plane
@@ -74,6 +74,11 @@ class Case:
     given_reach: float | None = None  # in yield strains, if the file sets the length of the raster's paths
     preview: bool = False
     crush: Crush | None = None
+    knots: tuple[float, ...] = ()  # if it is graded, the densities to solve. Its cell is that of the middle one
+
+    def at(self, density: float) -> "Case":
+        """The plain case of one density."""
+        return replace(self, cell=with_density(self.cell, density), knots=())
 
     @property
     def name(self) -> str:
@@ -147,6 +152,9 @@ class Case:
 
     def for_form(self, form: str | None) -> "Case":
         """The same cell with the paths that a form needs; with None, those of the file."""
+        if self.knots and (self.damage or form in ("paper", "scaled")):
+            cause = "is a range, which only the overlay and crush forms serve, and they have no damage"
+            raise InputError(self.source, cause, "[cell] relative_density")
         if form == "crush" and self.damage:
             raise InputError(self.source, NO_CRUSH_DAMAGE, "[damage]")
         if form == "crush" or (self.crush and not form):

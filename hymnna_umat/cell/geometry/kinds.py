@@ -7,8 +7,8 @@ from pathlib import Path
 from hymnna_umat.cell.geometry.formats import read_raw_mesh
 from hymnna_umat.cell.geometry.own_mesh import read_mesh
 from hymnna_umat.cell.geometry.plane_meshing import cell_mesh
-from hymnna_umat.cell.geometry.plane_shapes import Shape
-from hymnna_umat.cell.geometry.solid_meshing import boxes_along, coarsest_element, solid_mesh
+from hymnna_umat.cell.geometry.plane_shapes import Holes, Shape
+from hymnna_umat.cell.geometry.solid_meshing import boxes_along, coarsest_element, default_element, solid_mesh
 from hymnna_umat.cell.geometry.solid_shapes import SolidShape
 from hymnna_umat.cell.geometry.subdivision import subdivided
 from hymnna_umat.cell.geometry.voxels import Voxels, voxel_mesh
@@ -51,6 +51,19 @@ def coarser(geometry: Geometry) -> Geometry:
         coarsest = coarsest_element(geometry.shape, geometry.relative_density)
         return replace(geometry, element_size=min(2 * geometry.element_size, coarsest))
     return geometry
+
+
+def with_density(geometry: Geometry, density: float) -> Geometry:
+    """A built-in cell with thicker or thinner walls. Its elements are as large as before, if the walls allow."""
+    if isinstance(geometry, SolidCell):
+        size, shape_3d = geometry.element_size, geometry.shape
+        if size > 1.01 * coarsest_element(shape_3d, density):
+            size = default_element(shape_3d, density)
+        return replace(geometry, relative_density=density, element_size=size)
+    assert isinstance(geometry, BuiltInCell)
+    if isinstance(shape := geometry.shape, Holes):
+        return replace(geometry, shape=Holes.of_density(density))
+    return replace(geometry, shape=replace(shape, relative_density=density))
 
 
 def refined_mesh(geometry: Geometry, mesh: Mesh) -> Mesh:

@@ -77,6 +77,12 @@ class Holes:
 
     diameter: float = 0.8
 
+    @classmethod
+    def of_density(cls, relative_density: float) -> "Holes":
+        if (diameter := sqrt(4 / pi * (1 - relative_density))) > 0.999:
+            raise ValueError("the holes touch below a relative_density of 0.217")
+        return cls(diameter)
+
     def wedge(self) -> Wedge:
         radius = self.diameter / 2
         outline = (

@@ -82,8 +82,6 @@ def bulk(records: Records, finite: bool) -> Bulk | None:
 
 def origin(records: Records) -> Origin:
     density, *errors = (_constant(records, name) for name in layout.CELL)
-    if density is not None and not 0 < density <= 1:
-        raise records.error("must be above 0 and at most 1", 0, "cell_relative_density")
     for name, error in zip(layout.CELL[1:], errors, strict=True):
         if error is not None and error < 0:
             raise records.error("must not be negative", 0, name)

@@ -18,7 +18,7 @@ STRAIN_UNITS = {
 STRESS_UNIT = re.compile(r"[kmg]?pa|[km]?n/[cm]?m\^?2|psi|ksi|bar")
 
 _SYMBOLS = str.maketrans(
-    {"ε": "eps", "σ": "sig", "γ": "gamma", "τ": "tau", "μ": "u", "−": "-", "–": "-", "—": "-"}
+    {"ε": "eps", "σ": "sig", "γ": "gamma", "τ": "tau", "ρ": "rho", "μ": "u", "−": "-", "–": "-", "—": "-"}
 )
 _QUALIFIERS = re.compile(
     r"total|true|nominal|log(arithmic)?|hencky|biot|normal|shear|macro(scopic)?|average|avg|cauchy"
@@ -56,6 +56,7 @@ _LIKE_A_UNIT = re.compile(
 _TRAILING_UNIT = re.compile(r"(?:[ _,/]+in[ _]+|[ _,/]+|(?=[%‰]))([^ _,]+)$")
 
 _OWN = {re.sub("_", "", name.lower()): name for name in (*layout.NUMBERS, *layout.WORDS)}
+_DENSITY = re.compile(r"(rel(ative)?(density|rho)|(density|rho)(rel(ative)?|bar|star)?|(solid|volume)fraction)")
 _PATH = re.compile(r"((load)?(path|case)|test|specimen|curve|experiment|run)(id|name|no|nr|number)?")
 
 
@@ -86,6 +87,8 @@ def interpret(text: str) -> Heading | None:
         return Heading(_OWN[word], unit, "engineering", own=True)
     if _PATH.fullmatch(word):
         return Heading("path")
+    if _DENSITY.fullmatch(word):
+        return Heading("density", unit)
     if nine := _NINE.fullmatch(word):
         return Heading(
             "PF"[bool(nine["gradient"])] + nine["axes"].translate(str.maketrans("xyz", "123")), unit

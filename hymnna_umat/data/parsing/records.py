@@ -35,6 +35,7 @@ class Records:
     values: dict[str, Array]  # NaN or "" where a cell is empty
     notes: tuple[str, ...]
     after_blank: Array  # whether an empty row stands between each row and the one before it
+    density: float | None = None  # the relative density of all rows, once the sheet is split by that
 
     def block(self, quantities: tuple[str, ...]) -> Array:
         absent = np.full(len(self.lines), np.nan)

@@ -1,0 +1,67 @@
+"""A graded case, solved as one plain case for each density."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import cycle
+from typing import Any, TypeVar
+
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.running.batch import IncompleteSimulation, Means
+from hymnna_umat.data.table import Loading, Table
+from hymnna_umat.densities import by_density, is_within
+from hymnna_umat.errors import InputError
+
+Way = TypeVar("Way")  # a loading, or a course of crushing
+# Takes a plain case, its paths, the means, and whether to estimate the errors of the cell.
+Solve = Callable[[Case, Sequence[Any], Means, bool], Table]
+
+
+def dealt(paths: Sequence[Way], densities: Sequence[float], kind: Callable[[Way], str]) -> dict[float, list[Way]]:
+    """Like cards, one kind after another, so that every density gets some of each."""
+    hands: dict[float, list[Way]] = {density: [] for density in densities}
+    for path, density in zip(sorted(paths, key=kind), cycle(densities)):
+        hands[density].append(path)
+    return hands
+
+
+def kind_by_name(path: Any) -> str:
+    return str(path.name).rpartition("-")[0]
+
+
+def at_their_densities(case: Case, loadings: Sequence[Loading]) -> dict[float, list[Loading]]:
+    hands = {}
+    for density, own in by_density(loadings).items():
+        if density is None or not is_within(density, case.knots):
+            cause = (
+                f"is graded, so the path {own[0].name!r} needs a relative density from {case.knots[0]:g} to "
+                f"{case.knots[-1]:g}; give a column relative_density, or --relative-density"
+            )
+            raise InputError(case.source, cause)
+        hands[density] = own
+    return hands
+
+
+def solve_graded(
+    case: Case, hands: Mapping[float, Sequence[Any]], solve: Solve, means: Means, estimated: bool
+) -> Table:
+    """The errors of the cell are estimated at the lowest density, where the solid is thinnest."""
+    hands = {density: paths for density, paths in sorted(hands.items()) if paths}
+    tables, failures, done, total = {}, [], 0, sum(map(len, hands.values()))
+    for number, (density, paths) in enumerate(hands.items()):
+
+        def progress(finished: int, _: int, before: int = done) -> None:
+            if means.progress:
+                means.progress(before + finished, total)
+
+        if means.announce and len(hands) > 1:
+            means.announce(f"Relative density {density:g}, {number + 1} of {len(hands)}:")
+        try:
+            own = replace(means, progress=progress)
+            tables[density] = solve(case.at(density), paths, own, estimated and not number)
+        except IncompleteSimulation as error:
+            tables[density] = error.table
+            failures.append(f"At the relative density {density:g}, {error}")
+        done += len(paths)
+    if failures:
+        raise IncompleteSimulation("\n".join(failures), Table.of_densities(tables))
+    return Table.of_densities(tables)
