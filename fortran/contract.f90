@@ -13,6 +13,9 @@
 !>   deform(model, units, strain, volume, elastic, old_state, state, stress, tangent): the tangent is optional
 !> Its strain is U - 1 at the end of the increment, and its stress Biot's, in the user's units. It takes npoints
 !> at once, with the point's index first. The hosts read its energies and its strain from the state.
+!>
+!> A form that can be graded also has a module khymnna_family, with the type model_family of its constants.
+!> blend(family, place, density, found) makes found%model, a material_model for one density. No host knows more.
 module khymnna_contract
   use khymnna_numbers, only: wp
   implicit none

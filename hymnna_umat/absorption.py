@@ -1,6 +1,6 @@
 """What a designer reads from uniaxial crushing. Values are nominal, and compression is positive."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ class CrushCurve:
     line: Array  # the direction of crushing
     strain: Array
     stress: Array
+    density: float | None = None  # relative, at rest
 
     @classmethod
     def along(cls, line: Array, strain: Array, stress: Array) -> "CrushCurve":
@@ -36,7 +37,8 @@ class CrushCurve:
         lateral = np.linalg.norm(sides @ stress_tensor(path.stress) @ sides, axis=(1, 2))
         free = np.median(lateral / np.maximum(stress_norm(path.stress), 1e-300)) < 0.03
         rising = (np.diff(curve.strain, prepend=0) >= 0).all() and curve.strain[-1] > 0.1
-        return curve if free and rising and len(curve.strain) > 4 and curve.stress[middle] > 0 else None
+        usable = free and rising and len(curve.strain) > 4 and curve.stress[middle] > 0
+        return replace(curve, density=path.density) if usable else None
 
     @property
     def label(self) -> str:

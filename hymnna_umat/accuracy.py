@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
@@ -72,6 +72,7 @@ class PathError:
     kind: str = ""
     energy: float | None = None  # at finite strain, where `error` is the stress error through the spring
     exact: float | None = None  # and this one that with exact strains
+    density: float | None = field(default=None, repr=False)  # relative, if the model is graded
 
 
 @dataclass(frozen=True)
@@ -81,11 +82,12 @@ class Spread:
     count: int
     median: float
     worst: PathError
+    members: tuple[PathError, ...] = field(default=(), repr=False, compare=False)
 
     @classmethod
     def of(cls, errors: Iterable[PathError]) -> "Spread":
         ranked = sorted(errors, key=lambda e: e.error)
-        return cls(len(ranked), float(np.median([e.error for e in ranked])), ranked[-1])
+        return cls(len(ranked), float(np.median([e.error for e in ranked])), ranked[-1], tuple(ranked))
 
     def exceeds(self, limits: tuple[float, float]) -> bool:
         return exceeds(self.median, self.worst.error, limits)
@@ -105,6 +107,19 @@ def by_kind(errors: Iterable[PathError]) -> dict[str, Spread]:
     for error in errors:
         kinds.setdefault(error.kind, []).append(error)
     return {kind: Spread.of(members) for kind, members in kinds.items()} if len(kinds) > 1 else {}
+
+
+def by_band(errors: Iterable[PathError]) -> dict[str, Spread]:
+    """In up to three bands of density. Paths without one are left out."""
+    graded = [(error.density, error) for error in errors if error.density]
+    densities = np.unique([density for density, _ in graded])
+    return {
+        f"{band[0]:g}" + f" to {band[-1]:g}" * (len(band) > 1): Spread.of(
+            e for own, e in graded if own in band
+        )
+        for band in np.array_split(densities, 3)
+        if len(band)
+    }
 
 
 def listed_by_kind(errors: Iterable[PathError]) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Protocol, TypeVar
 
 import numpy as np
@@ -49,6 +50,11 @@ def by_density(items: Iterable[Item]) -> dict[float | None, list[Item]]:
     for item in sorted(items, key=lambda item: item.density or 0):
         groups.setdefault(item.density, []).append(item)
     return groups
+
+
+def at_density(items: Iterable[Item], density: float | None) -> tuple[Item, ...]:
+    """Paths or loadings. Without a density they keep their own."""
+    return tuple(item if density is None else replace(item, density=density) for item in items)  # type: ignore[type-var]
 
 
 def power_law(densities: Sequence[float] | Array, values: Sequence[float] | Array) -> tuple[float, float]:

@@ -62,7 +62,7 @@ class Explicit:
         self.ndir, self.nshr = ndir, nshr or (3 if self.material.model.plane == "solid" else 1)
         self.message = (ctypes.c_char * 500).in_dll(self.library, "last_message")
         self.counts = (ctypes.c_int * 2).in_dll(self.library, "message_counts")
-        self.warnings = []
+        self.warnings, self.field = [], None  # field variable 1 of each point
 
     def virgin(self, count, spare=0):
         shapes = (count, self.ndir + self.nshr), (count, self.material.state_size + spare), count, count
@@ -82,23 +82,26 @@ class Explicit:
                 if stretch is None
                 else np.array(stretch[first : first + self.block], self.real, order="F"),
                 effmod,
+                None if self.field is None else np.array(self.field[first : first + self.block], self.real),
             )
             for first in range(0, len(increment), self.block)
         ]
         self.increment, *new = map(np.concatenate, zip(*blocks, strict=True))
         return Points(*new)
 
-    def _call(self, arrays, time, anneal, stretch, effmod):
+    def _call(self, arrays, time, anneal, stretch, effmod, field):
         increment, *old = (np.array(values, self.real, order="F") for values in arrays)
         new, count = [np.full_like(values, np.nan) for values in old], len(increment)
-        sizes = np.int32([count, self.ndir, self.nshr, old[1].shape[1], 0, len(self.props)])[:, None]
+        sizes = np.int32([count, self.ndir, self.nshr, old[1].shape[1], field is not None, len(self.props)])[
+            :, None
+        ]
         info = np.int32([anneal] if self.old_form else [anneal, 1, 1, 1, effmod, 7])
         times = np.full((2, 1), time, self.real)
         dt = np.ones(1 if self.old_form else 2 * count + 1, self.real)
         name, props = np.array(self.material.name.ljust(80), "S80"), np.array(self.props, self.real)
-        density, unread = np.full(count, self.density, self.real), [None] * 4
+        density, unread = np.full(count, self.density, self.real), [None] * 3
         arguments = [*sizes, info, *times, dt, name, None, None, props, density, increment, None]
-        arguments += [*unread, *old, None, stretch, None, None, *new]
+        arguments += [*unread, field, *old, None, stretch, None, field, *new]
         assert len(arguments) == 33
         self.counts[:] = 0, 0
         self.library.vumat_(*(a if a is None else a.ctypes for a in arguments), ctypes.c_size_t(80))

@@ -6,7 +6,7 @@ module khymnna_neurons
   use khymnna_settings, only: nneurons
   implicit none
   private
-  public :: hidden_layer, activate, differentiate, combine
+  public :: hidden_layer, activate, differentiate, at_rest, combine
 
   integer, parameter :: half = nneurons/2
 
@@ -47,6 +47,19 @@ contains
     curvature(:, :half) = -3*layer%input(:, :half)*over(:, :half)**5
     curvature(:, half + 1:) = over(:, half + 1:)**3/2
   end subroutine differentiate
+
+  pure subroutine at_rest(weights, output, slope)
+    real(wp), intent(in) :: weights(7, nneurons)
+    real(wp), intent(out) :: output(nneurons), slope(nneurons)
+    real(wp), parameter :: no_strain(nrows, 6) = 0
+    type(hidden_layer) :: layer
+    real(wp) :: slopes(nrows, nneurons)
+
+    call activate(weights, no_strain, layer)
+    call differentiate(layer, slopes)
+    output = layer%output(1, :)
+    slope = slopes(1, :)
+  end subroutine at_rest
 
   !> A linear map of the neurons. The last weight of each output is its constant. Two outputs share their loads.
   pure subroutine combine(outputs, weights, neurons, found)

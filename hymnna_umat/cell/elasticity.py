@@ -8,6 +8,7 @@ from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.implicit.equilibrium import Equilibrium
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.simulation import cell_of, mesh_of
+from hymnna_umat.densities import halfway
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.moduli import NO_STIFFNESS, is_mechanism, modulus_for
@@ -27,8 +28,14 @@ class Elasticity:
     with_thickness: Array | None = None  # in plane strain: the stiffness with 33 as its third component
 
 
+def across_densities(case: Case) -> list[Elasticity]:
+    """Of a graded case: at its knots, and half-way between them."""
+    densities = sorted([*case.knots, *halfway(case.knots)])
+    return [replace(elasticity(case.at(own)), relative_density=own) for own in densities]
+
+
 def elasticity(case: Case) -> Elasticity:
-    """The cell's stiffness, density and first yield."""
+    """The cell's stiffness, density and first yield. Of a graded case, those at its middle density."""
     mesh, intact = mesh_of(case), replace(case, damage=None)
     if not case.yields:  # the solver takes the scale of its forces from a yield strain
         intact = replace(

@@ -16,7 +16,9 @@ Way = TypeVar("Way")  # a loading, or a course of crushing
 Solve = Callable[[Case, Sequence[Any], Means, bool], Table]
 
 
-def dealt(paths: Sequence[Way], densities: Sequence[float], kind: Callable[[Way], str]) -> dict[float, list[Way]]:
+def dealt(
+    paths: Sequence[Way], densities: Sequence[float], kind: Callable[[Way], str]
+) -> dict[float, list[Way]]:
     """Like cards, one kind after another, so that every density gets some of each."""
     hands: dict[float, list[Way]] = {density: [] for density in densities}
     for path, density in zip(sorted(paths, key=kind), cycle(densities)):

@@ -21,6 +21,7 @@ from hymnna_umat.cell.paths.raster import mirrored, plan_raster
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
 from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
 from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
+from hymnna_umat.densities import is_within
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
@@ -74,13 +75,24 @@ def simulate(
     estimated = loadings is None if mesh_error is None else mesh_error
     means, solve = Means(checkpoint, workers, scheduler, progress, announce), crush if case.crush else _load
     if case.knots and loadings is not None:
-        case = Crusher(case).on_one_grid if case.crush else case
-        return solve_graded(case, at_their_densities(case, loadings), solve, means, estimated)
+        return solve_graded(_alike(case), at_their_densities(case, loadings), solve, means, estimated)
     if case.crush:
         return crush(case, loadings, means, estimated)
     if case.knots:
         return _graded_histories(case, means, estimated, symmetry_progress)
     return _load(case, loadings, means, estimated, symmetry_progress)
+
+
+def _alike(case: Case) -> Case:
+    return Crusher(case).on_one_grid if case.crush else case
+
+
+def at_one_density(case: Case, density: float) -> Case:
+    """The plain case that a graded one solves there."""
+    if not case.knots or not is_within(density, case.knots):
+        cause = f"has no range of relative_density that holds {density:g}, so leave out --relative-density"
+        raise InputError(case.source, cause)
+    return _alike(case).at(density)
 
 
 def _graded_histories(case: Case, means: Means, estimated: bool, probing: Progress | None) -> Table:
@@ -103,7 +115,12 @@ def _load(
     symmetry_progress: Progress | None = None,
 ) -> Table:
     """A plain case at small strain."""
-    checkpoint, workers, scheduler, announce = means.checkpoint, means.workers, means.scheduler, means.announce
+    checkpoint, workers, scheduler, announce = (
+        means.checkpoint,
+        means.workers,
+        means.scheduler,
+        means.announce,
+    )
     if any(isinstance(loading, FiniteLoading) for loading in loadings or ()):
         raise InputError(case.source, "needs a section [crush] to follow paths at finite strain")
     if loadings is not None:

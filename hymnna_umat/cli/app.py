@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from hymnna_umat.cli import check, drive, export, init, run, simulate, solve, stiffness, train
+from hymnna_umat.cli import check, drive, export, field, init, run, simulate, solve, stiffness, train
 from hymnna_umat.cli.help import HELP, Command
 from hymnna_umat.errors import HymnnaError
 
@@ -27,6 +27,7 @@ for command in (
     drive.drive,
     check.check,
     solve.solve,
+    field.field,
 ):
     app.command(cls=Command, short_help=HELP[command.__name__][0])(command)
 

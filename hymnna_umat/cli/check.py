@@ -1,6 +1,7 @@
 """`hymnna check`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -30,10 +31,13 @@ def check(
     shear: options.Shear = None,
     columns: options.Columns = None,
     measure: options.Measure = None,
+    relative_density: options.RelativeDensity = None,
 ) -> None:
     """Verify the compiled UMAT of a model. The exit status is not zero if the verdict is No."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.data.reader import read_table
+    from hymnna_umat.densities import at_density
+    from hymnna_umat.export.options import check_density
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.kernel import checks
     from hymnna_umat.kernel.umat import compile_umat
@@ -42,8 +46,10 @@ def check(
 
     refuse_overwrite([output] if output else [], [locate(model, ".json"), *(data or [])])
     loaded = load_model(model)
+    check_density(relative_density, loaded)
     needs: dict[str, Any] = {"dimension": loaded.space.dimension, "finite": loaded.is_finite}
     table = read_table(data, shear=shear, columns=columns, measure=measure, **needs) if data else None
+    table = table and replace(table, paths=at_density(table.paths, relative_density))
     for note in table.notes if table else ():
         typer.echo(note)
     umat = compile_umat(loaded, solver=solver, tangent=tangent)

@@ -25,12 +25,14 @@ def drive(
     shear: options.Shear = None,
     columns: options.Columns = None,
     measure: options.Measure = None,
+    relative_density: options.RelativeDensity = None,
 ) -> None:
     """Take a material point along given paths, through the compiled UMAT."""
     from hymnna_umat.bundled import locate
     from hymnna_umat.data.reader import read_loadings
+    from hymnna_umat.densities import at_density
     from hymnna_umat.export.notes import about_constants
-    from hymnna_umat.export.options import Material, check_props
+    from hymnna_umat.export.options import Material, check_density, check_props
     from hymnna_umat.files import refuse_overwrite
     from hymnna_umat.kernel import driver
     from hymnna_umat.kernel.histories import cautions, write_histories
@@ -41,6 +43,7 @@ def drive(
     loaded = load_model(model)
     if props:
         check_props(props, loaded)
+    check_density(relative_density, loaded)
     loadings = read_loadings(
         paths,
         shear=shear,
@@ -51,7 +54,7 @@ def drive(
     )
     umat = compile_umat(loaded, solver=solver, tangent=tangent)
     try:
-        histories = driver.drive(umat, loadings, props=props)
+        histories = driver.drive(umat, at_density(loadings, relative_density), props=props)
     except HymnnaError as error:
         raise InputError(paths, str(error)) from error
     print_verdict(loaded.verdict)

@@ -30,7 +30,8 @@ def export(
     relative_density: Annotated[
         float | None,
         typer.Option(
-            metavar="FRACTION", help="The solid's share of the volume. Default: that of the model's cell."
+            metavar="FRACTION",
+            help="The solid's share of the volume. Default: the model's, or a field if graded.",
         ),
     ] = None,
     delete_ruptured: Annotated[

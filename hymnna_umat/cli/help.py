@@ -42,6 +42,11 @@ HELP = {
         "hymnna solve job.inp --model kelvin3d -o results",
         "hymnna solve job.inp --model CORE=core.json --model SKIN=skin.json -o out",
     ),
+    "field": (
+        "Turn a density map into a deck's initial conditions.",
+        "hymnna field job.inp density.vtu -o density.inp --model kelvin3d-graded",
+        "hymnna field job.inp design.csv -o density.inp --range 0.1 0.4 --rescale",
+    ),
 }
 
 

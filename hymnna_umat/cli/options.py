@@ -24,6 +24,10 @@ Props = Annotated[
         help="The solid's Young's modulus and yield stress, in your units. Default: as in training.",
     ),
 ]
+RelativeDensity = Annotated[
+    float | None,
+    typer.Option(metavar="FRACTION", help="If it is graded. Default: the table's column relative_density."),
+]
 Force = Annotated[
     bool, typer.Option("--force", help="Also replace files that are read-only, edited or someone else's.")
 ]

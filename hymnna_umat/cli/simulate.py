@@ -65,6 +65,9 @@ def simulate(
             metavar="NUMBER", min=1e-30, help="With [crush]: the solid's density, for the energy per mass."
         ),
     ] = None,
+    relative_density: Annotated[
+        float | None, typer.Option(metavar="FRACTION", help="Of a graded case: solve this one density only.")
+    ] = None,
 ) -> None:
     """Simulate a unit cell along many load paths. After an interruption, run it again to resume."""
     from hymnna_umat.cell import simulation
@@ -79,6 +82,10 @@ def simulate(
     chosen = read_case(case).for_form(form)
     if quick:
         chosen = chosen.quick()
+    if relative_density is not None:
+        chosen = simulation.at_one_density(chosen, relative_density)
+    if chosen.knots and (decks or results):
+        raise HymnnaError("--decks and --results are for one density; give it with --relative-density")
     if chosen.crush and (decks or results):
         raise HymnnaError("--decks and --results are for small strain, and this case has [crush]")
     if not chosen.crush and (vtu or animation or density):

@@ -23,16 +23,18 @@ def stiffness(
 ) -> None:
     """The elastic constants, density and first yield of a cell, and its *ELASTIC card. Needs no compiler."""
     from hymnna_umat.cell.case.reading import read_elastic_case
-    from hymnna_umat.cell.elasticity import elasticity
+    from hymnna_umat.cell.elasticity import across_densities, elasticity
     from hymnna_umat.report.elasticity import output_files, summary, write_elasticity
+    from hymnna_umat.report.graded_elasticity import graded_files, graded_summary, write_graded
 
     chosen = read_elastic_case(case)
     if output:
         refuse_overwrite([output], chosen.files)
-        refuse_overwrite(output_files(output), chosen.files)
-    found = elasticity(chosen)
-    typer.echo(summary(found))
+        refuse_overwrite((graded_files if chosen.knots else output_files)(output), chosen.files)
+    cells = across_densities(chosen) if chosen.knots else [elasticity(chosen)]
+    typer.echo(graded_summary(cells) if chosen.knots else summary(cells[0]))
     if output:
-        typer.echo(f"Wrote {', '.join(map(str, write_elasticity(found, output)))}")
+        files = write_graded(cells, output) if chosen.knots else write_elasticity(cells[0], output)
+        typer.echo(f"Wrote {', '.join(map(str, files))}")
     else:
         typer.echo("With -o FILE.json you also get pictures of the cell and of its modulus by direction.")

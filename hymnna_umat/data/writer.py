@@ -23,11 +23,11 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
     columns = {
         name: values.tolist() for name, values in _measured_columns(table).items()
     }  # Python's floats print with the fewest digits that read back exactly
-    own = {density: table.at(density) for density in table.densities if table.is_graded}
-    constants = {key: _constant_columns(part, "C11" in columns) for key, part in (own or {None: table}).items()}
-    of_rows = [constants[path.density if own else None] for path in table.paths for _ in path.strain]
+    constants = _constants_by_density(table, "C11" in columns)
     for name in dict.fromkeys(name for values in constants.values() for name in values):
-        columns[name] = [values.get(name, "") for values in of_rows]
+        columns[name] = [
+            constants[p.density].get(name, "") for p in table.paths for _ in range(len(p.strain))
+        ]
     if table.origin.hardening:  # it may be long, so it stands only in the first row of each path
         text = columns["bulk_hardening"][0]
         columns["bulk_hardening"] = [text * (not n) for p in table.paths for n in range(len(p.strain))]
@@ -63,6 +63,12 @@ def _measured_columns(table: Table) -> dict[str, Array]:
             flat = values[:, rows, places] if values.ndim == 3 else values.reshape(-1, len(names))
             columns.update(zip(names, flat.T, strict=True))
     return columns
+
+
+def _constants_by_density(table: Table, damaged: bool) -> dict[float | None, dict[str, Any]]:
+    if table.is_graded:
+        return {density: _constant_columns(table.at(density), damaged) for density in table.densities}
+    return dict.fromkeys([None, *table.densities], _constant_columns(table, damaged))
 
 
 def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:

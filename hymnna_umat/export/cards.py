@@ -1,5 +1,7 @@
 """The keywords that go with an exported routine."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from hymnna_umat.export.hosts import HOSTS
@@ -17,13 +19,24 @@ def material_card(material: Material) -> str:
     return render("material.inp.j2", material=material, notes=notes(material))
 
 
-def one_element_deck(material: Material) -> str:
-    rows = _uniaxial(material)
+def tested_card(material: Material) -> str:
+    """The card of the one-element test, with its density. The cell's axes are the element's."""
+    if not (density := material.tested_density):
+        return material_card(replace(material, axes=None))
+    card = material_card(
+        replace(material, axes=None, relative_density=None if material.reads_field else density)
+    )
+    card = f"** This test is at the relative density {density:g}, one of the model's knots.\n{card}"
+    return card + f"{HOSTS[material.host].field.keyword}\nNALL, {density!r}\n" * material.reads_field
+
+
+def one_element_deck(whole: Material) -> str:
+    rows = _uniaxial(material := whole.at(whole.tested_density))
     return render(
         "one_element.inp.j2",
         material=material,
         host=HOSTS[material.host],
-        card=material_card(material),
+        card=tested_card(whole),
         strain=float(f"{rows[-1, 0]:.12g}"),
         rows=len(rows),
         step=STEP,
@@ -33,6 +46,7 @@ def one_element_deck(material: Material) -> str:
 
 def one_element_expected(material: Material) -> str:
     """A table of what the deck should give. The element has sides of one, so RF1 equals S11."""
+    material = material.at(material.tested_density)
     space, rows = material.model.space, _uniaxial(material)
     strain = rows[:, :-1] * (np.abs(rows[:, :-1]) > 1e-9 * np.abs(rows[:, :1]))
     columns = {f"E{c}": values for c, values in zip(space.components, strain.T, strict=True)}

@@ -14,15 +14,15 @@ _MENTION = re.compile(r"^(\s*use )(\w+)", re.M)
 
 @dataclass(frozen=True, eq=False)
 class FormCode:
-    settings: Mapping[str, int | float | bool]  # constants for the compiler
+    settings: Mapping[str, int | float | bool | str]  # constants for the compiler
     files: Sequence[str]  # in fortran/, each after those that it uses; the last holds khymnna_form
-    fields: Mapping[str, Any]  # the components of its material_model
+    fields: Mapping[str, Any]  # the components of its material_model, or if it is graded of its model_family
     parts: Mapping[str, str] = field(
         default_factory=dict
     )  # its pointers, and their types. Fields may be theirs
 
 
-def modules(settings: Mapping[str, int | float | bool], files: Sequence[str]) -> list[str]:
+def modules(settings: Mapping[str, int | float | bool | str], files: Sequence[str]) -> list[str]:
     """The settings and these files, after the two that everything uses."""
     numbers, contract, *rest = (
         (FORTRAN / f"{name}.f90").read_text() for name in ("numbers", "contract", *files)

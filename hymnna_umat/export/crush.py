@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.export.code import FormCode
+from hymnna_umat.export.graded import stiffness_table
 from hymnna_umat.export.options import Material
 from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.crush_domain import LINES, faces
@@ -18,26 +19,33 @@ _BLOCK = 24  # points of a VUMAT that are worked on at once
 def crush_code(material: Material) -> FormCode:
     model = material.model
     assert isinstance(model, CrushModel)
+    # The points of a graded block differ in their networks, so they cannot be worked on at once.
+    settings = settings_of(model.size, material.host == "explicit" and not model.grading)
+    settings |= {"nfaces": len(faces()), "nlines": LINES}
+    files = ("tensors", *step_files(model.size), "crush/limits", "crush/form")
+    served = np.multiply(model.yield_strains, (1 - 1e-6, 1 + 1e-6))  # single precision rounds PROPS
+    if model.grading:
+        blending = f"crush/{'plastic' if model.yields else 'elastic'}/blending"
+        fields = _family_fields(model) | {"yield_strains": served}
+        parts = {"nets": "network", "edges": "limits"}
+        return FormCode(settings, (*files, "knots", blending, "crush/family"), fields, parts)
     fields = {f"net%{name}": x for name, x in network_fields(model.weights, model.size.group).items()}
     fields |= {f"edge%{name}": x for name, x in {"normal": faces().T, **asdict(model.edge)}.items()}
     fields |= {
         "stiffness": model.elasticity[0],
-        "yield_strains": np.multiply(
-            model.yield_strains, (1 - 1e-6, 1 + 1e-6)
-        ),  # single precision rounds PROPS
+        "yield_strains": served,
         "density": material.solid_share or 1.0,
         "kappa": model.form.upper[-1],
     }
-    settings = settings_of(model.size, material.host == "explicit") | {
-        "nfaces": len(faces()),
-        "nlines": LINES,
-    }
-    return FormCode(
-        settings,
-        ("tensors", *step_files(model.size), "crush/limits", "crush/form"),
-        fields,
-        {"net": "network", "edge": "limits"},
-    )
+    return FormCode(settings, files, fields, {"net": "network", "edge": "limits"})
+
+
+def _family_fields(model: CrushModel) -> dict[str, Any]:
+    fields: dict[str, Any] = {"nets(1)%mirror": model.size.mirrors, "edges(1)%normal": faces().T}
+    for number, knot in enumerate(model.knots, start=1):
+        fields |= {f"nets({number})%{name}": x for name, x in knot.weights.about_rest().arrays.items()}
+        fields |= {f"edges({number})%{name}": x for name, x in asdict(knot.edge).items()}
+    return fields | {"stiffness": stiffness_table(model), "kappa": [k.form.upper[-1] for k in model.knots]}
 
 
 def settings_of(size: Size, block: bool = False) -> dict[str, Any]:
@@ -57,9 +65,9 @@ def settings_of(size: Size, block: bool = False) -> dict[str, Any]:
 
 
 def step_files(size: Size) -> tuple[str, ...]:
-    modes = ("linear", "plastic/modes") if size.modes else ("plastic/no_modes",)
-    own = ("plastic/units", *modes, "plastic/step") if size.yields else ("elastic/step",)
-    return tuple(f"crush/{name}" for name in ("images", "neurons", *own))
+    modes = ("linear", "crush/plastic/modes") if size.modes else ("crush/plastic/no_modes",)
+    own = ("crush/plastic/units", *modes, "crush/plastic/step") if size.yields else ("crush/elastic/step",)
+    return "crush/images", "crush/neurons", *own
 
 
 def network_fields(weights: CrushWeights, group: Group) -> dict[str, Any]:

@@ -1,11 +1,11 @@
 """The cards that only a crush model has."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from hymnna_umat.errors import HymnnaError
-from hymnna_umat.export.cards import STEP, expected_table, material_card
+from hymnna_umat.export.cards import STEP, expected_table, tested_card
 from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.notes import wave_speed
 from hymnna_umat.export.options import Material
@@ -23,8 +23,8 @@ class _Leg:
     end: float  # time
 
 
-def one_element_deck(material: Material) -> str:
-    """The cell's axes are those of the element."""
+def one_element_deck(whole: Material) -> str:
+    material = whole.at(whole.tested_density)
     rows, row_time = _rows(material), _row_time(material)
     deepest = int(rows[:, 0].argmin()) + 1
     legs = [
@@ -32,13 +32,13 @@ def one_element_deck(material: Material) -> str:
         for first, end in ((0, deepest), (deepest, len(rows)))
         if end > first
     ]
-    card, host = material_card(replace(material, axes=None)), HOSTS[material.host]
+    card, host = tested_card(whole), HOSTS[material.host]
     return render("one_element_crush.inp.j2", material=material, host=host, card=card, legs=legs, step=STEP)
 
 
 def one_element_expected(material: Material) -> str:
     """The element has sides of one, so RF1 is the nominal stress."""
-    rows = _rows(material)
+    rows = _rows(material := material.at(material.tested_density))
     stretches, stress, zero = 1 + rows[:, :3], rows[:, -1], np.zeros(len(rows))
     columns = dict(zip(("F11", "F22", "F33"), stretches.T, strict=True))
     columns |= {f"F{c}": zero for c in ("12", "13", "23", "21", "31", "32")}
@@ -61,7 +61,8 @@ def _row_time(material: Material) -> float:
 def foam_card(material: Material) -> str:
     if not isinstance(model := material.model, CrushModel) or not (foam := model.foam):
         raise HymnnaError(
-            f"--crushable-foam needs a crush model of a solid that yields, and {material.name} is none"
+            f"--crushable-foam needs a crush model of one density and a solid that yields, "
+            f"and {material.name} is none"
         )
     (median, worst), (energy, worst_energy) = foam.errors
     errors = (

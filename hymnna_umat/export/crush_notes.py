@@ -12,17 +12,22 @@ def crush_model(material: Material) -> CrushModel:
 
 
 def about_range(material: Material) -> str:
-    edge = crush_model(material).edge
+    edges = [crush_model(own).edge for own in material.extremes]
+    stretch, volume = (
+        " to ".join(f"{getattr(edge, name):.2f}" for edge in edges) for name in ("stretch", "volume")
+    )
     return (
-        f"FINITE STRAIN: it needs NLGEOM. It was trained down to a stretch of about {edge.stretch:.2f} and a "
-        f"volume ratio of {edge.volume:.2f}. Beyond that it locks up, and sets OUTSIDE. "
-        "It holds no initial stress."
+        f"FINITE STRAIN: it needs NLGEOM. It was trained down to a stretch of about {stretch} and a "
+        f"volume ratio of {volume}{', by its density' * (len(edges) > 1)}. "
+        "Beyond that it locks up, and sets OUTSIDE. It holds no initial stress."
     )
 
 
 def about_elements(material: Material) -> str:
     axes = (
-        "Constants 3 to 8 are its first two axes." if material.axes else "To turn them, export with --axes."
+        "The last six constants are its first two axes."
+        if material.axes
+        else "To turn them, export with --axes."
     )
     unseen = " Do not use *ORIENTATION or C3D8I." * (material.host == "standard")
     return (

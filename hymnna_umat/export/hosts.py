@@ -7,6 +7,18 @@ HostName = Literal["standard", "explicit", "calculix"]
 
 
 @dataclass(frozen=True)
+class Field:
+    """What carries the relative density of a graded model from the nodes to its routine."""
+
+    name: str
+    keyword: str
+    argument: str  # of the entry point
+
+
+_VARIABLE = "field variable 1", "*INITIAL CONDITIONS, TYPE=FIELD, VARIABLE=1"
+
+
+@dataclass(frozen=True)
 class Host:
     name: HostName  # its folder in fortran/hosts/, and its module khymnna_NAME
     title: str
@@ -16,6 +28,7 @@ class Host:
     finite_files: tuple[str, ...]  # in their place, for a model of finite strain
     outputs: tuple[str, ...]  # besides the cards
     instructions: str  # for the one-element test
+    field: Field
 
 
 _COMPARE = "Compare {} with one_element_expected.csv."
@@ -32,6 +45,7 @@ HOSTS = {
             ("umat.f", "umat.for"),
             "Run: abaqus job=one_element user=umat.f interactive    (umat.for on Windows)\n"
             + _COMPARE.format("one_element.dat"),
+            Field(*_VARIABLE, "predef"),
         ),
         Host(
             "explicit",
@@ -43,6 +57,7 @@ HOSTS = {
             ("vumat.f", "vumat.for"),
             "Run: abaqus job=one_element user=vumat.f double=both interactive    (vumat.for on Windows)\n"
             + _COMPARE.format("S11 in one_element.odb"),
+            Field(*_VARIABLE, "field_old"),
         ),
         Host(
             "calculix",
@@ -54,6 +69,7 @@ HOSTS = {
             ("umat.f", "linking.txt"),
             "Run: ccx one_element, with a ccx that has umat.f linked in; see linking.txt.\n"
             + _COMPARE.format("one_element.dat"),
+            Field("the temperature", "*INITIAL CONDITIONS, TYPE=TEMPERATURE", "[temp]"),
         ),
     )
 }

@@ -3,6 +3,7 @@
 import re
 
 from hymnna_umat.export import crush_notes
+from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.options import Material, has_choice_of_solver
 from hymnna_umat.model.model import Model
 from hymnna_umat.moduli import largest_wave_modulus
@@ -19,6 +20,7 @@ def notes(material: Material) -> list[str]:
         *map(_plain, own),
         _elements(material),
         about_constants(material),
+        *_about_grading(material),
         *_for_host(material),
     ]
 
@@ -39,6 +41,11 @@ def warnings(material: Material) -> list[str]:
     """About the card. The verdict has its own."""
     if material.host != "explicit" or material.foam_density:
         return []
+    if material.reads_field:
+        placeholder = (
+            f"the *DENSITY of {material.name} is for a solid of density 1. Edit it, or give --density"
+        )
+        return [] if material.density else [placeholder]
     missing = ["--density, that of the solid"] * (material.density is None)
     missing += ["--relative-density, which the model does not know"] * (material.solid_share is None)
     return [
@@ -65,6 +72,9 @@ def wave_speed(material: Material) -> float:
 
 
 def about_waves(material: Material) -> str:
+    if material.model.grading:
+        unit = " The solid's density is taken as 1." * (material.reads_field and not material.density)
+        return about_waves(max(material.extremes, key=wave_speed)) + unit
     if material.model.is_finite:
         return crush_notes.about_waves(material, wave_speed(material))
     assumed = "" if material.foam_density else " at a density of 1; divide it by the root of the true one"
@@ -121,6 +131,17 @@ def about_constants(material: Material) -> str:
         "Constants: Young's modulus and yield stress of the bulk material, in your units. "
         f"Trained for a bulk Poisson's ratio of {model.bulk.poissons_ratio:g}. {law}{damage}"
     )
+
+
+def _about_grading(material: Material) -> list[str]:
+    if not material.model.grading:
+        return []
+    field = HOSTS[material.host].field
+    return [
+        f"GRADED: the third constant is the relative density, from {material.model.grading}. Where it is 0, "
+        f"{field.name} gives it; hymnna field writes that from a map. "
+        "A density outside the range stops the job."
+    ]
 
 
 def _for_host(material: Material) -> list[str]:

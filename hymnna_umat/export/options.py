@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal, get_args
 
 import numpy as np
@@ -30,7 +30,7 @@ class Material:
     host: HostName = "standard"
     props: tuple[float, float] | None = None  # for the card; by default those of the training data
     density: float | None = None  # of the solid
-    relative_density: float | None = None  # by default the model's
+    relative_density: float | None = None  # by default the model's; for a graded one, that of a field
     delete_ruptured: bool = False
     axes: tuple[float, ...] | None = None  # the cell's first two, for a model of finite strain
 
@@ -69,7 +69,10 @@ class Material:
             check_props(self.props, self.model)
         if self.density is not None and not 1e-30 < self.density < 1e30:
             raise HymnnaError(f"--density {self.density:g}: the density of the solid must be positive")
-        if self.relative_density is not None and not 0 < self.relative_density <= 1:
+        if self.model.grading:
+            if self.relative_density:
+                self.model.grading.require(self.relative_density, "--relative-density")
+        elif self.relative_density is not None and not 0 < self.relative_density <= 1:
             raise HymnnaError(
                 f"--relative-density {self.relative_density:g}: it must be above 0 and at most 1"
             )
@@ -102,7 +105,32 @@ class Material:
 
     @property
     def card_constants(self) -> tuple[float, ...]:
-        return (*self.constants, *(self.axes or ()))
+        third = [self.relative_density or 0.0] if self.model.grading else []
+        return (*self.constants, *third, *(self.axes or ()))
+
+    @property
+    def reads_field(self) -> bool:
+        return bool(self.model.grading) and not self.relative_density
+
+    def at(self, density: float | None) -> "Material":
+        """The plain material at one density. Under a field, a solid without a density gets one of 1."""
+        if not self.model.grading:
+            return self
+        solid = self.density or (1.0 if self.reads_field else None)
+        return replace(self, model=self.model.at(density), relative_density=None, density=solid)
+
+    @property
+    def extremes(self) -> list["Material"]:
+        """The plain materials that bound those in the job."""
+        if not self.model.grading or self.relative_density:
+            return [self.at(self.relative_density)]
+        return [self.at(self.model.grading.densities[end]) for end in (0, -1)]
+
+    @property
+    def tested_density(self) -> float | None:
+        """That of the one-element test, whose results a graded model knows only at its knots."""
+        grading = self.model.grading
+        return grading.nearest(self.relative_density or grading.middle) if grading else None
 
     @property
     def scales(self) -> tuple[float, float]:
@@ -164,6 +192,13 @@ def check_props(props: Sequence[float], model: Model) -> None:
                 f"--props: the yield stress is {props[1] / props[0]:.3g} of Young's modulus, and this "
                 f"model is verified from {low:.3g} to {high:.3g}; crush the cell with your solid"
             )
+
+
+def check_density(density: float | None, model: Model) -> None:
+    if density is not None and not model.grading:
+        raise HymnnaError("--relative-density is for a graded model, and this one has a single density")
+    if density is not None and model.grading:
+        model.grading.require(density, "--relative-density")
 
 
 def _check_axes(axes: Sequence[float], model: Model) -> None:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.export.code import FormCode
+from hymnna_umat.export.graded import stacked, stiffness_table
 from hymnna_umat.export.options import Material
 from hymnna_umat.model.overlay import OverlayModel, Shape, Units
 from hymnna_umat.tensors import Array
@@ -13,11 +14,21 @@ from hymnna_umat.tensors import Array
 def overlay_code(material: Material) -> FormCode:
     model = material.model
     assert isinstance(model, OverlayModel)
+    shape = model.units.shape
+    files = (*step_files(shape), "overlay/form")
+    if not model.grading:
+        return FormCode(settings_of(shape), files, _model_fields(model))
+    knots = [_model_fields(knot) for knot in model.knots]
+    fields = {name: stacked([knot[name] for knot in knots]) for name in knots[0] if name != "compliance"}
+    modes, strain = np.split(fields.pop("gain"), [shape.modes], axis=2)
+    fields |= {"mode_gain": modes[..., 0], "strain_gain": strain, "stiffness": stiffness_table(model)}
+    return FormCode(settings_of(shape), (*files, "linear", "knots", "overlay/family"), fields)
+
+
+def _model_fields(model: OverlayModel) -> dict[str, Any]:
     stiffness, compliance = model.elasticity
     constants = {"stiffness": stiffness, "compliance": compliance, "strength": model.units.strength}
-    fields = unit_fields(model.units) | constants | dict(zip(("lower", "upper"), model.domain, strict=True))
-    shape = model.units.shape
-    return FormCode(settings_of(shape), (*step_files(shape), "overlay/form"), fields)
+    return unit_fields(model.units) | constants | dict(zip(("lower", "upper"), model.domain, strict=True))
 
 
 def settings_of(shape: Shape) -> dict[str, Any]:

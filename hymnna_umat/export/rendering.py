@@ -23,6 +23,8 @@ def real(value: float) -> str:
 
 def literals(values: Any) -> str:
     """Fortran literals that read back exactly, in column-major order."""
+    if isinstance(values, str):
+        return f'"{values}"'
     flat = np.ravel(values, order="F")
     if flat.dtype.kind == "f":
         return ", ".join(f"{value:.16E}".replace("E", "D") for value in flat)

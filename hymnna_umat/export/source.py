@@ -1,6 +1,6 @@
 """The source for any host: the modules that its models need, the data of each, and the entry point."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.code import FormCode, Linker, modules
 from hymnna_umat.export.crush import crush_code
 from hymnna_umat.export.fixed_form import to_fixed_form
+from hymnna_umat.export.graded import range_fields, range_settings
 from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.notes import notes
 from hymnna_umat.export.options import Material, refuse_repeats
@@ -34,27 +35,36 @@ def umat_source(materials: Sequence[Material]) -> str:
     host, linker, names = HOSTS[materials[0].host], Linker(), []
     for number, material in enumerate(materials, 1):
         code = FORM_CODE[material.model.form.name](material)
-        settings = {**code.settings, **material.model.state.slots}
+        settings, fields, graded = {**code.settings, **material.model.state.slots}, dict(code.fields), []
+        if material.model.grading:
+            settings, fields = settings | range_settings(material), range_fields(material.model) | fields
+            graded = ["graded/density", f"graded/{host.routine}"]
         data = render(
-            "model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(code)
+            "model.f90.j2", number=number, material=material, parts=code.parts, statements=_statements(fields)
         )
         space = material.model.space.name
         small = (f"{space}_elements", "guards", *host.files)
         finite = ("finite/stretch", "finite/guards", *host.finite_files)
-        hosting = ("job", *host.services, "messages", *(finite if material.model.is_finite else small))
+        hosting = (
+            "job",
+            *host.services,
+            "messages",
+            *(finite if material.model.is_finite else small),
+            *graded,
+        )
         files = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in hosting))
-        names.append(linker.add([*modules(settings, files), data], number)[f"khymnna_{host.name}"])
+        names.append(linker.add([*modules(settings, files), data], number))
     header = render("header.f90.j2", materials=materials, host=host, notes=notes)
-    entry = render(f"{host.routine}.f90.j2", materials=materials, host=host, servers=names)
+    entry = render(f"{host.routine}.f90.j2", materials=materials, host=host, names=names)
     return to_fixed_form("\n".join([header, *linker.parts, entry]))
 
 
-def _statements(code: FormCode) -> Iterator[tuple[str, Any]]:
+def _statements(fields: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
     """The objects and values of short DATA statements."""
-    for name, field in code.fields.items():
+    for name, field in fields.items():
         values: Array = np.asarray(field)
         if values.size <= _VALUES_A_STATEMENT:
-            yield name, values
+            yield from [(name, values)] * bool(values.size)
             continue
         for column in np.ndindex(values.shape[1:]):
             for first in range(0, len(values), _VALUES_A_STATEMENT):

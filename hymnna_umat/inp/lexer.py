@@ -112,14 +112,16 @@ class Keyword:
         return self.data[0] if self.data else Line(self.line.file, self.line.number, (), False, True)
 
 
-def read_keywords(path: PathLike, *, strict: bool = True, warnings: Warnings | None = None) -> list[Keyword]:
+def read_keywords(
+    path: PathLike, *, strict: bool = True, warnings: Warnings | None = None, without: Path | None = None
+) -> list[Keyword]:
     """The keywords of a file, with every *INCLUDE put in place.
 
     `strict` refuses what Abaqus would misread, such as a line that is too long. What it might only refuse
-    goes into `warnings`, once for each cause.
+    goes into `warnings`, once for each cause. An *INCLUDE of the file `without` is passed over.
     """
     keywords: list[Keyword] = []
-    for item in _expand(Path(path), strict, (), [], {} if warnings is None else warnings):
+    for item in _expand(Path(path), strict, (), [], {} if warnings is None else warnings, without):
         if isinstance(item, Keyword):
             keywords.append(item)
         elif keywords:
@@ -132,7 +134,12 @@ def read_keywords(path: PathLike, *, strict: bool = True, warnings: Warnings | N
 
 
 def _expand(
-    path: Path, strict: bool, parents: tuple[Path, ...], seen: list[Path], warnings: Warnings
+    path: Path,
+    strict: bool,
+    parents: tuple[Path, ...],
+    seen: list[Path],
+    warnings: Warnings,
+    without: Path | None,
 ) -> Iterator[Keyword | Line]:
     parents = (*parents, path.resolve())
     lines = _lines(path, strict, warnings)
@@ -146,12 +153,14 @@ def _expand(
             continue
         keyword.get("INPUT")
         included = parents[0].parent / keyword.parameters["INPUT"].replace("\\", "/")
+        if without and included.resolve() == without.resolve():
+            continue
         seen.append(included)
         if not included.is_file():
             raise keyword.error(f"cannot find {included}")
         if included.resolve() in parents or len(parents) > 10 or len(seen) > MAX_INCLUDES:
             raise keyword.error(f"of {included.name} is circular, or one too many")
-        yield from _expand(included, strict, parents, seen, warnings)
+        yield from _expand(included, strict, parents, seen, warnings, without)
 
 
 def _keyword(first: Line, rest: Iterator[Line]) -> Keyword:

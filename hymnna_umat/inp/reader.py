@@ -23,11 +23,15 @@ class InputFile:
 
 
 def read_input(
-    path: PathLike, objections: Callable[[list[Placed]], Iterable[Objection]], *, strict: bool
+    path: PathLike,
+    objections: Callable[[list[Placed]], Iterable[Objection]],
+    *,
+    strict: bool,
+    without: Path | None = None,
 ) -> InputFile:
     """`objections` finds what the caller cannot use. All of it is refused in one message."""
     causes: Warnings = {}
-    written = read_keywords(path, strict=strict, warnings=causes)
+    written = read_keywords(path, strict=strict, warnings=causes, without=without)
     keywords = [(keyword, scope) for keyword, scope in flatten(written) if keyword.name not in WITHOUT_EFFECT]
     _refuse([*_mesh_objections(keywords), *objections(keywords)])
     mesh = InputMesh()

@@ -61,7 +61,7 @@ class Springs:
 @cache
 def crush_kernel(size: Size) -> Callable[..., Any]:
     kind = "plastic" if size.yields else "elastic"
-    files = (*step_files(size), "crush/linear", "crush/sums", f"crush/{kind}/adjoint", "crush/spring")
+    files = (*step_files(size), "linear", "crush/sums", f"crush/{kind}/adjoint", "crush/spring")
     source = to_fixed_form("\n".join(modules(settings_of(size), list(dict.fromkeys(files)))))
     return build(source, (FORTRAN / "crush" / "tuning.f90").read_text(), "roll_out", vector_flags()).roll_out
 
@@ -96,7 +96,7 @@ def _foam_kernel(knots: int) -> Callable[..., Any]:
         "tensors",
         "structure/ellipse",
         "crush/foam/step",
-        "crush/linear",
+        "linear",
         "crush/spring",
     )
     source = to_fixed_form("\n".join(modules({"nknots": knots, "memory_size": 7}, files)))

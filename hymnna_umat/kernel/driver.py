@@ -1,7 +1,7 @@
 """A material point driven through the compiled UMAT, under strain or stress control."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from hymnna_umat.data.table import FiniteLoading, Loading
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.finite_driver import drive_finite
 from hymnna_umat.kernel.history import History, Rows
-from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kernel.umat import Umat, at_each_density
 from hymnna_umat.tensors import Array, space_of
 
 _MAX_ITERATIONS = 25
@@ -28,7 +28,12 @@ class _Points(Rows):
 def drive(
     umat: Umat, loadings: Sequence[Loading], *, props: Sequence[float] | None = None
 ) -> tuple[History, ...]:
-    """Follow each path from the virgin state. All paths advance together, a batch a row."""
+    """Follow each path from the virgin state. All paths advance together, a batch a row.
+
+    A graded model takes its density from the third of `props`. Without that, or if it is 0, from each path.
+    """
+    if umat.model.grading:
+        return _drive_graded(umat, loadings, props)
     size, loadings = umat.model.space.size, [loading.checked(umat.model.space) for loading in loadings]
     if not loadings:
         return ()
@@ -74,6 +79,16 @@ def drive(
     )
 
 
+def _drive_graded(
+    umat: Umat, loadings: Sequence[Loading], props: Sequence[float] | None
+) -> tuple[History, ...]:
+    constants = None if props is None else (*props[:2], *props[3:])
+    if props is not None and len(props) > 2 and props[2]:
+        loadings = [replace(loading, density=props[2]) for loading in loadings]
+    histories = at_each_density(umat, loadings, lambda own, some: drive(own, some, props=constants))
+    return tuple(replace(h, density=own.density) for h, own in zip(histories, loadings, strict=True))
+
+
 class _Driver:
     def __init__(self, umat: Umat, props: Sequence[float]) -> None:
         self.umat, self.props = umat, props
@@ -106,7 +121,7 @@ class _Driver:
             tangent = self._call(start, np.zeros_like(step))[1]
             misfit = start.stress[:, self.slots] + np.einsum("nij,nj->ni", tangent, step) - target
             step -= _correction(tangent, misfit, by_stress)
-        limit = self.umat.model.form.extent.max() * self.props[-1] / self.umat.model.props[1]
+        limit = self.umat.model.form.extent.max() * self.props[1] / self.umat.model.props[1]
         end, reached = start.take(np.arange(len(step))), np.zeros(len(step), bool)
         rows = np.arange(len(step))
         for _ in range(_MAX_ITERATIONS):

@@ -15,7 +15,7 @@ from hymnna_umat.accuracy import spring_of
 from hymnna_umat.data.table import FiniteLoading, LoadPath
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.history import History, Rows
-from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kernel.umat import Umat, at_each_density
 from hymnna_umat.kinematics import (
     biot_stress,
     strain_components,
@@ -73,6 +73,8 @@ def drive_through_springs(
     umat: Umat, paths: Sequence[LoadPath], props: Sequence[float] | None
 ) -> tuple[History, ...]:
     """In the cell's axes. A row that finds no balance keeps the best that was found."""
+    if umat.model.grading:
+        return at_each_density(umat, paths, lambda own, some: drive_through_springs(own, some, props))
     goals = [
         _Goals(
             *(path.strain / _ROOTS, path.stress * _ROOTS, np.ones(path.strain.shape, bool), spring_of(path)),

@@ -31,6 +31,7 @@ def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) ->
             h.stress,
             out_of_plane_stress=h.out_of_plane_stress if plane_strain else None,
             gradient=h.gradient,
+            density=h.density,
         )
         for h in histories
     )

@@ -1,6 +1,6 @@
 """What the drivers of a material point keep."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Self
 
 from hymnna_umat.tensors import Array
@@ -18,6 +18,7 @@ class History:
     energy: Array  # SSE and SPD
     iterations: Array  # UMAT calls that the increment took
     gradient: Array | None = None  # F at finite strain, where the strain is U - 1 and the stress Biot's
+    density: float | None = field(default=None, kw_only=True)  # relative, if the model is graded
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,8 +26,8 @@ class Rows:
     """Arrays with one row a point."""
 
     def take(self, rows: Array) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return type(self)(*(getattr(self, own.name)[rows] for own in fields(self)))
 
     def put(self, rows: Array, other: Self) -> None:
-        for field in fields(self):
-            getattr(self, field.name)[rows] = getattr(other, field.name)
+        for own in fields(self):
+            getattr(self, own.name)[rows] = getattr(other, own.name)

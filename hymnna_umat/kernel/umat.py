@@ -1,8 +1,9 @@
 """The exported UMAT, compiled and callable from Python."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from typing import Any
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,6 +17,8 @@ from hymnna_umat.model.model import Model
 from hymnna_umat.tensors import Array
 
 _STAND_IN = "log", "standard/stand_in"
+
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +40,15 @@ class Umat:
         self._material, self._state_names = material, material.model.state.names
         stand_in = "\n".join((FORTRAN / "hosts" / f"{name}.f90").read_text() for name in _STAND_IN)
         self._host = build(source, stand_in, "call_points deform_points", target)
+        self._density: float | None = None
+
+    def at(self, density: float | None) -> "Umat":
+        """A graded routine as the plain one of a relative density: PROPS go without the third constant."""
+        if not self.model.grading:
+            return self
+        own = copy(self)
+        own._material, own._density = replace(self._material, model=self.model.at(density)), density
+        return own
 
     @property
     def model(self) -> Model:
@@ -70,8 +82,12 @@ class Umat:
         energy: ArrayLike | None = None,
         rotation: ArrayLike | None = None,
         perturbation: bool = False,
+        field: ArrayLike = 0,
     ) -> Response:
-        """Call UMAT once for each row. The arguments are left as they are; `rotation` is DROT."""
+        """Call UMAT once for each row. The arguments are left as they are.
+
+        `rotation` is DROT, and `field` is PREDEF, for all points or for each.
+        """
         increment = np.array(strain_increment, float, order="C", ndmin=2)
         if (
             increment.shape != np.shape(np.atleast_2d(stress))
@@ -81,7 +97,7 @@ class Umat:
             raise HymnnaError(f"stress and strain increment need the shape (points, {self.ntens})")
         ndi, turn = 3 if increment.shape[1] > 3 else 2, np.eye(3) if rotation is None else rotation
         arguments = ndi, self._props(props), turn, perturbation, increment.T
-        return self._call(self._host.call_points, arguments, stress, state, energy)
+        return self._call(self._host.call_points, arguments, field, stress, state, energy)
 
     def deform(
         self,
@@ -93,6 +109,7 @@ class Umat:
         props: Sequence[float] | None = None,
         energy: ArrayLike | None = None,
         perturbation: bool = False,
+        field: ArrayLike = 0,
     ) -> Response:
         """The same under NLGEOM, from the deformation gradients at the start and at the end."""
         shape = np.shape(np.atleast_2d(stress))
@@ -102,15 +119,21 @@ class Umat:
                 f"stress needs the shape (points, {self.ntens}), and each gradient (points, 3, 3)"
             )
         arguments = self._props(props), perturbation, *(f.transpose(1, 2, 0) for f in gradients)
-        return self._call(self._host.deform_points, arguments, stress, state, energy)
+        return self._call(self._host.deform_points, arguments, field, stress, state, energy)
 
     def _props(self, props: Sequence[float] | None) -> Array:
-        return np.array(self.model.props if props is None else props, float)
+        """A graded model's default is the middle of its range."""
+        if props is None:
+            props = (*self.model.props, *([self.model.grading.middle] if self.model.grading else []))
+        return (
+            np.insert(np.array(props, float), 2, self._density) if self._density else np.array(props, float)
+        )
 
     def _call(
         self,
         host: Callable[..., Any],
         arguments: tuple[Any, ...],
+        field: ArrayLike,
         stress: ArrayLike,
         state: ArrayLike,
         energy: ArrayLike | None,
@@ -119,12 +142,28 @@ class Umat:
         energy = np.zeros((len(stress), 2)) if energy is None else np.array(energy, float, order="C", ndmin=2)
         if state.ndim != 2 or len(state) != len(stress) or energy.shape != (len(stress), 2):
             raise HymnnaError("state and energy need one row for each point")
+        if np.shape(field) not in ((), (len(stress),)):
+            raise HymnnaError("the field needs one value, or one for each point")
         tangent, time_ratio, error, warnings = host(
-            self._material.name, *arguments, stress.T, state.T, energy.T
+            self._material.name, *arguments, np.full(len(stress), field, float), stress.T, state.T, energy.T
         )
         if message := error.decode().strip():
             raise HymnnaError(message)
         return Response(stress, state, tangent.transpose(2, 0, 1), energy, time_ratio, warnings)
+
+
+def at_each_density(
+    umat: Umat, paths: Sequence[Any], run: Callable[[Umat, list[Any]], Sequence[Result]]
+) -> tuple[Result, ...]:
+    """Runs the paths or loadings of each density with the plain routine for it. Results keep their order."""
+    grading = umat.model.grading
+    results: dict[int, Result] = {}
+    assert grading
+    densities = [grading.require(path.density, f"the density of path {path.name!r}") for path in paths]
+    for density in dict.fromkeys(densities):
+        numbers = [n for n, own in enumerate(densities) if own == density]
+        results.update(zip(numbers, run(umat.at(density), [paths[n] for n in numbers]), strict=True))
+    return tuple(results[n] for n in range(len(paths)))
 
 
 def compile_umat(

@@ -1,10 +1,10 @@
 """The one place that decides whether a model can be trusted."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from hymnna_umat.accuracy import CARE, FAILURE, Spread, exceeds, spread_of
+from hymnna_umat.accuracy import CARE, FAILURE, Spread, by_band, exceeds, spread_of
 from hymnna_umat.kernel.checks import Check
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.verdict import Grade, Verdict
@@ -19,18 +19,26 @@ def judge(model: Model, checks: Sequence[Check]) -> Verdict:
     """From the checks of the compiled UMAT, the error of the fit, and what is known about the data.
 
     The fit counts as the worst that is known: on held-out paths, in an earlier verdict or in the checks.
+    For a graded model it is that of the worst band of density.
     """
     spreads = [Spread.of(held_out)] if (held_out := [e for e in model.errors if e.held_out]) else []
     spreads += [check.spread for check in checks if check.spread]
     earlier = model.verdict
-    median = np.max([spread.median for spread in spreads] + [earlier.median_error or 0])
+    bands = by_band(error for spread in spreads for error in spread.members) if model.grading else {}
+    median = np.max([spread.median for spread in (*spreads, *bands.values())] + [earlier.median_error or 0])
     worst = np.max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
     if model.is_finite and spreads:
         energies = [spread_of(held_out, "energy"), *(check.energy for check in checks)]
         accuracy = _about_crushing(model, median, worst, list(filter(None, energies)))
     else:
         accuracy = _about_errors(model, median, worst, spreads)
-    reasons = [*_about_checks(checks), *accuracy, *_about_count(spreads), *_about_data(model)]
+    reasons = [
+        *_about_checks(checks),
+        *accuracy,
+        *_about_bands(model, bands),
+        *_about_count(spreads),
+        *_about_data(model),
+    ]
     reasons.sort(key=lambda reason: _ORDER.index(reason[0]))
     errors = (_stored(median), _stored(worst)) if spreads else (None, None)
     return Verdict(reasons[0][0], tuple(sentence for _, sentence in reasons), *errors)
@@ -110,6 +118,14 @@ def _about_crushing(
     key = "resolution" if (grid or 0) >= (block or 0) else "cells"
     advice = f" Raising {key} under [crush] would help most." * bool(cell > fit[0] and not preview)
     yield grade, f"{text}; the limits are {limits}.{advice}"
+
+
+def _about_bands(model: Model, bands: Mapping[str, Spread]) -> Iterator[Reason]:
+    if bands:
+        listed = ", ".join(
+            f"{own.median:.1%} / {own.worst.error:.1%} at {name}" for name, own in bands.items()
+        )
+        yield "yes", f"Across the densities from {model.grading}, the median / worst fit is {listed}."
 
 
 def _about_count(spreads: Sequence[Spread]) -> Iterator[Reason]:

@@ -74,9 +74,20 @@ class Choices:
 
     def with_form_for(self, table: Table) -> tuple["Choices", list[str]]:
         """The form is settled. The sentences say why, or what the form that was asked for cannot do."""
+        if table.is_graded and self.stiffness is not None:
+            raise InputError(
+                table.source, "is graded, so it has no one stiffness; give it in columns C11 to C66"
+            )
         if table.is_finite or self.form == "crush":
             return self._for_finite_strain(table)
         self._check_flags()
+        if table.is_graded:
+            if asked := [f"--form {self.form}"] * (self.form not in (None, "overlay")) + self.surface_flags:
+                raise InputError(
+                    table.source, f"is graded, so it needs the overlay form; leave out {asked[0]}"
+                )
+            if table.space is PLANE:
+                return replace(self, form="overlay"), ["Form: overlay, because the data are graded."]
         if table.space is not PLANE:
             return self._for_solid(table)
         turning = sum(course_of(path) != "proportional" for path in table.paths)

@@ -22,6 +22,7 @@ from hymnna_umat.kernel.verdict import judge
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.crush.trainer import CrushTrainer
 from hymnna_umat.learn.domain import tested_domain
+from hymnna_umat.learn.grading import paths_near
 from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.trainer import OverlayTrainer
 from hymnna_umat.learn.surface.trainer import SurfaceTrainer
@@ -104,8 +105,13 @@ def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathL
         largest_strain=reach,
         provenance=provenance,
         data_soften=identified.softens,
-        tested_domain=tested_domain(data.paths, model, identified.tested),
     )
+
+    def with_tested_domain(knot: Model) -> Model:
+        paths = paths_near(data, knot.origin.relative_density if data.is_graded else None)
+        return replace(knot, tested_domain=tested_domain(paths, knot, identified.tested))
+
+    model = model.with_each_knot(with_tested_domain)
     model = trainer.validated(model, training, held_out)
     unseen = [error for error in model.errors if error.held_out]
     kinds = listed_by_kind(unseen)
@@ -141,6 +147,6 @@ def _digest(table: Table) -> str:
 
 def _fingerprint(table: Table, choices: Choices) -> str:
     """Of all that decides the weights."""
-    further = [(path.name, path.dissipation, path.stiffness) for path in table.paths]
-    known = (program(), _digest(table), table.stiffness, table.symmetry, choices, further)
+    further = [(path.name, path.dissipation, path.stiffness, path.density) for path in table.paths]
+    known = (program(), _digest(table), table.stiffness, table.stiffnesses, table.symmetry, choices, further)
     return hashlib.sha256(pickle.dumps(known)).hexdigest()[:24]

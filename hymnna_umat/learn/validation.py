@@ -19,14 +19,24 @@ def validated(
     stress: Stress, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
 ) -> Model:
     errors = path_errors(stress, model, training, held_out)
-    return replace(model, errors=errors, uniaxial=uniaxial_response(stress, model))
+    return model.with_each_knot(
+        lambda knot: replace(knot, errors=errors, uniaxial=uniaxial_response(stress, knot))
+    )
 
 
 def path_errors(
     stress: Stress, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
 ) -> tuple[PathError, ...]:
     return tuple(
-        PathError(path.name, path_error(stress(model, path.strain), path.stress), unseen, kind_of(path))
+        PathError(
+            *(
+                path.name,
+                path_error(stress(model.at(path.density), path.strain), path.stress),
+                unseen,
+                kind_of(path),
+            ),
+            density=path.density if model.grading else None,
+        )
         for unseen, paths in ((False, training), (True, held_out))
         for path in paths
     )

@@ -9,9 +9,10 @@ from hymnna_umat.model.crush_domain import Edge
 from hymnna_umat.model.crush_network import CrushWeights, Size, read_weights, virgin_stiffness
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.foam import Foam
+from hymnna_umat.model.grading import mixed
 from hymnna_umat.model.model import Form, Model
 from hymnna_umat.model.state import Block, StateLayout
-from hymnna_umat.tensors import Array, mandel_stiffness
+from hymnna_umat.tensors import Array, mandel_stiffness, voigt_stiffness
 
 SAME_SOLID = 0.95, 1.05  # yield strains that are served without a test
 
@@ -26,6 +27,7 @@ class CrushModel(Model):
 
     has_potential = False
     is_finite = True
+    GRADED = (*Model.GRADED, "weights", "edge", "typical_stress", "crushed_modulus")
 
     weights: CrushWeights
     edge: Edge
@@ -33,6 +35,16 @@ class CrushModel(Model):
     yield_strains: tuple[float, float] = SAME_SOLID  # the least and the most, over that of the training data
     crushed_modulus: float = 0.0  # the density at rest times the largest squared wave speed within the data
     foam: Foam | None = None
+
+    @classmethod
+    def between(cls, below: Any, above: Any, share: float) -> dict[str, Any]:
+        weights = mixed(below.weights.about_rest(), above.weights.about_rest(), share).about_rest(back=True)
+        symmetry = below.form.symmetry
+        stiffness = voigt_stiffness(symmetry.averaged(virgin_stiffness(weights, symmetry.group)))
+        return super().between(below, above, share) | {"weights": weights, "stiffness": stiffness}
+
+    def blends_with(self, other: Any) -> bool:
+        return bool(self.size == other.size)
 
     @property
     def size(self) -> Size:

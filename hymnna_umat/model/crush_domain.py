@@ -1,7 +1,7 @@
 """The strains that a crush model knows, and how it locks up beyond them. See fortran/crush/limits.f90."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from itertools import product
 
@@ -55,6 +55,12 @@ class Edge:
         return cls(
             lower, np.maximum(along.max(axis=(0, 1)), least) * wider, volume, stretch, _LOCKING * stress
         )
+
+    def no_denser_than(self, paths: Sequence[LoadPath], density: float) -> "Edge":
+        """A knot's edge comes from lighter cells too, and must not let it get denser than any path did."""
+        densest = max((path.density or 1) / np.linalg.det(stretch_of(path.strain)).min() for path in paths)
+        volume = min(float(density / densest), 1 - _LEAST_REACH) / (1 + DOMAIN_MARGIN)
+        return replace(self, volume=max(self.volume, volume))
 
     @classmethod
     def read(cls, entry: Entry) -> "Edge":

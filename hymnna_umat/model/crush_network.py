@@ -1,6 +1,6 @@
 """The network of the crush form. See fortran/crush/."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Any
 
@@ -63,6 +63,11 @@ class Weights:
         """The neurons' outputs, and a one."""
         return np.append(activation(self.hidden[6])[0], 1)
 
+    def _shifted(self, weights: Array, sign: int) -> Array:
+        """The constants become the outputs at rest, or the other way round."""
+        constants = weights[-1] + sign * np.tensordot(self.at_rest[:-1], weights[:-1], 1)
+        return np.concatenate([weights[:-1], [constants]])
+
 
 @dataclass(frozen=True, eq=False)
 class PlasticWeights(Weights):
@@ -73,6 +78,11 @@ class PlasticWeights(Weights):
     def size(self, group: Group) -> Size:
         neurons, directions, variables, units = self.gain.shape
         return Size(group, neurons - 1, units, directions, variables - 6)
+
+    def about_rest(self, back: bool = False) -> "PlasticWeights":
+        """As the knots of a graded model are blended. See fortran/crush/plastic/blending.f90."""
+        sign = -1 if back else 1
+        return replace(self, gain=self._shifted(self.gain, sign), ball=self._shifted(self.ball, sign))
 
     @property
     def virgin_gain(self) -> Array:
@@ -87,6 +97,12 @@ class ElasticWeights(Weights):
 
     def size(self, group: Group) -> Size:
         return Size(group, self.hidden.shape[1], self.gain.shape[1], 0)
+
+    def about_rest(self, back: bool = False) -> "ElasticWeights":
+        """As the knots of a graded model are blended. See fortran/crush/elastic/blending.f90."""
+        sign = -1 if back else 1
+        gain = self.gain + sign * (self.virgin_gain.T - self.gain)
+        return replace(self, mix=self._shifted(self.mix, sign), gain=gain)
 
     @property
     def virgin_gain(self) -> Array:

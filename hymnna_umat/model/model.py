@@ -1,14 +1,17 @@
 """What a trained model of any form has."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 
 from hymnna_umat.accuracy import PathError
 from hymnna_umat.data.table import Bulk, Origin
+from hymnna_umat.densities import place_of
 from hymnna_umat.model.entry import Entry
+from hymnna_umat.model.grading import Grading, mixed
 from hymnna_umat.model.state import StateLayout
 from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.tensors import (
@@ -57,6 +60,10 @@ class Model(ABC):
     # Whether the response derives from a convex energy. Its tangent is then symmetric.
     has_potential: ClassVar[bool]
     is_finite: ClassVar[bool] = False  # whether it takes deformation gradients
+    # The fields that change with the density of a graded model.
+    GRADED: ClassVar[tuple[str, ...]] = (
+        *("form", "stiffness", "out_of_plane", "safe_radius", "uniaxial", "tested_domain"),
+    )
 
     form: Form
     plane: Idealisation
@@ -74,6 +81,44 @@ class Model(ABC):
     data_soften: bool | None = None  # None: the file does not say
     # If a symmetry was only assumed, the part of the form's domain that the data have shown.
     tested_domain: tuple[Array, Array] | None = None
+    grading: Grading | None = None  # with it, the other fields are those of the middle knot
+
+    @classmethod
+    def of_knots(cls, knots: Mapping[Any, Self]) -> Self:
+        """From plain models by their rising relative density. A single one stays as it is."""
+        middle = list(knots.values())[len(knots) // 2]
+        if len(knots) == 1:
+            return middle
+        origin = replace(middle.origin, relative_density=None)
+        return replace(middle, origin=origin, grading=Grading(tuple(knots), tuple(knots.values())))
+
+    def at(self, density: float | None) -> Self:
+        """The plain model of one relative density. One that is not graded is the same at all."""
+        if not self.grading:
+            return self
+        below, share = place_of(self.grading.require(density), self.grading.densities)
+        ends = self.grading.knots[below : below + 2]
+        own = {name: getattr(ends[round(share)], name) for name in self.GRADED}
+        if 0 < share < 1:
+            own |= self.between(ends[0], ends[1], share)
+        return replace(self, grading=None, origin=replace(self.origin, relative_density=density), **own)
+
+    @classmethod
+    def between(cls, below: Any, above: Any, share: float) -> dict[str, Any]:
+        """The graded fields. The one-element test stays that of the nearer knot."""
+        names = (name for name in cls.GRADED if name != "uniaxial")
+        return {name: mixed(getattr(below, name), getattr(above, name), share) for name in names}
+
+    @property
+    def knots(self) -> list[Self]:
+        return [self.at(density) for density in self.grading.densities] if self.grading else [self]
+
+    def with_each_knot(self, change: Callable[[Self], Self]) -> Self:
+        return self.of_knots({knot.origin.relative_density: change(knot) for knot in self.knots})
+
+    def blends_with(self, other: Any) -> bool:
+        """Whether the two can be knots of one model."""
+        return False
 
     @property
     @abstractmethod

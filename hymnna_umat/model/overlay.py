@@ -8,7 +8,7 @@ import numpy as np
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Form, Model
 from hymnna_umat.model.state import Block, StateLayout, axes_block, leading_blocks
-from hymnna_umat.tensors import Array, Group, Space, mandel_stiffness
+from hymnna_umat.tensors import Array, Group, Space, mandel_stiffness, voigt_stiffness
 
 MAX_UNITS, MAX_DIRECTIONS, MAX_MODES = 512, 6, 48
 
@@ -96,8 +96,20 @@ class OverlayForm(Form):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class OverlayModel(Model):
     has_potential = True
+    GRADED = (*Model.GRADED, "units")
 
     units: Units
+
+    @classmethod
+    def between(cls, below: Any, above: Any, share: float) -> dict[str, Any]:
+        own = super().between(below, above, share)
+        gain = own["units"].strain_gain.reshape(-1, below.space.size)
+        return own | {"stiffness": voigt_stiffness(below.form.symmetry.averaged(gain.T @ gain))}
+
+    def blends_with(self, other: Any) -> bool:
+        return self.units.shape == other.units.shape and np.array_equal(
+            self.units.mode_gain, other.units.mode_gain
+        )
 
     @property
     def state(self) -> StateLayout:

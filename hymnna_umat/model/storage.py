@@ -2,7 +2,7 @@
 
 import json
 import re
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -23,8 +23,8 @@ from hymnna_umat.tensors import PLANE, SOLID, Array, Space, Symmetry, space_of
 from hymnna_umat.text import read_text
 
 FORMAT = "hymnna-model"
-VERSION = 1
-MAX_BYTES = 64 << 20
+VERSION, GRADED_VERSION = 1, 2  # an older release must not take a graded model for its middle knot
+MAX_BYTES, _MAX_KNOTS = 64 << 20, 64
 MODELS: dict[str, type[Model]] = {
     "paper": SurfaceModel,
     "scaled": SurfaceModel,
@@ -35,8 +35,41 @@ MODELS: dict[str, type[Model]] = {
 
 def save_model(model: Model, path: PathLike) -> Path:
     """Write the model as JSON. Every number reads back exactly."""
+    document = _document(model)
+    if model.grading:
+        shared, knots = document | {"origin": None}, map(_document, model.knots)
+        document |= {
+            "version": GRADED_VERSION,
+            "grading": [
+                {"relative_density": density, **_differences(knot | {"origin": None}, shared)}
+                for density, knot in zip(model.grading.densities, knots, strict=True)
+            ],
+        }
+    text = json.dumps(document, indent=1, allow_nan=False, default=lambda array: array.tolist())
+    one_row_a_line = re.sub(
+        r"\[\n[-+\d\s.,e]+\]", lambda row: "[" + " ".join(row[0][1:-1].split()) + "]", text
+    )
+    return write_atomically(path, one_row_a_line + "\n")
+
+
+def _differences(own: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in own.items():
+        if isinstance(value, dict):
+            found |= {key: inner} if (inner := _differences(value, shared[key])) else {}
+        elif not np.array_equal(value, shared[key]):
+            found[key] = value
+    return found
+
+
+def _merged(shared: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    both = (key for key in own if isinstance(own[key], dict) and isinstance(shared.get(key), dict))
+    return shared | own | {key: shared[key] | own[key] for key in both}
+
+
+def _document(model: Model) -> dict[str, Any]:
     form, own = model.form, model.document()
-    document = {
+    return {
         "format": FORMAT,
         "version": VERSION,
         "verdict": asdict(model.verdict),
@@ -65,11 +98,6 @@ def save_model(model: Model, path: PathLike) -> Path:
             for e in model.errors
         ],
     }
-    text = json.dumps(document, indent=1, allow_nan=False, default=lambda array: array.tolist())
-    one_row_a_line = re.sub(
-        r"\[\n[-+\d\s.,e]+\]", lambda row: "[" + " ".join(row[0][1:-1].split()) + "]", text
-    )
-    return write_atomically(path, one_row_a_line + "\n")
 
 
 def load_model(name: PathLike) -> Model:
@@ -87,8 +115,29 @@ def load_model(name: PathLike) -> Model:
 
     if not isinstance(root.value, dict) or root.value.get("format") != FORMAT:
         raise InputError(path, "is not a model file; `hymnna train` writes those")
-    if root["version"].of(int) != VERSION:
-        raise root["version"].error(f"this release reads version {VERSION}; upgrade hymnna-umat")
+    if (version := root["version"].of(int)) not in (VERSION, GRADED_VERSION):
+        raise root["version"].error(f"this release reads up to version {GRADED_VERSION}; upgrade hymnna-umat")
+    model = _plain_model(root)
+    return _graded(model, root) if version == GRADED_VERSION else model
+
+
+def _graded(shared: Model, root: Entry) -> Model:
+    """A knot holds only what differs from the rest of the file."""
+    knots: dict[float, Model] = {}
+    if not 3 <= len(entries := root["grading"].items()) <= _MAX_KNOTS:
+        raise root["grading"].error(f"must have 3 to {_MAX_KNOTS} knots")
+    for entry in entries:
+        if not max(knots, default=0) < (density := float(entry["relative_density"].array())) <= 1:
+            raise entry["relative_density"].error("must rise from knot to knot, and be at most 1")
+        knot = _plain_model(Entry(_merged(root.value, entry.value), entry.path, entry.place))
+        kinds = ((m.form.name, m.form.symmetry, m.plane, m.tested_domain is None) for m in (knot, shared))
+        if len(set(kinds)) > 1 or not shared.blends_with(knot):
+            raise entry.error("must have the form, the symmetry, the sizes and the modes of the model")
+        knots[density] = replace(shared, **{name: getattr(knot, name) for name in shared.GRADED})
+    return shared.of_knots(knots)
+
+
+def _plain_model(root: Entry) -> Model:
     kind, stiffness = MODELS[root["form"].among(*MODELS)], _stiffness(root["stiffness"])
     space, bulk, provenance = space_of(stiffness), root["bulk"], root["provenance"]
     return kind.read(
@@ -146,7 +195,7 @@ def _origin(entry: Entry) -> Origin:
 def _path_error(entry: Entry) -> PathError:
     kind = entry["kind"].of(str) if entry.has("kind") else ""
     known = entry["name"].of(str), float(entry["error"].array()), entry["held_out"].of(bool), kind
-    return PathError(*known, _optional_size(entry, "energy"), _optional_size(entry, "exact"))
+    return PathError(*known, *(_optional_size(entry, key) for key in ("energy", "exact", "density")))
 
 
 def _optional_size(entry: Entry, key: str) -> float | None:

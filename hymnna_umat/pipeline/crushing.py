@@ -27,11 +27,11 @@ _WORSE = 0.015  # what another solid may add to their mean error
 def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
     assert isinstance(model, CrushModel)
     crusher = Crusher(case)
-    courses = crusher.unseen_courses(int(np.clip(crusher.plan.paths // 5, *_UNSEEN)), UNSEEN_SEED)
+    count = int(np.clip(crusher.plan.paths // 5, *_UNSEEN))
     with shop.bar("Solving unseen paths") as bar:
-        unseen = crusher.table(courses, replace(shop.means, progress=bar))
+        unseen = crusher.unseen_table(count, UNSEEN_SEED, replace(shop.means, progress=bar))
     if model.yields and not case.preview:
-        model = replace(model, yield_strains=_served_yield_strains(case, shop, model, unseen))
+        model = replace(model, yield_strains=_served_yield_strains(case, shop, model))
     umat, curves = compile_umat(model), uniaxial_curves(data.paths)
     *first, last = check(umat, unseen)
     checks = (*first, *([check_curves(umat, curves, crusher.grid.prism)] if curves else []), last)
@@ -39,24 +39,22 @@ def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
     return Trial(umat, unseen, checks, cell)
 
 
-def _served_yield_strains(
-    case: Case, shop: Workshop, model: CrushModel, unseen: Table
-) -> tuple[float, float]:
+def _served_yield_strains(case: Case, shop: Workshop, model: CrushModel) -> tuple[float, float]:
     """The cell is crushed again with a weaker and a stronger solid, and the model follows with its PROPS."""
     shop.say("Finding the yield strains that the model serves.")
     umat = compile_umat(replace(model, yield_strains=(_FACTORS[0][-1], _FACTORS[1][-1])))
     modulus, strength = model.props
 
-    def error(table: Table, factor: float) -> float:
-        errors, _ = crush_errors(umat, table.paths[:_PROBES], (modulus, factor * strength))
+    def error(factor: float) -> float:
+        solids = tuple(_stronger(solid, factor) for solid in case.materials)
+        table = Crusher(replace(case, materials=solids)).unseen_table(_PROBES, UNSEEN_SEED, shop.means)
+        errors, _ = crush_errors(umat, table.paths, (modulus, factor * strength))
         return float(np.mean([own.error for own in errors]))
 
     def holds(factor: float) -> bool:
-        solids = tuple(_stronger(solid, factor) for solid in case.materials)
-        other = Crusher(replace(case, materials=solids))
-        return error(other.table(other.unseen_courses(_PROBES, UNSEEN_SEED), shop.means), factor) <= allowed
+        return error(factor) <= allowed
 
-    allowed = error(unseen, 1) + _WORSE
+    allowed = error(1) + _WORSE  # these paths are the first of the unseen ones, and the checkpoint has them
     ends = [
         [same, *takewhile(holds, factors)][-1] for same, factors in zip(SAME_SOLID, _FACTORS, strict=True)
     ]

@@ -3,9 +3,11 @@
 from dataclasses import replace
 
 from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.grading import dealt, kind_by_name
 from hymnna_umat.cell.paths.histories import tension_test, unseen_histories
 from hymnna_umat.cell.simulation import mesh_of, random_loadings
 from hymnna_umat.data.table import Loading, Table
+from hymnna_umat.densities import at_density, halfway
 from hymnna_umat.kernel.checks import check
 from hymnna_umat.kernel.checks.tension import check_tension
 from hymnna_umat.kernel.umat import compile_umat
@@ -16,9 +18,11 @@ from hymnna_umat.report.study import study_cell
 
 
 def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
-    with_tension = solved(
-        case, shop, "Solving unseen paths", [*_unseen_loadings(case, data), tension_test(case)]
-    )
+    loadings = [*_unseen_loadings(case, data), tension_test(case)]
+    if case.knots:  # at densities that training has not seen
+        hands = dealt(loadings, halfway(case.knots), kind_by_name)
+        loadings = [loading for density, own in hands.items() for loading in at_density(own, density)]
+    with_tension = solved(case, shop, "Solving unseen paths", loadings)
     tension = next((path for path in with_tension.paths if path.name == "tension"), None)
     unseen = replace(with_tension, paths=tuple(path for path in with_tension.paths if path is not tension))
     umat, study = compile_umat(model), None
@@ -27,13 +31,14 @@ def try_model(case: Case, shop: Workshop, data: Table, model: Model) -> Trial:
             case, data, lambda loadings: solved(case, shop, "Solving the paper's study", loadings)
         )
     *first, last = check(umat, unseen)
-    checks = (*first, *([check_tension(umat, tension)] if tension else []), last)
+    checks = (*first, *([check_tension(umat.at(tension.density), tension)] if tension else []), last)
     return Trial(umat, unseen, checks, CellEvidence(mesh_of(case), tension, study))
 
 
 def _unseen_loadings(case: Case, data: Table) -> list[Loading]:
-    assert data.stiffness is not None
+    stiffness = data.stiffnesses[case.knots[len(case.knots) // 2]] if case.knots else data.stiffness
+    assert stiffness is not None
     if case.damage:
         return random_loadings(case, 12 if case.preview else 24, UNSEEN_SEED, 100, min(15, case.reach))
     each = (5 if case.preview else 12) * (1 if case.histories else 2)
-    return unseen_histories(case, data.stiffness, each, UNSEEN_SEED)
+    return unseen_histories(case, stiffness, each, UNSEEN_SEED)

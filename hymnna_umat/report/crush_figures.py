@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -17,6 +18,8 @@ Pair = tuple[CrushCurve | None, CrushCurve]  # the cell's, and the model's
 
 def crush_curves(umat: Umat, cell: Sequence[CrushCurve], prism: bool) -> list[Pair]:
     """Without the cell's curves, or if the model cannot follow them, that of the one-element test."""
+    if umat.model.grading:
+        return _across_densities(umat, cell, prism)
     pairs: list[Pair] = []
     for curve in cell:
         with suppress(HymnnaError):
@@ -27,11 +30,25 @@ def crush_curves(umat: Umat, cell: Sequence[CrushCurve], prism: bool) -> list[Pa
     ]
 
 
+def _across_densities(umat: Umat, cell: Sequence[CrushCurve], prism: bool) -> list[Pair]:
+    """Along direction 1, at both ends of the range and in its middle."""
+    grading, pairs = umat.model.grading, []
+    assert grading
+    for density in (grading.densities[0], grading.middle, grading.densities[-1]):
+        own = [curve for curve in cell if curve.density == density][:1]
+        pairs += [(a, replace(b, density=density)) for a, b in crush_curves(umat.at(density), own, prism)]
+    return pairs
+
+
+def name_of(curve: CrushCurve) -> str:
+    return f"{curve.label} at {curve.density:g}" if curve.density else curve.label
+
+
 def curves_figure(pairs: Sequence[Pair]) -> Figure:
     figure, (ax,) = panels(1, 5.2, 3.2)
     for colour, (cell, model) in zip(COLOURS, pairs, strict=False):
         ax.plot(
-            np.append(0, model.strain), np.append(0, model.stress), color=colour, lw=1.4, label=model.label
+            np.append(0, model.strain), np.append(0, model.stress), color=colour, lw=1.4, label=name_of(model)
         )
         if cell:
             ax.plot(cell.strain, cell.stress, "o", ms=3, mew=0.7, mfc="none", color=colour)

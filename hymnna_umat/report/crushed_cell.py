@@ -32,7 +32,7 @@ def film_of(case: Case, table: Table) -> Film | None:
     path = table.paths[0]
     if not isinstance(path, Crushed) or path.fluctuation is None:
         return None
-    crusher = Crusher(case)
+    crusher = Crusher(case).at(path.density) if case.knots and path.density else Crusher(case)
     return Film(crusher.grid.tiled(crusher.plan.cells), path)
 
 
@@ -56,13 +56,18 @@ def uniaxial_curves(paths: Sequence[LoadPath]) -> list[CrushCurve]:
 
 
 def designer_table(paths: Sequence[LoadPath], relative_density: float, density: float | None) -> list[str]:
+    graded = len({path.density for path in paths}) > 1
     rows = [("Crushed along", "Peak", "Plateau", "Densification", "Energy/volume", "Energy/mass of solid")]
     for curve in uniaxial_curves(paths):
         found = Absorption.of(curve)
-        per_mass = f"{found.energy / relative_density / (density or 1):.4g}" + " / density" * (not density)
+        per_mass = (
+            f"{found.energy / (curve.density or relative_density) / (density or 1):.4g}"
+            + " / density" * (not density)
+        )
         end = f"{'' if found.densified else 'beyond '}{found.densification:.3f}"
+        label = f"{curve.label} at {curve.density:g}" if graded else curve.label
         rows.append(
-            (curve.label, f"{found.peak:.4g}", f"{found.plateau:.4g}", end, f"{found.energy:.4g}", per_mass)
+            (label, f"{found.peak:.4g}", f"{found.plateau:.4g}", end, f"{found.energy:.4g}", per_mass)
         )
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]

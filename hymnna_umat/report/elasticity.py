@@ -1,8 +1,10 @@
 """What `hymnna stiffness` prints and writes."""
 
 import json
+from collections.abc import Sequence
 from itertools import chain
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,11 +22,8 @@ def output_files(json_file: Path) -> list[Path]:
     return [json_file, *(json_file.with_name(json_file.stem + suffix) for suffix in _SUFFIXES)]
 
 
-def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
-    from hymnna_umat.pictures import save
-    from hymnna_umat.report.cell_figures import cell_figure, modulus_figure
-
-    document = {
+def document_of(found: Elasticity) -> dict[str, Any]:
+    return {
         "program": program(),
         "dimension": found.case.space.dimension,
         "plane": found.case.table_plane,
@@ -38,13 +37,22 @@ def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
         "elements": len(found.mesh.elements),
         "notes": found.notes,
     }
-    _, card, cell, modulus = output_files(json_file)
+
+
+def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
     return [
-        write_atomically(json_file, json.dumps(document, indent=1) + "\n"),
-        write_atomically(card, elastic_card(found)),
-        save(cell_figure(found.mesh), cell, 150),
-        save(modulus_figure(found.stiffness), modulus, 150),
+        write_atomically(json_file, json.dumps(document_of(found), indent=1) + "\n"),
+        write_atomically(output_files(json_file)[1], elastic_card([found])),
+        *write_pictures(found, json_file),
     ]
+
+
+def write_pictures(found: Elasticity, json_file: Path) -> list[Path]:
+    from hymnna_umat.pictures import save
+    from hymnna_umat.report.cell_figures import cell_figure, modulus_figure
+
+    *_, cell, modulus = output_files(json_file)
+    return [save(cell_figure(found.mesh), cell, 150), save(modulus_figure(found.stiffness), modulus, 150)]
 
 
 def summary(found: Elasticity) -> str:
@@ -75,26 +83,39 @@ def summary(found: Elasticity) -> str:
             "depends on the mesh, and the cell carries much more.",
             _listed(found.first_yield),
         ]
-    return "\n".join([*lines, "", elastic_card(found)])
+    return "\n".join([*lines, "", elastic_card([found])])
 
 
-def elastic_card(found: Elasticity) -> str:
-    """Abaqus lists the upper triangle of a 6 by 6 matrix column by column, in the order of its components."""
-    matrix, plane = _cleaned(_in_three_dimensions(found)), found.case.table_plane
+def elastic_card(cells: Sequence[Elasticity]) -> str:
+    """Several cells are the rows of a table, by field variable 1."""
+    plane, graded = cells[0].case.table_plane, len(cells) > 1
     lines = ["** The section needs an *ORIENTATION, whose directions are those of the cell."]
     if plane:
         lines.append(f"** For plane {plane} only. What acts out of the plane is a placeholder.")
-    if is_mechanism(found.stiffness):
+    if any(is_mechanism(cell.stiffness) for cell in cells):
         lines.append(
             "** Abaqus will refuse these constants, since the cell has no stiffness in some direction."
         )
-    if elastic_symmetry(found.stiffness) == "none":
-        kind, values = "ANISOTROPIC", list(matrix[np.tril_indices(6)])
-    else:
-        kind, values = "ORTHOTROPIC", list(chain(matrix[np.tril_indices(3)], np.diag(matrix)[3:]))
-    numbers = [real(float(f"{value:.8g}")) for value in values]
-    rows = [", ".join(numbers[first : first + 8]) for first in range(0, len(numbers), 8)]
-    return "\n".join([*lines, f"*ELASTIC, TYPE={kind}", *rows]) + "\n"
+    lines += ["** Field variable 1 is the relative density; hymnna field writes it from a map."] * graded
+    general = any(elastic_symmetry(cell.stiffness) == "none" for cell in cells)
+    lines.append(
+        f"*ELASTIC, TYPE={'ANISOTROPIC' if general else 'ORTHOTROPIC'}" + ", DEPENDENCIES=1" * graded
+    )
+    for cell in cells:
+        values = [
+            *_constants(_cleaned(_in_three_dimensions(cell)), general),
+            *[0, cell.relative_density] * graded,
+        ]
+        numbers = [real(float(f"{value:.8g}")) for value in values]
+        lines += [", ".join(numbers[first : first + 8]) for first in range(0, len(numbers), 8)]
+    return "\n".join(lines) + "\n"
+
+
+def _constants(matrix: Array, general: bool) -> list[float]:
+    """Abaqus lists the upper triangle of a 6 by 6 matrix column by column, in the order of its components."""
+    return list(
+        matrix[np.tril_indices(6)] if general else chain(matrix[np.tril_indices(3)], np.diag(matrix)[3:])
+    )
 
 
 def _in_three_dimensions(found: Elasticity) -> Array:

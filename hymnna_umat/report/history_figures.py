@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 
 from hymnna_umat.accuracy import PathError, course_of
@@ -12,6 +13,7 @@ from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.checks.tension import under_uniaxial_stress
 from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.model.model import Model
 from hymnna_umat.report.drawing import COLOURS, compare_stresses, panels, travelled
 from hymnna_umat.tensors import space_of
 
@@ -49,6 +51,19 @@ def histories_figure(
         axes[-2].set(xlabel="strain travelled", ylabel="strain", title="Worst turning path: its strain")
         compare_stresses(axes[-1], distance, path, history, "data")
         axes[-1].set(xlabel="strain travelled", title=f"and its stress: {error.error:.1%}")
+    return figure
+
+
+def grading_figure(model: Model) -> Figure:
+    """The one-element test at each knot."""
+    figure, (ax,) = panels(1, 4.6, 2.9)
+    for knot, colour in zip(
+        model.knots, colormaps["viridis"](np.linspace(0.9, 0, len(model.knots))), strict=True
+    ):
+        strain, stress = np.vstack([[0, 0], knot.uniaxial_inside[:, [0, -1]]]).T
+        ax.plot(strain, stress, color=colour, lw=1.4, label=f"{knot.origin.relative_density:g}")
+    ax.set(xlabel="E11", ylabel="S11", title="Uniaxial stress, by relative density")
+    ax.legend(frameon=False, fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
 
 

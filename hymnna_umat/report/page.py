@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from matplotlib.figure import Figure
 
 from hymnna_umat.absorption import Absorption, CrushCurve
-from hymnna_umat.accuracy import PathError, Spread, by_kind, spread_of
+from hymnna_umat.accuracy import PathError, Spread, by_band, by_kind, spread_of
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.export.notes import about_constants, assumptions
 from hymnna_umat.export.options import Material
@@ -25,8 +25,8 @@ from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.moduli import engineering_constants
 from hymnna_umat.report import figures
 from hymnna_umat.report.cell_figures import cell_figure
-from hymnna_umat.report.crush_figures import crush_curves, curves_figure
-from hymnna_umat.report.history_figures import histories_figure, loop_figure, tension_figure
+from hymnna_umat.report.crush_figures import crush_curves, curves_figure, name_of
+from hymnna_umat.report.history_figures import grading_figure, histories_figure, loop_figure, tension_figure
 
 if TYPE_CHECKING:
     from hymnna_umat.cell.explicit.film import Film
@@ -77,6 +77,7 @@ def write_report(
         held_out=held_out and Spread.of(held_out),
         trained=trained and Spread.of(trained),
         kinds=by_kind(measured or held_out),
+        bands=by_band(measured or held_out) if model.grading else {},
         unseen=cell is not None,
         pictures={name: _embedded(figure) for name, figure in found.pictures.items() if figure},
         absorption=found.absorption,
@@ -87,10 +88,12 @@ def write_report(
 
 
 def _of_small_strain(umat: Umat, data: Table | None, cell: CellEvidence | None) -> _Findings:
-    study = cell.study if cell else None
+    study, tension = (cell.study, cell.tension) if cell else (None, None)
+    middle = umat.model.grading.middle if umat.model.grading else None
     pictures = {
         "cell": cell_figure(cell.mesh) if cell else None,
-        "tension": tension_figure(umat, cell.tension if cell else None),
+        "tension": tension_figure(umat.at(tension.density if tension else middle), tension),
+        "grading": grading_figure(umat.model) if middle else None,
     }
     measured: list[PathError] = []
     if data:
@@ -99,7 +102,7 @@ def _of_small_strain(umat: Umat, data: Table | None, cell: CellEvidence | None) 
         pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
         pictures["histories"] = histories_figure(data.paths, histories, measured)
     if umat.model.has_potential:
-        pictures["loop"] = loop_figure(umat)
+        pictures["loop"] = loop_figure(umat.at(middle))
     else:
         pictures["surfaces"] = figures.surfaces_figure(umat, study)
     if study:
@@ -122,7 +125,7 @@ def _of_crushing(umat: Umat, data: Table | None, cell: CellEvidence | None) -> _
         measured, histories = crush_errors(umat, data.paths, props_for(umat, data))
         pictures["errors"] = figures.errors_figure(data.paths, histories, measured)
     figures_of = [
-        (own.label, Absorption.of(other) if other else None, Absorption.of(own)) for other, own in pairs
+        (name_of(own), Absorption.of(other) if other else None, Absorption.of(own)) for other, own in pairs
     ]
     return _Findings(pictures, measured, figures_of)
 

@@ -69,7 +69,7 @@ class Assembly:
             FiniteElements(section, problem.points, own) for section, own in pairs if problem.finite
         ]
         points = tuple(_virgin(section, own.weights.size, problem.finite) for section, own in pairs)
-        shear_modulus = max(virgin.tangent[0, -1, -1] for virgin in points)
+        shear_modulus = max(virgin.tangent[:, -1, -1].max() for virgin in points)
         self.contacts = [Contact(pair, problem.points, shear_modulus) for pair in problem.contacts]
         self.pressures = Pressures(problem)
         self.dofs = (

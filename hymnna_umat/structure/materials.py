@@ -53,7 +53,7 @@ class Material(Protocol):
 
 @dataclass(frozen=True, eq=False)
 class Elastic:
-    stiffness: Array
+    stiffness: Array  # for all points, or one for each
     swelling: Array | None = None
     state_size: int = 0
     state_names: tuple[str, ...] = ()
@@ -71,7 +71,7 @@ class Elastic:
         return whole.ravel()
 
     def update(self, start: Points, strain_increment: Array) -> Points:
-        stress = start.stress + strain_increment @ self.stiffness.T
+        stress = start.stress + (self.stiffness @ strain_increment[..., None])[..., 0]
         energy = start.energy.copy()
         energy[:, 0] += np.einsum("ni,ni->n", start.stress + stress, strain_increment) / 2
         return Points(stress, start.state, energy, np.broadcast_to(self.stiffness, start.tangent.shape))
@@ -143,6 +143,7 @@ class UserMaterial:
 
     umat: Umat
     constants: tuple[float, ...]
+    field: Array | float = 0.0  # field variable 1, for all points or for each
     swelling: None = None
 
     @property
@@ -154,7 +155,7 @@ class UserMaterial:
         return tuple(name for name, _ in self.umat.model.state.plotted)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
-        given: dict[str, Any] = {"props": self.constants, "energy": start.energy}
+        given: dict[str, Any] = {"props": self.constants, "energy": start.energy, "field": self.field}
         if self.umat.model.is_finite:  # which is called so only for its first stiffness
             rest = np.tile(np.eye(3), (len(start.stress), 1, 1))
             return self.deform(start, rest, rest)
@@ -162,7 +163,7 @@ class UserMaterial:
 
     def deform(self, start: Points, before: Array, after: Array) -> Points:
         """Under NLGEOM, from one deformation gradient to the next."""
-        given: dict[str, Any] = {"props": self.constants, "energy": start.energy}
+        given: dict[str, Any] = {"props": self.constants, "energy": start.energy, "field": self.field}
         return _points(self.umat.deform(start.stress, start.state, before, after, **given))
 
 

@@ -23,7 +23,7 @@ class Section:
     thickness: float = 1.0
     axes: Array | None = None  # (elements, points, 3, 3): those of the material, as columns
     initial_stress: Array | None = None  # (elements, components), in those axes
-    density: float = np.nan
+    density: Array | float = np.nan  # of the mass, for all points or as (elements, points)
 
 
 @dataclass(frozen=True, eq=False)

@@ -54,7 +54,9 @@ class Rates:
         own = np.einsum("pij,kpj->kpi", points.tangent, self._strain(local))
         change = self._in_space(points, own) + spin @ stress - stress @ spin
         if not from_gradient:  # whose DDSDDE holds the change of volume
-            swelling = np.einsum("kpii->kp", _EACH) if self._swelling is None else own @ self._swelling
+            swelling = (
+                np.einsum("kpii->kp", _EACH) if self._swelling is None else np.vecdot(own, self._swelling)
+            )
             change += swelling[..., None, None] * stress
         return (self._volume(points)[:, None, None] * change).reshape(9, -1, 9).transpose(1, 2, 0)
 
@@ -64,7 +66,11 @@ class Rates:
 
     def _volume(self, points: Points) -> Array:
         """In plane stress a built-in material thins as it must. A UMAT keeps its thickness."""
-        return np.linalg.det(self.after) if self._swelling is None else np.exp(points.stress @ self._swelling)
+        return (
+            np.linalg.det(self.after)
+            if self._swelling is None
+            else np.exp(np.vecdot(points.stress, self._swelling))
+        )
 
     @cached_property
     def _rate(self) -> Array:

@@ -2,10 +2,11 @@
 !> It passes what CalculiX passes: the name without its prefix, more state variables than the material has,
 !> unset energies and section points, a negative PNEWDT, and under ABAQUSNL a DROT beside co-rotated tensors.
 !> A third argument of "crush" takes the constants of an aluminium, sums the strain, and also prints the tangent.
+!> One of "graded" adds a third constant of 0, and a temperature of 0.27.
 program calculix
   use, intrinsic :: ieee_arithmetic
   implicit none
-  double precision :: stress(6), state(600), tangent(6, 6), step(6), unset(40), drot(3, 3), pnewdt, strain(6)
+  double precision :: stress(6), state(600), tangent(6, 6), step(6), unset(40), drot(3, 3), pnewdt, strain(6), props(3)
   character(len=80) :: name, rotating, kind
   integer :: status
 
@@ -13,6 +14,7 @@ program calculix
   call get_command_argument(2, rotating)
   call get_command_argument(3, kind)
   strain = 0
+  props = merge([7d4, 280d0, 0d0], [1d0, 0.061d0, 0d0], kind == "crush")
   drot = reshape([1, 0, 0, 0, 1, 0, 0, 0, 1], [3, 3])
   if (rotating == "yes") drot(:2, :2) = reshape([0.8d0, 0.6d0, -0.6d0, 0.8d0], [2, 2])
   stress = 0
@@ -23,9 +25,9 @@ program calculix
     unset = ieee_value(1d0, ieee_signaling_nan)
     pnewdt = -1
     call umat(stress, state, tangent, unset(1), unset(2), unset(3), unset(4), unset(5), unset(11), unset(17), &
-              merge(strain, unset(18:23), kind == "crush"), step, unset(24), 1d0, 0d0, 0d0, unset(26), unset(27), &
-              name, 3, 3, 6, size(state),               merge([7d4, 280d0], [1d0, 0.061d0], kind == "crush"), &
-              2, unset(28), drot, pnewdt, unset(31), drot, drot, 101, 1, 123456, 654321, [1, 1, 1, 0], 1)
+              merge(strain, unset(18:23), kind == "crush"), step, unset(24), 1d0, 0.27d0, 0d0, unset(26), unset(27), &
+              name, 3, 3, 6, size(state), props, merge(3, 2, kind == "graded"), &
+              unset(28), drot, pnewdt, unset(31), drot, drot, 101, 1, 123456, 654321, [1, 1, 1, 0], 1)
     if (kind == "crush") then
       print "(43es25.16)", pnewdt, stress, tangent
       if (pnewdt < 0) strain = strain + step

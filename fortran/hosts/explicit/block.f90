@@ -7,6 +7,7 @@ module khymnna_block
   type :: block_call
     integer :: points, ndir, nshr, nstatev, nprops
     logical :: annealing, data_check
+    integer :: first, last  !< the points to serve
   end type block_call
 
 end module khymnna_block

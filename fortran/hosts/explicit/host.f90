@@ -43,15 +43,17 @@ contains
     if (this%nprops == size(constants)) constants = real(props, wp)
     if (.not. accepts(how, site, constants)) return
     units = units_of(how, constants)
-    if (this%data_check .and. hp /= wp) call warn(single_advice)
+    if (this%data_check .and. hp /= wp .and. this%first == 1) call warn(single_advice)
 
-    stress_new = 0
-    internal_new = internal_old
-    inelastic_new = inelastic_old
-    state_new(:, state_size + 1:) = state_old(:, state_size + 1:)
-    if (site%ndi < this%ndir) strain_inc(:, 3) = 0  ! the model knows no thinning
-    do first = 0, this%points - 1, tile
-      count = min(tile, this%points - first)
+    associate (a => this%first, z => this%last)
+      stress_new(a:z, :) = 0
+      internal_new(a:z) = internal_old(a:z)
+      inelastic_new(a:z) = inelastic_old(a:z)
+      state_new(a:z, state_size + 1:) = state_old(a:z, state_size + 1:)
+      if (site%ndi < this%ndir) strain_inc(a:z, 3) = 0  ! the model knows no thinning
+    end associate
+    do first = this%first - 1, this%last - 1, tile
+      count = min(tile, this%last - first)
       do k = 1, state_size
         old(k, :count) = real(state_old(first + 1:first + count, k), wp)
       end do

@@ -47,36 +47,39 @@ contains
     if (.not. accepts(model, how, site, constants, given)) return
     ! EFFMOD. Old releases pass a scalar jinfo, so the flag counts only beside three numbers that could be Abaqus's.
     with_moduli = jinfo(5) == 1 .and. all(jinfo(2:4) >= 0 .and. jinfo(2:4) < 1000)
-    internal_new = internal_old
-    inelastic_new = inelastic_old
-    state_new(:, state_size + 1:) = state_old(:, state_size + 1:)
+    associate (a => this%first, z => this%last)
+      internal_new(a:z) = internal_old(a:z)
+      inelastic_new(a:z) = inelastic_old(a:z)
+      state_new(a:z, state_size + 1:) = state_old(a:z, state_size + 1:)
+    end associate
     if (this%data_check) then
-      call check_data()
+      call check_data(this%first, this%last)
       return
     end if
-    do first = 0, this%points - 1, npoints
-      call serve_tile(first, min(npoints, this%points - first), stopped)
+    do first = this%first - 1, this%last - 1, npoints
+      call serve_tile(first, min(npoints, this%last - first), stopped)
       if (stopped) return
     end do
 
   contains
 
     !> Abaqus sends made-up strains to find the wave speed. They get the virgin answer.
-    recursive subroutine check_data()
+    recursive subroutine check_data(a, z)
+      integer, intent(in) :: a, z
       real(wp) :: moduli(6, 6)
       integer :: i, j
 
-      if (hp /= wp) call warn(single_advice)
+      if (hp /= wp .and. a == 1) call warn(single_advice)
       moduli = virgin_moduli(model, given)
-      state_new = state_old
-      stress_new = stress_old
+      state_new(a:z, :) = state_old(a:z, :)
+      stress_new(a:z, :) = stress_old(a:z, :)
       do j = 1, site%ntens
         do i = 1, site%ntens
-          stress_new(:, slots(i)) = stress_new(:, slots(i)) &
-                                    + real(merge(1, 2, j <= 3)*moduli(i, j), hp)*strain_inc(:, slots(j))
+          stress_new(a:z, slots(i)) = stress_new(a:z, slots(i)) &
+                                      + real(merge(1, 2, j <= 3)*moduli(i, j), hp)*strain_inc(a:z, slots(j))
         end do
       end do
-      do i = 1, merge(this%points, 0, with_moduli)
+      do i = a, merge(z, 0, with_moduli)
         call tell_modulus(i, wave_modulus(moduli))
       end do
     end subroutine check_data

@@ -49,7 +49,7 @@ contains
                     "training. Crush the cell with this solid.", &
                     int(100*model%yield_strains(1) + 0.5_wp), int(100*model%yield_strains(2) + 0.5_wp))
     else if (.not. has_axes(site%nprops, props, given)) then
-      call stop_job("HyMNNA: constants 3 to 8 must be two directions that are neither zero nor parallel.", 0, 0)
+      call stop_job("HyMNNA: the last six constants must be two directions that are neither zero nor parallel.", 0, 0)
     else
       accepts = .true.
     end if

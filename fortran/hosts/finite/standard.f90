@@ -86,7 +86,7 @@ contains
         call stop_job("HyMNNA: a crush model needs finite strain. Write NLGEOM=YES on *STEP.", 0, 0)
       else if (is_oriented(dfgrd0, dfgrd1, drot, any(abs(dstran) > 0))) then
         call stop_job("HyMNNA: a crush model cannot follow a rotation under *ORIENTATION. Leave that out, and give "// &
-                      "the cell's axes as constants 3 to 8: see hymnna export --axes.", 0, 0)
+                      "the cell's axes as six more constants: see hymnna export --axes.", 0, 0)
       else if (has_initial_stress(model, given, statev(density_slot), maxval(abs(stress)))) then
         call stop_at(site, no_initial_stress)
       else

@@ -74,7 +74,9 @@ class Case:
     given_reach: float | None = None  # in yield strains, if the file sets the length of the raster's paths
     preview: bool = False
     crush: Crush | None = None
-    knots: tuple[float, ...] = ()  # if it is graded, the densities to solve. Its cell is that of the middle one
+    knots: tuple[
+        float, ...
+    ] = ()  # if it is graded, the densities to solve. Its cell is that of the middle one
 
     def at(self, density: float) -> "Case":
         """The plain case of one density."""

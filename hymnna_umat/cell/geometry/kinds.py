@@ -54,7 +54,7 @@ def coarser(geometry: Geometry) -> Geometry:
 
 
 def with_density(geometry: Geometry, density: float) -> Geometry:
-    """A built-in cell with thicker or thinner walls. Its elements are as large as before, if the walls allow."""
+    """A built-in cell with thicker or thinner walls. Its elements keep their size if they can."""
     if isinstance(geometry, SolidCell):
         size, shape_3d = geometry.element_size, geometry.shape
         if size > 1.01 * coarsest_element(shape_3d, density):

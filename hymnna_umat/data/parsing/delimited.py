@@ -30,6 +30,22 @@ def delimited_sheet(file: PathLike, text: str) -> Sheet:
     return Sheet(file, _rows(file, _lines(file, text), max(_DELIMITERS, key=merit)))
 
 
+def split_rows(file: PathLike, text: str) -> list[Row]:
+    """The filled rows of any table. The delimiter is the one that finds numbers in most of its last lines."""
+    lines = list(_lines(file, text))
+    sample = [line[:5000] for line in lines[-HEADER_SEARCH_ROWS:]]
+
+    def merit(delimiter: str) -> int:
+        rows = [cells for line in sample for _, cells in _rows(file, [line], delimiter) if len(cells) > 1]
+        return sum(map(any, (map(is_number, cells) for cells in rows)))
+
+    found = []
+    for number, cells in _rows(file, lines, max(_DELIMITERS, key=merit)):
+        cells = [cell.strip() for cell in cells]
+        found += [(number, cells[:-1] if not cells[-1] and len(cells) > 2 else cells)] if any(cells) else []
+    return found
+
+
 def _lines(file: PathLike, text: str) -> Iterator[str]:
     for number, line in enumerate(re.finditer(r".*\n|.+", text), start=1):
         if line.end() - line.start() > MAX_LINE_LENGTH:

@@ -30,7 +30,9 @@ def split_by_density(records: Records) -> list[Records]:
         return [replace(records, notes=records.notes + (note,) * varies)]
     if np.isnan(densities).all():
         return [records]
-    return [_part(records, np.flatnonzero(densities == own), own) for own in dict.fromkeys(densities.tolist())]
+    return [
+        _part(records, np.flatnonzero(densities == own), own) for own in dict.fromkeys(densities.tolist())
+    ]
 
 
 def _densities(records: Records, quantity: str) -> Array:
@@ -59,4 +61,6 @@ def _part(records: Records, rows: Array, density: float) -> Records:
     values = {name: column[rows] for name, column in records.values.items()}
     after_blank = records.after_blank[rows] | (np.diff(rows, prepend=rows[0]) > 1)
     after_blank[0] = False
-    return replace(records, lines=records.lines[rows], values=values, after_blank=after_blank, density=density)
+    return replace(
+        records, lines=records.lines[rows], values=values, after_blank=after_blank, density=density
+    )

@@ -56,7 +56,9 @@ _LIKE_A_UNIT = re.compile(
 _TRAILING_UNIT = re.compile(r"(?:[ _,/]+in[ _]+|[ _,/]+|(?=[%‰]))([^ _,]+)$")
 
 _OWN = {re.sub("_", "", name.lower()): name for name in (*layout.NUMBERS, *layout.WORDS)}
-_DENSITY = re.compile(r"(rel(ative)?(density|rho)|(density|rho)(rel(ative)?|bar|star)?|(solid|volume)fraction)")
+_DENSITY = re.compile(
+    r"(rel(ative)?(density|rho)|(density|rho)(rel(ative)?|bar|star)?|(solid|volume)fraction)"
+)
 _PATH = re.compile(r"((load)?(path|case)|test|specimen|curve|experiment|run)(id|name|no|nr|number)?")
 
 

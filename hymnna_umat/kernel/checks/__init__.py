@@ -16,7 +16,7 @@ from hymnna_umat.accuracy import (
 )
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.errors import HymnnaError, InputError
-from hymnna_umat.kernel.checks import energy, finite, rest, robustness, shape, tangent
+from hymnna_umat.kernel.checks import energy, finite, grading, rest, robustness, shape, tangent
 from hymnna_umat.kernel.checks.bench import Bench, Check, Outcome, Status
 from hymnna_umat.kernel.checks.finite.accuracy import check_paths
 from hymnna_umat.kernel.checks.finite.bench import Bench as FiniteBench
@@ -57,21 +57,40 @@ def check(umat: Umat, data: Table | None = None, *, seed: int = 0) -> tuple[Chec
         raise InputError(
             data.source, f"is at {kind} strain, which the {umat.model.form.name} form is not for"
         )
+    if umat.model.grading:
+        for path in data.paths if data else ():
+            try:
+                umat.model.grading.require(path.density, "its relative density")
+            except HymnnaError as error:
+                raise InputError(data.source if data else "", str(error), f"path {path.name!r}") from error
+        results = grading.gravest(
+            {own: _of_plain(umat.at(own), seed) for own in grading.checked_densities(umat)}
+        )
+        results += _run(grading.CHECKS, umat)
+    else:
+        results = _of_plain(umat, seed)
+    if data is not None:
+        results.append((check_paths if umat.model.is_finite else _path_error)(umat, data))
+    return tuple(results)
+
+
+def _of_plain(umat: Umat, seed: int) -> list[Check]:
     if umat.model.is_finite:
-        return (*_run(finite.CHECKS, FiniteBench(umat, seed)), *([check_paths(umat, data)] if data else []))
-    bench = Bench(umat, seed)
-    results = _run(_CHECKS, bench)
-    if not bench.yielded.state[:, 0].any():
-        results = [
-            Check(result.name, "warn", "no point yielded, so it shows nothing")
-            if result.status == "pass" and result.name not in _ELASTIC
-            else result
-            for result in results
-        ]
-    return (*results, _path_error(umat, data)) if data is not None else tuple(results)
+        return _run(finite.CHECKS, FiniteBench(umat, seed))
+    results = _run(_CHECKS, bench := Bench(umat, seed))
+    if bench.yielded.state[:, 0].any():
+        return results
+    return [
+        Check(result.name, "warn", "no point yielded, so it shows nothing")
+        if result.status == "pass" and result.name not in _ELASTIC
+        else result
+        for result in results
+    ]
 
 
-def _run(checks: Sequence[tuple[str, Callable[[Any], Outcome]]], bench: Bench | FiniteBench) -> list[Check]:
+def _run(
+    checks: Sequence[tuple[str, Callable[[Any], Outcome]]], bench: Bench | FiniteBench | Umat
+) -> list[Check]:
     results = []
     for name, run in checks:
         try:
@@ -103,12 +122,15 @@ def _path_error(umat: Umat, data: Table) -> Check:
 def follow(umat: Umat, data: Table) -> Sequence[History]:
     """The UMAT along the table's strain paths, with the table's bulk material if both name one."""
     props = (data.bulk.youngs_modulus, data.bulk.yield_stress) if data.bulk and umat.model.bulk else None
-    return drive(umat, [Loading.of_strain(path.name, path.strain) for path in data.paths], props=props)
+    return drive(umat, list(map(Loading.repeating, data.paths)), props=props)
 
 
 def measured_errors(data: Table, histories: Sequence[History]) -> list[PathError]:
     return [
-        PathError(path.name, path_error(history.stress, path.stress), True, kind_of(path))
+        PathError(
+            *(path.name, path_error(history.stress, path.stress), True, kind_of(path)),
+            density=path.density,
+        )
         for history, path in zip(histories, data.paths, strict=True)
     ]
 

@@ -1,13 +1,14 @@
 """Adam on small batches of paths, with a rate that falls to zero."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from hymnna_umat.kernel.crush_rollout import Springs, roll_out
-from hymnna_umat.learn.crush.parameters import Layout, Unknowns
+from hymnna_umat.learn.crush.family import Family
+from hymnna_umat.learn.crush.parameters import Unknowns
 from hymnna_umat.tensors import Array
 
 _BATCH = 8  # paths
@@ -22,14 +23,15 @@ THREADS = 2  # fixed, so that the result does not depend on the machine
 
 @dataclass(eq=False)
 class Descent:
-    layout: Layout
+    family: Family
     springs: Springs
+    densities: Sequence[float | None]  # of each path, or None for a plain model
     passes: int
     seed: int
     x: Unknowns = field(init=False)
 
     def __post_init__(self) -> None:
-        self.x = self.layout.start(np.random.default_rng(self.seed))
+        self.x = self.family.start(np.random.default_rng(self.seed))
         self._moments = np.zeros((2, len(self._flat(self.x))))
         self._counts = np.array([0.0, 1e30])  # steps, and the usual size of the gradient
 
@@ -63,14 +65,27 @@ class Descent:
         springs.rows[:, 2] = rows * np.repeat(paths, sizes)
 
     def _gradient(self, batch: Array, pool: Executor) -> Array:
-        weights, group = self.layout.weights(self.x), self.layout.size.group
+        groups: dict[float | None, list[int]] = {}
+        for path in batch:
+            groups.setdefault(self.densities[path], []).append(path)
+        built, group = {own: self.family.build(self.x, own) for own in groups}, self.family.layout.size.group
 
-        def part(chosen: Array) -> dict[str, Array]:
-            return roll_out(weights, group, self.springs, chosen, _TOLERANCE, with_gradient=True)
+        def part(density: float | None, chosen: Array) -> dict[str, Array]:
+            return roll_out(built[density][0], group, self.springs, chosen, _TOLERANCE, with_gradient=True)
 
-        parts = list(pool.map(part, np.array_split(batch, min(THREADS, len(batch)))))
-        by = {name: np.sum([own[name] for own in parts], axis=0) / len(batch) for name in parts[0]}
-        return self._flat(self.layout.gradient(self.x, weights, by))
+        pieces = -(-THREADS // len(groups))
+        running = {
+            density: [
+                pool.submit(part, density, own) for own in np.array_split(paths, min(pieces, len(paths)))
+            ]
+            for density, paths in groups.items()
+        }
+        gradients = []
+        for density, futures in running.items():
+            parts = [future.result() for future in futures]
+            by = {name: np.sum([own[name] for own in parts], axis=0) / len(batch) for name in parts[0]}
+            gradients.append(self._flat(built[density][1](by)))
+        return np.sum(gradients, axis=0)
 
     def _step(self, gradient: Array, rate: float) -> None:
         """A row near a snap has a huge gradient, which says little. So the gradient is cut to size."""
@@ -85,7 +100,7 @@ class Descent:
         rates = np.array([[0.1], [0.01]])
         self._moments = self._moments + rates * ([gradient, gradient**2] - self._moments)
         mean, square = self._moments / (1 - (1 - rates) ** (steps + 1))
-        self.x = self.layout.admissible(self._shaped(x - rate * mean / (np.sqrt(square) + 1e-12)))
+        self.x = self.family.admissible(self._shaped(x - rate * mean / (np.sqrt(square) + 1e-12)))
 
     def _flat(self, x: Unknowns) -> Array:
         return np.concatenate([x[name].ravel() for name in self.x])

@@ -10,14 +10,15 @@ from hymnna_umat.accuracy import kind_of
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.crush_rollout import Springs, roll_out
-from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.crush import evidence
 from hymnna_umat.learn.crush.descent import THREADS, Descent
+from hymnna_umat.learn.crush.family import Family
 from hymnna_umat.learn.crush.foam import fit_foam
-from hymnna_umat.learn.crush.parameters import Layout
-from hymnna_umat.learn.crush.validation import crushed_and_unloaded, errors_and_modulus
+from hymnna_umat.learn.crush.parameters import Layout, Unknowns
+from hymnna_umat.learn.crush.validation import validated
 from hymnna_umat.learn.domain import box, extent_of
+from hymnna_umat.learn.grading import identify_graded, knots_of, paths_near, scales_of
 from hymnna_umat.learn.identification.elasticity import (
     Elasticity,
     describe_stiffness,
@@ -53,7 +54,7 @@ _PILOT_PATHS = 80
 _FITS = 0.1  # the error of a pilot that needs no rival
 _CHANCE = 1.25  # by so much, one pilot's error may exceed another's
 _UNIAXIAL = 1 / 7  # the weight of a cell's uniaxial paths, over that of the others
-_ROUGHER = 4 / 3  # times the neurons, for a cell that softens
+_ROUGHER = 4 / 3  # times the neurons, for a cell that softens or is graded
 # Neurons, and units with their images.
 _SIZES: dict[Group, tuple[int, int]] = {"cubic": (18, 72), "orthotropic": (24, 32), "none": (24, 16)}
 _ELASTIC_SIZES: dict[Group, tuple[int, int]] = {"cubic": (36, 144), "orthotropic": (60, 40), "none": (96, 18)}
@@ -66,6 +67,11 @@ class CrushTrainer:
         self.stiffness_known, self.elastic, self.softens = False, False, False  # until `identify` has run
 
     def identify(self, table: Table) -> Identified:
+        if table.is_graded:
+            return identify_graded(table, self._identify, evidence.first_stiffness)
+        return self._identify(table)
+
+    def _identify(self, table: Table) -> Identified:
         findings = list(table.notes)
         require_group(self.choices.symmetry, SOLID)
         paths = loaded_paths(table, findings)
@@ -103,46 +109,60 @@ class CrushTrainer:
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         assert data.symmetry and data.stiffness is not None
         group, choices = data.symmetry.group, self.choices
-        layout, passes = self._layout(training, data.stiffness, group), _QUICK if choices.quick else _PASSES
+        layout = self._layout(training, data.stiffness, group, data.is_graded)
+        family, passes = (
+            Family(layout, scales_of(data, layout.strength)),
+            _QUICK if choices.quick else _PASSES,
+        )
         fits = [
-            self._descend(f"start{n}", layout, _weighted(training), passes, choices.seed + n, self.progress)
+            self._descend(f"start{n}", family, _weighted(training), passes, choices.seed + n, self.progress)
             for n in range(choices.restarts or 1)
         ]
-        weights = min(fits, key=lambda fit: fit[1])[0]
-        stiffness = data.stiffness
+        x = min(fits, key=lambda fit: fit[1])[0]
+        model = CrushModel.of_knots(
+            {own: self._model(data, own, family.build(x, own)[0]) for own in knots_of(data)}
+        )
+        if not self.stiffness_known:
+            self.progress(describe_stiffness(model.stiffness, model.stiffness, "learned"))
+        self.progress(f"The model: {model.description}.")
+        if self.elastic or data.is_graded:
+            return model
+        foam = fit_foam(training, held_out, model.stiffness, choices.quick)
+        errors = "{:.0%} off in the median and {:.0%} at worst".format(*foam.errors[0])
+        self.progress(f"The best crushable foam of Abaqus is {errors}.")
+        return replace(model, foam=foam)
+
+    def _model(self, data: Table, density: float | None, weights: CrushWeights) -> CrushModel:
+        stiffness = data.stiffness if density is None else data.stiffnesses[density]
+        assert data.symmetry and stiffness is not None
+        group, paths = data.symmetry.group, paths_near(data, density)
         if not self.stiffness_known:
             stiffness = symmetrised(voigt_stiffness(virgin_stiffness(weights, group)), data.symmetry)
-            self.progress(describe_stiffness(stiffness, stiffness, "learned"))
-        foam = None if self.elastic else fit_foam(training, held_out, stiffness, choices.quick)
-        model = CrushModel(
-            form=form_of(data.paths, data.symmetry),
+        edge = Edge.of(paths, group)
+        return CrushModel(
+            form=form_of(paths, data.symmetry),
             plane="solid",
             stiffness=stiffness,
             out_of_plane=np.zeros(3),
             bulk=data.bulk,
             origin=data.origin,
             weights=weights,
-            edge=Edge.of(data.paths, group),
-            typical_stress=float(np.median(stress_norm(np.vstack([path.stress for path in data.paths])))),
-            foam=foam,
+            edge=edge if density is None else edge.no_denser_than(data.paths, density),
+            typical_stress=float(np.median(stress_norm(np.vstack([path.stress for path in paths])))),
         )
-        self.progress(f"The model: {model.description}.")
-        if foam:
-            errors = "{:.0%} off in the median and {:.0%} at worst".format(*foam.errors[0])
-            self.progress(f"The best crushable foam of Abaqus is {errors}.")
-        return model
 
     def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         assert isinstance(model, CrushModel)
-        umat = compile_umat(model)
-        errors, modulus = errors_and_modulus(umat, training, held_out)
-        return replace(model, errors=errors, crushed_modulus=modulus, uniaxial=crushed_and_unloaded(umat))
+        return validated(model, training, held_out)
 
-    def _layout(self, paths: Sequence[LoadPath], stiffness: Array, group: Group) -> Layout:
+    def _layout(
+        self, paths: Sequence[LoadPath], stiffness: Array, group: Group, graded: bool = False
+    ) -> Layout:
         """Neurons, units and modes are rounded up to what the Fortran and the symmetry take."""
         choices, images = self.choices, len(SOLID.mirrors(group))
         neurons, units = (_ELASTIC_SIZES if self.elastic else _SIZES)[group]
-        neurons = choices.neurons or round(neurons * (_ROUGHER if self.softens and not self.elastic else 1))
+        rough = graded or (self.softens and not self.elastic)
+        neurons = choices.neurons or round(neurons * (_ROUGHER if rough else 1))
         if neurons > MAX_NEURONS:
             raise HymnnaError(f"{neurons} neurons: the limit of the crush form is {MAX_NEURONS}")
         modes = len(variable_maps(SOLID, group, choices.modes or 0)[0]) - 6
@@ -157,9 +177,9 @@ class CrushTrainer:
         return Layout(size, stiffness, self.stiffness_known, float(strength), reach)
 
     def _descend(
-        self, name: str, layout: Layout, paths: Sequence[LoadPath], passes: int, seed: int, progress: Progress
-    ) -> tuple[CrushWeights, float]:
-        descent = Descent(layout, Springs.of(paths), passes, seed)
+        self, name: str, family: Family, paths: Sequence[LoadPath], passes: int, seed: int, progress: Progress
+    ) -> tuple[Unknowns, float]:
+        descent = Descent(family, Springs.of(paths), list(map(family.key, paths)), passes, seed)
         with self.milestones.threads(THREADS) as pool:
             for stage in range(_STAGES):
                 part = range(stage * passes // _STAGES, (stage + 1) * passes // _STAGES)
@@ -168,7 +188,7 @@ class CrushTrainer:
                 error = np.median(descent.springs.errors)
                 if stage % 2:
                     progress(f"Pass {part.stop} of {passes}: the median error is {error:.1%}.")
-        return layout.weights(descent.x), float(descent.springs.errors.mean())
+        return descent.x, float(descent.springs.errors.mean())
 
     def _pilot_error(self, paths: Sequence[LoadPath], stiffness: Array, group: Group) -> float:
         """Of a short training, on the quarter of its paths that it leaves out."""
@@ -176,8 +196,8 @@ class CrushTrainer:
         few = [paths[index] for index in np.random.default_rng(0).permutation(len(paths))[:_PILOT_PATHS]]
         training, tested = [path for n, path in enumerate(few) if n % 4], Springs.of(few[::4])
         layout = self._layout(training, stiffness, group)
-        weights, _ = self._descend(f"pilot-{group}", layout, training, _PILOT, 0, lambda message: None)
-        roll_out(weights, group, tested)
+        x, _ = self._descend(f"pilot-{group}", Family(layout), training, _PILOT, 0, lambda message: None)
+        roll_out(layout.weights(x), group, tested)
         return float(np.median(tested.errors))
 
     @staticmethod

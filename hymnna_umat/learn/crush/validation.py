@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from hymnna_umat.accuracy import PathError
 from hymnna_umat.data.table import FiniteLoading, LoadPath
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.checks.finite.accuracy import crush_errors
 from hymnna_umat.kernel.driver import drive
-from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.kernel.history import History
+from hymnna_umat.kernel.umat import Umat, compile_umat
 from hymnna_umat.kinematics import cauchy_stress
 from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.crush_domain import faces
@@ -21,18 +21,36 @@ from hymnna_umat.tensors import Array, mandel_strain
 _CRUSHING, _UNLOADING = 100, 10  # rows
 
 
-def errors_and_modulus(
-    umat: Umat, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
-) -> tuple[tuple[PathError, ...], float]:
-    """The second is the density at rest times the largest squared wave speed at the end of any path."""
-    errors, histories = crush_errors(umat, [*training, *held_out])
+def validated(model: CrushModel, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> CrushModel:
+    umat, paths = compile_umat(model), [*training, *held_out]
+    errors, histories = crush_errors(umat, paths)
+    marked = tuple(
+        replace(error, held_out=n >= len(training), density=error.density if model.grading else None)
+        for n, error in enumerate(errors)
+    )
+
+    def of_knot(knot: CrushModel) -> CrushModel:
+        own, near = umat.at(density := knot.origin.relative_density), histories
+        if model.grading:
+            distances = np.abs(np.array([path.density for path in paths]) - density)
+            near = [
+                histories[n]
+                for n in np.argsort(distances, kind="stable")[: len(paths) // len(model.knots) + 1]
+            ]
+        modulus = _crushed_modulus(own, near)
+        return replace(knot, errors=marked, crushed_modulus=modulus, uniaxial=crushed_and_unloaded(own))
+
+    return model.with_each_knot(of_knot)
+
+
+def _crushed_modulus(umat: Umat, histories: Sequence[History]) -> float:
+    """The density at rest times the largest squared wave speed at the end of any path."""
     state = np.array([history.state[-1] for history in histories])
     gradient = np.array([history.gradient[-1] for history in histories if history.gradient is not None])
     tangents = umat.deform(np.zeros((len(state), 6)), state, gradient, gradient, perturbation=True).tangent
     tangents = (tangents + tangents.mT) / 2 * np.linalg.det(gradient)[:, None, None]
     stiffest = tangents[np.argsort(np.linalg.norm(tangents, axis=(1, 2)))[-10:]]
-    modulus = max(map(largest_wave_modulus, [umat.model.stiffness, *stiffest]))
-    return tuple(replace(error, held_out=n >= len(training)) for n, error in enumerate(errors)), modulus
+    return max(map(largest_wave_modulus, [umat.model.stiffness, *stiffest]))
 
 
 def crushed_and_unloaded(umat: Umat) -> Array:

@@ -12,6 +12,7 @@ from hymnna_umat.accuracy import kind_of
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.overlay.bfgs import Objective
+from hymnna_umat.learn.overlay.family import Family
 from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.model.overlay import Units
 from hymnna_umat.tensors import Array, mandel_strain, mandel_stress
@@ -77,37 +78,53 @@ def _corners(points: Array) -> Array:
 class Misfit:
     """Of some paths. The threads of `pool` share them."""
 
-    def __init__(self, paths: Sequence[LoadPath], network: Network, pool: Executor) -> None:
+    def __init__(self, paths: Sequence[LoadPath], family: Family, pool: Executor) -> None:
         # A kind of path counts as the root of its number, so that a numerous kind does not drown the others.
         _, kinds, counts = np.unique(list(map(kind_of, paths)), return_inverse=True, return_counts=True)
-        weights = counts[kinds] ** -0.5 / np.sqrt(counts).sum()
-        parts = [slice(first, None, _BATCHES) for first in range(min(_BATCHES, len(paths)))]
-        self._batches = [_Batch.of(paths[part], weights[part], network) for part in parts]
-        self._pool = pool
+        weights, keys = counts[kinds] ** -0.5 / np.sqrt(counts).sum(), list(map(family.key, paths))
+        self._pool, self._batches, self._densities = pool, [], []
+        for density in (distinct := dict.fromkeys(keys)):
+            own, count = np.flatnonzero(np.array(keys) == density), -(-_BATCHES // len(distinct))
+            for part in (own[first::count] for first in range(min(count, len(own)))):
+                self._batches.append(_Batch.of([paths[n] for n in part], weights[part], family.at(density)))
+                self._densities.append(density)
 
-    def objective(self, network: Network, power: float) -> Objective:
+    def objective(self, family: Family, power: float) -> Objective:
         """The logarithm of a power mean of the errors, each over its path's peak stress."""
         weights = [batch.share / batch.peak**power for batch in self._batches]
 
         def evaluate(x: Array) -> tuple[float, Array]:
             try:
-                units, chain = network.build(x)
+                built = {density: family.build(x, density) for density in dict.fromkeys(self._densities)}
             except np.linalg.LinAlgError:  # a trial step has made two columns of the gains alike
                 return np.inf, x
 
-            def of_batch(batch: _Batch, weight: Array) -> tuple[float, Units]:
-                rollout = roll_out(units, batch.steps, weight, power)
+            def of_batch(batch: _Batch, weight: Array, density: float | None) -> tuple[float, Units]:
+                rollout = roll_out(built[density][0], batch.steps, weight, power)
                 errors = np.linalg.norm(rollout.stress - batch.steps.targets, axis=1)
                 return weight @ errors**power, rollout.gradient
 
-            totals, gradients = zip(*self._pool.map(of_batch, self._batches, weights), strict=True)
+            totals, parts = zip(
+                *self._pool.map(of_batch, self._batches, weights, self._densities), strict=True
+            )
             total = sum(totals) + 1e-12**power
-            summed: dict[str, Any] = {
-                f.name: sum(getattr(g, f.name) for g in gradients) for f in fields(Units)
-            }
-            return np.log(total) / power, chain(Units(**summed)) / (power * total)
+            gradient = sum(
+                chain(
+                    _sum([part for part, own in zip(parts, self._densities, strict=True) if own == density])
+                )
+                for density, (_, chain) in built.items()
+            )
+            return np.log(total) / power, np.divide(gradient, power * total)
 
         return evaluate
 
-    def largest_growth(self, units: Units) -> Array:
-        return np.max([roll_out(units, batch.steps).growth for batch in self._batches], axis=0)
+    def largest_growth(self, family: Family, x: Array) -> Array:
+        """Of each unit's radius, as a share of it."""
+        built = (family.build(x, density)[0] for density in self._densities)
+        pairs = zip(built, self._batches, strict=True)
+        return np.max([roll_out(units, batch.steps).growth / units.radius for units, batch in pairs], axis=0)
+
+
+def _sum(gradients: Sequence[Units]) -> Units:
+    summed: dict[str, Any] = {f.name: sum(getattr(own, f.name) for own in gradients) for f in fields(Units)}
+    return Units(**summed)

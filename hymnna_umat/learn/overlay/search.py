@@ -9,8 +9,8 @@ import numpy as np
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.kernel.overlay_rollout import overlay_kernel
 from hymnna_umat.learn.overlay.bfgs import Descent, Objective
+from hymnna_umat.learn.overlay.family import Family
 from hymnna_umat.learn.overlay.misfit import Misfit
-from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.learn.trainer import Progress
 from hymnna_umat.model.overlay import Units
 from hymnna_umat.tensors import Array
@@ -32,7 +32,8 @@ class Budget:
 
 
 def search(
-    network: Network,
+    family: Family,
+    knots: Sequence[float | None],
     paths: Sequence[LoadPath],
     budget: Budget,
     power: float,
@@ -40,41 +41,42 @@ def search(
     pool: Executor,
     stage: Stage,
     progress: Progress,
-) -> Units:
+) -> dict[float | None, Units]:
     def run(name: str, descent: Descent, objective: Objective, evaluations: int) -> Descent:
         descent.state = stage(name, lambda: descent.run(objective, evaluations).state)
         return descent
 
-    misfit, descents = Misfit(sample(paths, budget.paths), network, pool), []
-    objective, plain = misfit.objective(network, power), replace(network, hardens=False)
-    variants = (network, plain) if budget.last else (network,)
-    list(pool.map(lambda variant: overlay_kernel(variant.shape), variants))  # compiled side by side
+    misfit, descents = Misfit(sample(paths, budget.paths), family, pool), []
+    objective, plain = misfit.objective(family, power), family.without_hardening()
+    variants = (family, plain) if budget.last else (family,)
+    list(pool.map(lambda variant: overlay_kernel(variant.network.shape), variants))  # compiled side by side
     for start in range(budget.starts):
-        x = network.random_start(np.random.default_rng([seed, start]))
+        x = family.random_start(np.random.default_rng([seed, start]))
         descents.append(run(f"start{start}", Descent(x), objective, budget.first))
         progress(f"Start {start + 1} of {budget.starts}: {_mean_error(descents[-1])}.")
     best = min(descents, key=lambda descent: descent.value)
     if not budget.last:
-        return network.build(best.x)[0]
+        return family.knots(best.x, knots)
 
-    rival = Descent(plain.pack(network.unpack(best.x)))
+    rival = Descent(plain.taken_from(family, best.x))
     run("plain", rival, misfit.objective(plain, power), budget.first // 3)
     if rival.value < best.value + _HARDENING_PAYS:
-        network, best = plain, rival
-    progress(f"The network's units {'harden' if network.hardens else 'need no hardening'}.")
+        family, best = plain, rival
+    progress(f"The network's units {'harden' if family.network.hardens else 'need no hardening'}.")
 
     # The last third weighs the worst rows more, since a model is judged by them.
-    misfit = Misfit(paths, network, pool)
+    misfit = Misfit(paths, family, pool)
     for third, exponent in enumerate((power, power, power + 1), start=1):
-        run(f"last{third}", best, misfit.objective(network, exponent), budget.last // 3)
+        run(f"last{third}", best, misfit.objective(family, exponent), budget.last // 3)
         progress(f"Fitting all paths, stage {third} of 3: {_mean_error(best)}.")
-    units = network.build(best.x)[0]
-    if units.room is None:
-        return units
     # Beyond what the data have shown, the units are ideally plastic.
-    return replace(
-        units, room=np.minimum(units.room, _MARGIN * misfit.largest_growth(units) + 1e-9 * units.radius)
-    )
+    shown = _MARGIN * misfit.largest_growth(family, best.x) + 1e-9
+    return {
+        density: units
+        if units.room is None
+        else replace(units, room=np.minimum(units.room, shown * units.radius))
+        for density, units in family.knots(best.x, knots).items()
+    }
 
 
 def sample(paths: Sequence[LoadPath], count: int) -> list[LoadPath]:

@@ -12,6 +12,7 @@ from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.choices import Choices
+from hymnna_umat.learn.grading import identify_graded, knots_of, paths_near, scales_of
 from hymnna_umat.learn.identification.elasticity import (
     describe_stiffness,
     doubts_about,
@@ -26,6 +27,7 @@ from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.cleaning import first_stiffness, loaded_paths, without_noise
 from hymnna_umat.learn.overlay.directions import SPARSE, require_directions
 from hymnna_umat.learn.overlay.domain import form_of, safe_radius
+from hymnna_umat.learn.overlay.family import Family
 from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
 from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.learn.overlay.search import Budget, sample, search
@@ -59,6 +61,13 @@ class OverlayTrainer:
         self.stiffness_known, self.noisy = False, False  # until `identify` has run
 
     def identify(self, table: Table) -> Identified:
+        return (
+            identify_graded(table, self._identify, first_stiffness)
+            if table.is_graded
+            else self._identify(table)
+        )
+
+    def _identify(self, table: Table) -> Identified:
         choices, findings = self.choices, list(table.notes)
         require_group(choices.symmetry, table.space)
         paths = loaded_paths(table, findings)
@@ -108,25 +117,33 @@ class OverlayTrainer:
         budget = _QUICK if choices.quick else _FULL[data.space.size]
         budget = replace(budget, starts=choices.restarts or budget.starts)
         network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
-        units = self._search(network, training, budget, self.progress)
+        family = Family(network, scales_of(data, network.strength))
+        found = self._search(family, knots_of(data), training, budget, self.progress)
+        model = OverlayModel.of_knots(
+            {density: self._model(data, density, units) for density, units in found.items()}
+        )
+        if not self.stiffness_known:
+            self.progress(describe_stiffness(model.stiffness, model.stiffness, "learned"))
+        self.progress(f"The model: {model.description}.")
+        return model
 
-        stiffness = data.stiffness
+    def _model(self, data: Table, density: float | None, units: Units) -> OverlayModel:
+        stiffness = data.stiffness if density is None else data.stiffnesses[density]
+        assert data.symmetry and stiffness is not None
         if not self.stiffness_known:
             gain = units.strain_gain.reshape(-1, data.space.size)
             stiffness = symmetrised(voigt_stiffness(gain.T @ gain), data.symmetry)
-            self.progress(describe_stiffness(stiffness, stiffness, "learned"))
-        form = form_of(data.paths, stiffness, data.symmetry)
-        model = OverlayModel(
+        paths = paths_near(data, density)
+        form = form_of(paths, stiffness, data.symmetry)
+        return OverlayModel(
             form=form,
             plane=data.plane or "solid",
             stiffness=stiffness,
-            out_of_plane=out_of_plane_multiples(data),
+            out_of_plane=out_of_plane_multiples(replace(data, paths=tuple(paths))),
             bulk=data.bulk,
             safe_radius=safe_radius(units, form.extent),
             units=units,
         )
-        self.progress(f"The model: {model.description}.")
-        return model
 
     def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         return validated(self.stress, model, training, held_out)
@@ -138,7 +155,7 @@ class OverlayTrainer:
     def _pilot(self, stiffness: Array, paths: Sequence[LoadPath]) -> Units:
         self.progress("Fitting a small model, to see what the data show.")
         network = self._network(paths, stiffness, Symmetry("none", False), 4 * len(stiffness), len(stiffness))
-        return self._search(network, paths, _PILOT, lambda message: None)
+        return self._search(Family(network), [None], paths, _PILOT, lambda message: None)[None]
 
     def _network(
         self,
@@ -179,8 +196,13 @@ class OverlayTrainer:
         )
 
     def _search(
-        self, network: Network, paths: Sequence[LoadPath], budget: Budget, progress: Progress
-    ) -> Units:
+        self,
+        family: Family,
+        knots: Sequence[float | None],
+        paths: Sequence[LoadPath],
+        budget: Budget,
+        progress: Progress,
+    ) -> dict[float | None, Units]:
         self._searches += 1
 
         def stage(name: str, work: Callable[[], list[Array]]) -> list[Array]:
@@ -188,4 +210,4 @@ class OverlayTrainer:
 
         with self.milestones.threads(os.cpu_count()) as pool:
             power = 2 if self.noisy else 3
-            return search(network, paths, budget, power, self.choices.seed, pool, stage, progress)
+            return search(family, knots, paths, budget, power, self.choices.seed, pool, stage, progress)

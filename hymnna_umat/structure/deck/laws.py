@@ -1,37 +1,43 @@
 """The law that a *MATERIAL gives to elements of one type."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
+from hymnna_umat.densities import is_within
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.fem import bulk_law
 from hymnna_umat.fem.elements import ElementType
 from hymnna_umat.inp.lexer import Keyword
 from hymnna_umat.kernel.umat import Umat
+from hymnna_umat.structure.deck.fields import dependent
 from hymnna_umat.structure.deck.outline import Entry
 from hymnna_umat.structure.materials import CrushableFoam, Elastic, Material, Points, UserMaterial, VonMises
-from hymnna_umat.tensors import SOLID
+from hymnna_umat.tensors import SOLID, Array
 
 CONSTANTS_PER_LINE = 8
 
 UmatSource = Callable[[str], Umat | None] | None  # by the material's name; compiles only when it is asked
 
 
-def read_law(entry: Entry, kind: ElementType, umat: UmatSource) -> Material:
+def read_law(entry: Entry, kind: ElementType, umat: UmatSource, field: Array) -> Material:
+    """`field` is field variable 1 at each integration point."""
     elastic, plastic, user, foam = map(entry.member, ("ELASTIC", "PLASTIC", "USERMATERIAL", "CRUSHABLEFOAM"))
     if foam and plastic:
         raise foam.error("does not go with *PLASTIC")
     plastic = plastic or foam
     if user and not (elastic or plastic):
-        return _user_material(entry, user, kind, umat)
+        return _user_material(entry, user, kind, umat, field)
     if user or not elastic:
         raise entry.keyword.error("needs either *ELASTIC or *USER MATERIAL")
+    if "DEPENDENCIES" in elastic.parameters and elastic.get("TYPE", "ISO")[:3] not in ("ORT", "ANI"):
+        raise elastic.error("with DEPENDENCIES is supported only for TYPE=ORTHOTROPIC and TYPE=ANISOTROPIC")
     if not elastic.get("TYPE", "ISO").startswith("ISO"):
         if plastic:
             raise plastic.error("is supported only with isotropic *ELASTIC")
-        return _anisotropic(elastic, kind)
+        return _anisotropic(elastic, kind, field)
     line = elastic.only_line()
     modulus, poisson = line.real(0), line.real(1, 0.0)
     if modulus <= 0 or not -1 < poisson < 0.5:
@@ -68,18 +74,21 @@ def _hardening(keyword: Keyword, may_fall: bool = False) -> list[tuple[float, fl
     return curve
 
 
-def _anisotropic(keyword: Keyword, kind: ElementType) -> Elastic:
-    name, numbers = keyword.get("TYPE")[:3], keyword.numbers()
+def _anisotropic(keyword: Keyword, kind: ElementType, field: Array) -> Elastic:
+    name = keyword.get("TYPE")[:3]
     count = {"ANI": 21, "LAM": 6}.get(name, 9)
-    if not count - 2 * (name == "LAM") <= len(numbers) <= count + 1:
+    if "DEPENDENCIES" in keyword.parameters:
+        numbers = dependent(keyword, count, field)
+    elif not count - 2 * (name == "LAM") <= len(numbers := np.array(keyword.numbers())) <= count + 1:
         raise keyword.error(f"needs {count} constants, for one temperature")
     if name == "LAM" and kind.idealisation != "stress":
         raise keyword.error("with TYPE=LAMINA is for plane stress only")
-    matrix = np.zeros((6, 6))
+    matrix = np.zeros((*numbers.shape[:-1], 6, 6))
     if name == "ANI":
-        matrix[np.tril_indices(6)] = numbers[:21]
+        matrix[..., *np.tril_indices(6)] = numbers[..., :21]
     elif name == "ORT":
-        matrix[np.tril_indices(3)], matrix[range(3, 6), range(3, 6)] = numbers[:6], numbers[6:9]
+        matrix[..., *np.tril_indices(3)] = numbers[..., :6]
+        matrix[..., range(3, 6), range(3, 6)] = numbers[..., 6:9]
     else:  # the compliance. What a lamina does not give, plane stress does not need.
         e1, e2, nu12, g12 = numbers[:4]
         e1, e2, e3, nu12, nu13, nu23, *shears = (
@@ -89,18 +98,22 @@ def _anisotropic(keyword: Keyword, kind: ElementType) -> Elastic:
             raise keyword.error("needs positive moduli")
         matrix += np.diag(1 / np.array([e1, e2, e3, *shears]))
         matrix[[1, 2, 2], [0, 0, 1]] = -nu12 / e1, -nu13 / e1, -nu23 / e2
-    matrix += np.tril(matrix, -1).T
-    if np.linalg.eigvalsh(matrix)[0] <= 0:
+    matrix += np.tril(matrix, -1).mT
+    if np.linalg.eigvalsh(matrix).min() <= 0:
         raise keyword.error("is not positive definite")
     stiffness = matrix if name in ("ANI", "ORT") else np.linalg.inv(matrix)
-    own = np.ix_(*[[SOLID.components.index(component) for component in kind.components]] * 2)
+    own = [SOLID.components.index(component) for component in kind.components]
     if kind.idealisation != "stress":
-        return Elastic(stiffness[own])
+        return Elastic(stiffness[..., own, :][..., own])
     compliance = np.linalg.inv(stiffness)
-    return Elastic(np.linalg.inv(compliance[own]), compliance[:3, [0, 1, 3]].sum(axis=0))
+    return Elastic(
+        np.linalg.inv(compliance[..., own, :][..., own]), compliance[..., :3, [0, 1, 3]].sum(axis=-2)
+    )
 
 
-def _user_material(entry: Entry, user: Keyword, kind: ElementType, source: UmatSource) -> UserMaterial:
+def _user_material(
+    entry: Entry, user: Keyword, kind: ElementType, source: UmatSource, field: Array
+) -> UserMaterial:
     name = entry.keyword.label("NAME")
     if (umat := source(name) if source else None) is None:
         raise user.error(f"needs a model: name one with --model, or with --model {name}=FILE")
@@ -112,7 +125,17 @@ def _user_material(entry: Entry, user: Keyword, kind: ElementType, source: UmatS
         raise user.error(f"on {kind.name} elements needs a three-dimensional model")
     if umat.model.is_finite and kind.idealisation == "stress":
         raise user.error(f"on {kind.name} elements has no crush model; use C3D, CPE or CAX elements")
-    start = Points.virgin(1, len(kind.components), needed)
+    if (grading := umat.model.grading) and material.constants[2:3] == (0,):
+        if not field.all():
+            raise user.error(
+                "takes its relative density from field variable 1, which was never set at some nodes; "
+                "write *INITIAL CONDITIONS for it with hymnna field"
+            )
+        if not is_within(field, grading.densities).all():
+            found = f"gets relative densities from {field.min():.4g} to {field.max():.4g} from its field"
+            raise user.error(f"{found}, outside the range of the model, {grading}")
+        material = replace(material, field=field)
+    start = Points.virgin(np.size(material.field), len(kind.components), needed)
     try:
         material.update(start, start.stress)
     except HymnnaError as error:

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from hymnna_umat.structure.deck.element_types import about_substitute, element_type, has_hourglass_modes
+from hymnna_umat.structure.deck.fields import mass_density, nodal_field
 from hymnna_umat.structure.deck.laws import UmatSource, read_law
 from hymnna_umat.structure.deck.orientations import read_axes
 from hymnna_umat.structure.deck.outline import Entry, Outline
-from hymnna_umat.structure.materials import Material, UserMaterial
+from hymnna_umat.structure.materials import Elastic, Material, UserMaterial
 from hymnna_umat.structure.problem import Section
 from hymnna_umat.tensors import Array
 
@@ -85,7 +86,8 @@ def _add(
         raise keyword.only_line().error("the thickness must be positive")
 
     material, axes = deck.named("MATERIAL", keyword.get("MATERIAL"), keyword), None
-    law = read_law(material, kind, umat)
+    at_points = nodal_field(deck, material)[cells] @ kind.reference()[0].T
+    law, density = read_law(material, kind, umat, at_points.ravel()), mass_density(material, at_points)
     if "ORIENTATION" in keyword.parameters:
         orientation = deck.named("ORIENTATION", keyword.get("ORIENTATION"), keyword, entry.scope.prefix)
         axes = read_axes(orientation, kind.reference()[0] @ points[cells])
@@ -103,13 +105,12 @@ def _add(
         and not _controls_hourglassing(deck, entry)
     ):
         sections.warnings.append(f"in Abaqus, {name} with a user material needs *HOURGLASS STIFFNESS")
-    if density := material.member("DENSITY"):
-        sections.density[members] = density.only_line().real(0)
-    if deck.is_explicit and not sections.density[members[0]] > 0:
+    sections.density[members] = np.average(density, axis=1, weights=kind.weights(points[cells]))
+    if deck.is_explicit and not (density > 0).all():
         raise material.keyword.error("needs a positive *DENSITY for an explicit analysis")
     sections.thickness[members] = depth
     initial = stress[:, : len(kind.components)] if stress.any() else None
-    sections.all.append(Section(kind, cells, law, depth, axes, initial, sections.density[members[0]]))
+    sections.all.append(Section(kind, cells, law, depth, axes, initial, density))
     sections.members.append(members)
 
 
@@ -119,6 +120,8 @@ def _is_anisotropic(material: Entry) -> bool:
 
 
 def _check_kinematics(deck: Outline, section: Entry, law: Material) -> None:
+    if deck.is_explicit and isinstance(law, Elastic) and law.stiffness.ndim > 2:
+        raise section.keyword.error("has *ELASTIC with DEPENDENCIES, which is supported in static steps only")
     if not (isinstance(law, UserMaterial) and law.umat.model.is_finite):
         return
     if not deck.finite_steps[0]:

@@ -14,17 +14,8 @@ from hymnna_umat.tensors import SOLID, Array
 
 _BLOCK = 120  # points; the crush form works on 24 at a time
 # Places among the numbers of a point, and how many it has.
-_WEIGHT, _DENSITY, _AXES, _STRETCH, _STRESS, _WORK, _DISSIPATED, _MODULUS, _POINT = (
-    0,
-    1,
-    3,
-    12,
-    18,
-    24,
-    25,
-    26,
-    27,
-)
+_WEIGHT, _DENSITY, _FIELD, _AXES, _STRETCH, _STRESS = 0, 1, 2, 3, 12, 18
+_WORK, _DISSIPATED, _MODULUS, _POINT = 24, 25, 26, 27
 _SCALING, _STABLE = 0, 3  # and of an element
 
 
@@ -106,20 +97,21 @@ class Blocks:
         swelling = material.swelling if thinning and material.swelling is not None else np.zeros(3)
         constants = np.append(material.constants, swelling)
 
-        slots, stiffness, record = _slots(section), np.zeros((6, 6)), np.zeros((*weights.shape, _POINT))
-        stiffness[np.ix_(slots, slots)] = virgin.tangent[0]
+        slots, record = _slots(section), np.zeros((*weights.shape, _POINT))
+        record.reshape(-1, _POINT)[:, _FIELD] = material.field if isinstance(material, UserMaterial) else 0
         record[..., _WEIGHT], record[..., _DENSITY] = weights, section.density
         record[..., _AXES:_STRETCH] = (np.eye(3) if section.axes is None else section.axes.mT).reshape(
             *(() if section.axes is None else weights.shape), 9
         )
         record[..., _STRETCH : _STRETCH + 3] = 1
         record[..., _STRESS + slots] = virgin.stress.reshape(*weights.shape, -1)
-        record[..., _MODULUS] = largest_wave_modulus(stiffness)
+        record[..., _MODULUS] = _wave_moduli(virgin.tangent, slots).reshape(weights.shape)
 
         # Each node of a linear element gets what it stands for; of another, its share of the diagonal.
         shapes, volumes = kind.reference()[0], weights.sum(axis=1)
-        shares = weights @ (shapes if kind.nodes == kind.corners else shapes**2)
-        mass = shares * (section.density * volumes / shares.sum(axis=1))[:, None]
+        masses = weights * section.density
+        shares = masses @ (shapes if kind.nodes == kind.corners else shapes**2)
+        mass = shares * (masses.sum(axis=1) / shares.sum(axis=1))[:, None]
         element = np.column_stack(np.broadcast_arrays(1, volumes, 0, 0))
         slopes = kind.gradients(points[section.cells]).mT
         for own in np.split(np.arange(len(weights)), range(0, len(weights), _BLOCK // weights.shape[1]))[1:]:
@@ -128,6 +120,16 @@ class Blocks:
             state = np.zeros(len(point) * material.state_size)
             arrays = element[own], point, section.cells[own], mass[own], slopes[own], state, constants
             yield [(*head, material.state_size, len(material.constants)), *arrays]
+
+
+def _wave_moduli(tangents: Array, slots: Array) -> Array:
+    """Of each point. In a graded material they are interpolated, by the size of the stiffness."""
+    sizes, moduli = np.trace(tangents, axis1=1, axis2=2), dict[float, float]()
+    for point in np.argsort(sizes)[np.linspace(0, len(sizes) - 1, 5).astype(int)]:
+        stiffness = np.zeros((6, 6))
+        stiffness[np.ix_(slots, slots)] = tangents[point]
+        moduli[sizes[point]] = moduli.get(sizes[point]) or largest_wave_modulus(stiffness)
+    return np.asarray(np.interp(sizes, list(moduli), list(moduli.values())))
 
 
 def _slots(section: Section) -> Array:

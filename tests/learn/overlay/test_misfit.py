@@ -9,6 +9,7 @@ from scipy.optimize import rosen, rosen_der
 from hymnna_umat import LoadPath
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.overlay.bfgs import Descent
+from hymnna_umat.learn.overlay.family import Family
 from hymnna_umat.learn.overlay.misfit import Misfit, _resampled
 from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.model.overlay import variable_maps
@@ -50,7 +51,7 @@ def test_the_gradient_matches_central_differences(network):
     paths = [LoadPath(str(i), strain, np.tanh(strain)) for i, strain in enumerate(strains)]
     x = some_unknowns(network, rng)
     with ThreadPoolExecutor(1) as pool:
-        objective = Misfit(paths, network, pool).objective(network, 3)
+        objective = Misfit(paths, Family(network), pool).objective(Family(network), 3)
         gradient = objective(x)[1]
         for name, part in network.unpack(x).items():
             if part.size:

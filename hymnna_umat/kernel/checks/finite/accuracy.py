@@ -17,7 +17,7 @@ from hymnna_umat.accuracy import (
     spread_of,
     stress_error,
 )
-from hymnna_umat.data.table import FiniteLoading, LoadPath, Table
+from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kernel.checks.bench import Check, Status
 from hymnna_umat.kernel.driver import drive
@@ -42,11 +42,12 @@ def crush_errors(
 ) -> tuple[list[PathError], Sequence[History]]:
     """The histories are those through the springs."""
     sprung = drive_through_springs(umat, paths, props)
-    exact = drive(umat, [FiniteLoading.along(path.name, path.strain) for path in paths], props=props)
+    exact = drive(umat, list(map(Loading.repeating, paths)), props=props)
     errors = [
         PathError(
             *(path.name, stress_error(own.stress, path), True, kind_of(path)),
             *(energy_error(own.strain, own.stress, path), stress_error(held.stress, path)),
+            density=path.density,
         )
         for path, own, held in zip(paths, sprung, exact, strict=True)
     ]
@@ -82,13 +83,17 @@ def check_curves(umat: Umat, cell: Sequence[CrushCurve], plane: bool) -> Check:
     gaps, details = [], []
     for curve in cell:
         try:
-            own = Absorption.of(crush_curve(umat, curve.line, curve.strain, plane))
+            own = Absorption.of(crush_curve(umat.at(curve.density), curve.line, curve.strain, plane))
             other = Absorption.of(curve)
         except HymnnaError as error:
             return Check("uniaxial crushing", "fail", f"along {curve.label}, {error}")
         gaps.append((own.plateau / other.plateau - 1, own.densification - other.densification))
-        details.append(f"{curve.label} {gaps[-1][0]:+.1%} and {gaps[-1][1]:+.3f}")
+        where = f" at {curve.density:g}" if umat.model.grading else ""
+        details.append(f"{curve.label}{where} {gaps[-1][0]:+.1%} and {gaps[-1][1]:+.3f}")
     beyond = np.abs(gaps).max(axis=0)[:, None] > [_PLATEAU, _DENSIFICATION]
+    if umat.model.grading:  # too many to list
+        worst = dict.fromkeys(np.abs(gaps).argmax(axis=0))
+        details = [f"the worst of {len(cell)} curves", *(details[n] for n in worst)]
     status: Status = "fail" if beyond[:, 1].any() else "warn" if beyond.any() else "pass"
     return Check(
         "uniaxial crushing",

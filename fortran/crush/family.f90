@@ -1,0 +1,50 @@
+!> A graded crush model; see khymnna_knots. The form's guarantees hold for any weights, and so for a blend.
+module khymnna_family
+  use khymnna_blending, only: blend_networks
+  use khymnna_form, only: material_model, network, limits
+  use khymnna_knots, only: place, mixed, stiffness_at
+  use khymnna_numbers, only: wp
+  use khymnna_settings, only: nknots
+  implicit none
+  private
+  public :: model_family, network, limits, blended_model, blend
+
+  type :: model_family
+    type(network), pointer :: nets(:)  !< only the first holds the mirrors
+    type(limits), pointer :: edges(:)  !< and the normals
+    real(wp) :: stiffness(6, 6, 2*nknots - 1), yield_strains(2), kappa(nknots)
+  end type model_family
+
+  type :: blended_model
+    type(material_model) :: model  !< it points at the other two
+    type(network) :: net
+    type(limits) :: edge
+  end type blended_model
+
+contains
+
+  recursive subroutine blend(family, at, density, found)
+    type(model_family), intent(in) :: family
+    type(place), intent(in) :: at
+    real(wp), intent(in) :: density
+    type(blended_model), intent(inout), target :: found
+
+    found%net%mirror = family%nets(1)%mirror
+    call blend_networks(family%nets(at%below), family%nets(at%below + 1), at%share, found%net)
+    associate (a => family%edges(at%below), b => family%edges(at%below + 1))
+      found%edge%normal = family%edges(1)%normal
+      found%edge%lower = mixed(a%lower, b%lower, at%share)
+      found%edge%upper = mixed(a%upper, b%upper, at%share)
+      found%edge%volume = mixed(a%volume, b%volume, at%share)
+      found%edge%stretch = mixed(a%stretch, b%stretch, at%share)
+      found%edge%modulus = mixed(a%modulus, b%modulus, at%share)
+    end associate
+    found%model%net => found%net
+    found%model%edge => found%edge
+    call stiffness_at(at, 6, family%stiffness, found%model%stiffness)
+    found%model%yield_strains = family%yield_strains
+    found%model%density = density
+    found%model%kappa = mixed(family%kappa(at%below), family%kappa(at%below + 1), at%share)
+  end subroutine blend
+
+end module khymnna_family

@@ -1,0 +1,64 @@
+"""One network for all densities: its unknowns change linearly with the logarithm of the density.
+
+For the neurons' constants, that makes the density one more input. Plain data have a family of one.
+"""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+
+from hymnna_umat.data.table import LoadPath
+from hymnna_umat.learn.crush.parameters import Layout, Unknowns
+from hymnna_umat.learn.grading import position
+from hymnna_umat.model.crush_network import CrushWeights
+from hymnna_umat.tensors import Array
+
+# How far a slope of one moves each unknown, from the middle of the range to its end.
+_SLOPES: dict[str, Array | float] = {
+    "hidden": np.array([0.25] * 6 + [1.0])[:, None],
+    "gain": 0.5,
+    "ball": 0.5,
+    **dict.fromkeys(("gain_change", "ball_change", "mix"), 0.25),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Family:
+    layout: Layout  # at the middle density
+    scales: Mapping[float, tuple[Array, float]] = field(default_factory=dict)  # stiffness and strength
+
+    def key(self, path: LoadPath) -> float | None:
+        return path.density if self.scales else None
+
+    @cached_property
+    def _members(self) -> dict[float, Layout]:
+        return {
+            density: replace(self.layout, stiffness=stiffness, strength=strength)
+            for density, (stiffness, strength) in self.scales.items()
+        }
+
+    def start(self, rng: np.random.Generator) -> Unknowns:
+        x = self.layout.start(rng)
+        return x | {f"{name}_slope": np.zeros_like(own) for name, own in x.items() if self.scales}
+
+    def admissible(self, x: Unknowns) -> Unknowns:
+        return self.layout.admissible(x)
+
+    def build(
+        self, x: Unknowns, density: float | None
+    ) -> tuple[CrushWeights, Callable[[Unknowns], Unknowns]]:
+        """The weights, and a function that turns a gradient by them into one by the unknowns."""
+        layout, factors = self.layout, {}
+        if density is not None:
+            layout, place = self._members[density], position(density, sorted(self.scales))
+            factors = {name: place * slope for name, slope in _SLOPES.items() if name in x}
+            x = layout.admissible({name: x[name] + own * x[f"{name}_slope"] for name, own in factors.items()})
+        weights = layout.weights(x)
+
+        def chain(by: Unknowns) -> Unknowns:
+            found = layout.gradient(x, weights, by)
+            return found | {f"{name}_slope": own * found[name] for name, own in factors.items()}
+
+        return weights, chain

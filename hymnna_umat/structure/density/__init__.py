@@ -1,0 +1,1 @@
+"""From a map of relative density to the field of a deck: `hymnna field`."""

@@ -1,0 +1,149 @@
+"""Writing the include file and its picture, and saying what was done to the map."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from hymnna_umat.errors import InputError
+from hymnna_umat.export.hosts import HOSTS, HostName
+from hymnna_umat.export.rendering import program, real
+from hymnna_umat.files import refuse_overwrite, write_atomically
+from hymnna_umat.pictures import draw_mesh, save
+from hymnna_umat.structure.density import sampling
+from hymnna_umat.structure.density.maps import DensityMap
+from hymnna_umat.structure.density.region import Region, read_region
+from hymnna_umat.tensors import Array
+
+WIDEST = 0.01, 1.0  # the range without a model; to the routine, 0 is a field that was never set
+_MARK = "** Relative density at the nodes, written by"
+
+
+@dataclass(frozen=True)
+class Written:
+    files: tuple[Path, ...]
+    report: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def write_field(
+    deck: Path,
+    given: DensityMap,
+    output: Path,
+    ends: tuple[float, float] = WIDEST,
+    *,
+    rescale: bool = False,
+    elset: str | None = None,
+    host: HostName = "standard",
+) -> Written:
+    """With `rescale`, the map's 0 and 1 stand for the two ends of the range."""
+    picture = output.with_suffix(".png")
+    if picture == output:
+        raise InputError(output, "is the name of the picture; end the include file's name with .inp")
+    refuse_overwrite([output, picture], [deck, given.file])
+    _refuse_foreign(output)
+    region = read_region(deck, elset, output)
+    found, count = _sampled(given, region), len(region.mesh.points)
+    wanted = ends[0] + (ends[1] - ends[0]) * found.values if rescale else found.values
+    values = np.clip(wanted, *ends)
+    values = values if given.where == "nodes" else region.straightened(values)
+
+    lines = [
+        f"{label}, {real(float(f'{own:.7g}'))}"
+        for label, own in zip(region.labels["nodes"], values, strict=True)
+    ]
+    heading = (
+        f"{_MARK} {program()}.\n** Include it after the mesh or the assembly, and before the first *STEP."
+    )
+    text = "\n".join([heading, HOSTS[host].field.keyword, *lines, ""])
+    files = write_atomically(output, text), save(_figure(region, values, found.outside), picture, 130)
+
+    before, after = (np.average(region.by_element(own), weights=region.volumes) for own in (wanted, values))
+    report = [
+        f"Read {len(given.values):,} values of {given.name!r} at {given.where}.",
+        f"{count:,} nodes got a relative density from {values.min():.4g} to {values.max():.4g}, "
+        f"with a mean of {after:.4g} by volume.",
+    ]
+    if found.fringe.any():
+        report.append(
+            f"{found.fringe.sum():,} nodes lie just beyond the map's last points, and got their values."
+        )
+    warnings = []
+    if (clipped := np.array([(wanted < ends[0] - 1e-7).sum(), (wanted > ends[1] + 1e-7).sum()])).any():
+        warnings.append(
+            f"clipped {clipped[0]:,} of {count:,} nodes up to {ends[0]:g}, "
+            f"and {clipped[1]:,} down to {ends[1]:g}. "
+            f"They ran from {wanted.min():.4g} to {wanted.max():.4g}, with a mean of {before:.4g}"
+        )
+    if found.outside.any():
+        first = region.labels["nodes"][int(found.outside.argmax())]
+        warnings.append(
+            f"{found.outside.sum():,} of {count:,} nodes lie outside the map, such as node {first}. "
+            "They got the nearest value; check the units and the origin"
+        )
+    report += ["Nothing was clipped."] * (not clipped.any()) + ["No node lies outside the map."] * (
+        not found.outside.any()
+    )
+    return Written(files, tuple(report), tuple(warnings))
+
+
+def _refuse_foreign(output: Path) -> None:
+    """The deck may include the output, so any other file of that name may be a part of the deck."""
+    if output.is_file():
+        with output.open(errors="replace") as stream:
+            if (first := stream.readline()) and not first.startswith(_MARK):
+                raise InputError(
+                    output, "exists, and is not from hymnna field; delete it, or choose another name"
+                )
+
+
+def _sampled(given: DensityMap, region: Region) -> sampling.Sampled:
+    if given.where == "nodes":
+        return sampling.of_nodes(_by_label(given, region), region.mesh)
+    if given.where == "elements":
+        return sampling.of_elements(_by_label(given, region), region.volumes, region.mesh)
+    found = sampling.at_points(given, region.mesh.points)
+    if found.outside.all():
+        boxes = (_box(points) for points in (given.places, region.mesh.points))
+        raise InputError(
+            given.file, "covers {}, and misses the mesh at {}; check the units and the origin".format(*boxes)
+        )
+    return found
+
+
+def _box(points: Array) -> str:
+    return " by ".join(
+        f"{low:.4g} to {high:.4g}" for low, high in zip(points.min(axis=0), points.max(axis=0), strict=True)
+    )
+
+
+def _by_label(given: DensityMap, region: Region) -> Array:
+    """NaN where the map has no value. A bare number serves if the region lies in one instance."""
+    labels, kind, values = region.labels[given.where], given.where[:-1], dict[str, float]()
+    instances = {label.rpartition(".")[0] for label in labels}
+    prefix = f"{min(instances)}." * (len(instances) == 1 and instances != {""})
+    assert given.lines is not None
+    for written, value, line in zip(given.places.tolist(), given.values, given.lines, strict=True):
+        label = written if "." in written else prefix + written
+        if label not in region.known[given.where]:
+            advice = f"; name its instance, as in {labels[0]}, or give --elset" * (len(instances) > 1)
+            raise InputError(given.file, f"the deck has no {kind} {written[:40]!r}{advice}", f"line {line}")
+        if values.setdefault(label, value) != value:
+            raise InputError(given.file, f"{kind} {label} has two different values", f"line {line}")
+    if not values.keys() & set(labels):
+        raise InputError(given.file, f"has a value for none of the {given.where} that need one")
+    return np.array([values.get(label, np.nan) for label in labels])
+
+
+def _figure(region: Region, values: Array, outside: Array) -> Figure:
+    figure, low, high = Figure(figsize=(6, 4.6), layout="constrained"), values.min(), values.max()
+    axes, scale = figure.subplots(), ScalarMappable(Normalize(min(low, 0.99 * high), high), "viridis")
+    colours = scale.to_rgba(region.by_element(values))
+    colours[region.by_element(outside) > 0.5] = 0.8, 0.2, 0.2, 1
+    draw_mesh(axes, region.mesh, colours)
+    axes.set_title("Relative density" + "; red is outside the map" * bool(outside.any()))
+    figure.colorbar(scale, ax=axes, shrink=0.8)
+    return figure
