@@ -91,7 +91,7 @@ def _rays(umat: Umat) -> Array:
     model = umat.model
     directions = unit(np.random.default_rng(0).normal(size=(_RAYS, model.space.size)))
     return voigt_strain(directions) * min(
-        0.3 * model.trained_strain, np.inf if model.is_finite else 5 * model.yield_strain
+        0.3 * model.trained_strain, 0.25 if model.is_finite else 5 * model.yield_strain
     )
 
 
