@@ -194,7 +194,8 @@ def main(name: str, folder: Path, images: Path) -> None:
     draw(direct, curves, images / f"crushed-{name}.png")
     print((dropped_table if part is DROP else pressed_table)(Curve.of_direct(direct), curves))
     print(
-        f"The meshed quarter has {direct.bricks:,} bricks. Its kinetic energy stays below {direct.kinetic:.2%} of the work."
+        f"The meshed quarter has {direct.bricks:,} bricks. "
+        f"Its kinetic energy stays below {direct.kinetic:.2%} of the work."
     )
 
 

@@ -8,21 +8,22 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.crushing.parts import CELL, SOLID_DENSITY, Block, Drop
+from benchmarks.crushing.parts import BLOCK, CELL, DROP, SOLID_DENSITY, Absorber, Block, Drop
 from benchmarks.structures.grid import Grid, data
 from hymnna_umat import load_model
 from hymnna_umat.export.cards import material_card
+from hymnna_umat.export.hosts import HostName
 from hymnna_umat.export.options import Material
 from hymnna_umat.files import write_atomically
+from hymnna_umat.model.model import Model
 
-BLOCK, DROP = Block("kelvin3d-crush", 8), Drop()
 MASS_SCALING = 16  # the block then has a twentieth of the falling mass
 _ROUGH = "*SURFACE INTERACTION, NAME=ROUGH\n*FRICTION, ROUGH\n"
 _FIELDS = "*NODE OUTPUT\nU, RF\n*ELEMENT OUTPUT\nS, LE, SDV\n"
 
 
-def card_of(model: str | Path, host: str = "standard") -> str:
-    return material_card(Material(load_model(model), host=host, density=SOLID_DENSITY))
+def card_of(model: Model, host: HostName = "standard") -> str:
+    return material_card(Material(model, host=host, density=SOLID_DENSITY))
 
 
 def _mesh(
@@ -52,10 +53,23 @@ def _plate(name: str, label: int, height: float, width: float, side: str) -> str
     )
 
 
+def _grading(block: Absorber, grid: Grid) -> str:
+    """What `hymnna field` would write for each node, here for each layer of them."""
+    layers = np.arange(0, grid.nodes.shape[2], 2)
+    return (
+        "".join(grid.node_set(f"LAYER{k // 2}", np.s_[..., k]) for k in layers)
+        + "** The relative density. For a map of your own, include the file that hymnna field writes in its place.\n"
+        + "*INITIAL CONDITIONS, TYPE=FIELD, VARIABLE=1\n"
+        + "".join(data(f"LAYER{k // 2}", block.density(float(k / layers[-1]))) for k in layers)
+    )
+
+
 def crush_block(block: Block, card: str, fineness: float = 1, procedure: str = "*STATIC") -> str:
     height, size = CELL * block.cells, f"{block.cells} by {block.cells} by {block.cells}"
     title = f"Quarter of a block of {size} cells between rough plates, pressed by {block.compression:.0%}"
     grid, text = _mesh(title, f"umat.f of `hymnna export {block.case}`", block.quarter, fineness, card)
+    if isinstance(block, Absorber):
+        text += _grading(block, grid)
     text += grid.surface("SOLE", np.s_[..., 0], "S1") + grid.surface("LID", np.s_[..., -1], "S2")
     text += grid.surface("BACK", np.s_[:, -1], "S5") + grid.surface("RIGHT", -1, "S4")
     text += "*SURFACE, NAME=SKIN\nSOLE_ROW, S1\nLID_ROW, S2\nBACK_ROW, S5\nRIGHT_ROW, S4\n"
@@ -98,8 +112,8 @@ def drop_test(drop: Drop, card: str, fineness: float = 1, scaling: float = MASS_
 
 def decks() -> dict[str, str]:
     return {
-        "crush_block.inp": crush_block(BLOCK, card_of(BLOCK.case)),
-        "drop_test.inp": drop_test(DROP, card_of(DROP.case, "explicit")),
+        "crush_block.inp": crush_block(BLOCK, card_of(load_model(BLOCK.case))),
+        "drop_test.inp": drop_test(DROP, card_of(load_model(DROP.case), "explicit")),
     }
 
 

@@ -9,6 +9,7 @@ from benchmarks.crushing.direct import Direct, Dropping, pressing, quarter, solv
 from benchmarks.crushing.specimen import Rig, Specimen, Tool
 from hymnna_umat import read_case
 from hymnna_umat.cell.crushing import Crusher
+from hymnna_umat.densities import place_of
 
 CELL = 5.0  # mm
 SOLID_DENSITY = 2.7e-9  # t/mm³
@@ -33,15 +34,43 @@ class Block:
     def quarter(self) -> tuple[int, int, int]:
         return self.cells // 2, self.cells // 2, self.cells
 
+    def specimen(self, crusher: Crusher) -> Specimen:
+        return _specimen(crusher, self.quarter)
+
     def direct(self, folder: Path) -> Direct:
         crusher = Crusher(read_case(self.case))
         height = self.cells * crusher.resolution
 
         def make() -> Rig:
-            specimen = _specimen(crusher, self.quarter)
+            specimen = self.specimen(crusher)
             return Rig(specimen, crusher.case.materials[0], quarter(specimen), self.cells)
 
         return solved(folder, "block", self, make, pressing(self.compression * height, self.rate * height))
+
+
+@dataclass(frozen=True)
+class Absorber(Block):
+    """A block whose relative density rises linearly from its top to its bottom."""
+
+    top: float = 0.15
+    bottom: float = 0.3
+
+    def density(self, share: float) -> float:
+        """At so much of the height."""
+        return self.bottom + (self.top - self.bottom) * share
+
+    def specimen(self, crusher: Crusher) -> Specimen:
+        """Each thin layer is cut from the cell of its own density, so the struts taper."""
+        knots, layers = np.linspace(self.top, self.bottom, 7), 2 * crusher.resolution
+        cells, slices = [crusher.at(float(knot)).grid.shares for knot in knots], []
+        for layer in range(self.cells * layers):
+            below, share = place_of(self.density((layer + 0.5) / (self.cells * layers)), list(knots))
+            slices.append(
+                (1 - share) * cells[below][..., layer % layers]
+                + share * cells[below + 1][..., layer % layers]
+            )
+        shares = np.tile(np.stack(slices, axis=2), (*self.quarter[:2], 1))
+        return Specimen.of(shares, CELL / crusher.resolution, crusher.grid.power)
 
 
 @dataclass(frozen=True)
@@ -77,3 +106,7 @@ class Drop:
 
         pace = Dropping(self.energy / 4 / (solid.youngs_modulus * brick**3), self.creep)
         return solved(folder, "drop", self, make, pace)
+
+
+BLOCK, DROP = Block("kelvin3d-crush", 8), Drop()
+OCTET, ABSORBER = Block("octet-crush", 6), Absorber("kelvin3d-crush-graded", 6, compression=0.6)

@@ -44,7 +44,7 @@ def von_mises_paths(densities, seed):
     rng, paths = np.random.default_rng(seed), []
     for number, density in enumerate(densities):
         law = VonMises(BulkLaw(Material(1000 * density**2, 0.3, 10 * density**1.5), "stress"))
-        strain, points, stress = walk(rng, rows=8, reach=0.08), Points.virgin(1, 3, 1), []
+        strain, points, stress = walk(rng, legs=3, rows=30, reach=0.06), Points.virgin(1, 3, 1), []
         for step in np.diff(strain, axis=0, prepend=0):
             stress.append((points := law.update(points, step[None])).stress[0])
         paths.append(hy.LoadPath(f"p{number}", strain, np.array(stress), density=density))
@@ -193,7 +193,8 @@ def test_curves_at_three_densities_give_a_model_for_those_between():
     model = hy.train(
         von_mises_paths([0.1, 0.17, 0.3] * 16, 0),
         quick=True,
-        modes=0,
+        units=24,
+        modes=3,
         symmetry="square",
         tension_compression=True,
     )
