@@ -36,17 +36,19 @@ class Cost:
     seconds: float = 0.0
     memory: int = 0
     finished: bool = False
+    processor: float = 0.0  # seconds, summed over all processes
 
 
-def memory_of(leader: int) -> int:
-    """Resident bytes of a process and all that it started."""
-    total = 0
+def usage_of(leader: int) -> tuple[int, float]:
+    """The resident bytes and the processor time of a process and all that it started."""
+    memory, seconds = 0, 0.0
     with suppress(psutil.NoSuchProcess):
         first = psutil.Process(leader)
         for process in (first, *first.children(recursive=True)):
-            with suppress(psutil.NoSuchProcess):  # it has ended meanwhile
-                total += process.memory_info().rss
-    return total
+            with suppress(psutil.NoSuchProcess):  # it has ended meanwhile, and its parent has its time
+                memory += process.memory_info().rss
+                seconds += sum(process.cpu_times()[:4])
+    return memory, seconds
 
 
 def timed_run(folder: Path, arguments: str) -> Cost:
@@ -61,8 +63,9 @@ def timed_run(folder: Path, arguments: str) -> Cost:
         process = subprocess.Popen([*command, *arguments.split()], env=environment, stdout=sys.stderr)
         while process.returncode is None:
             time.sleep(1)
-            seconds = before.seconds + time.perf_counter() - start
-            cost = Cost(seconds, max(cost.memory, memory_of(process.pid)), process.poll() == 0)
+            seconds, (memory, busy) = before.seconds + time.perf_counter() - start, usage_of(process.pid)
+            busy = max(cost.processor, before.processor + busy)
+            cost = Cost(seconds, max(cost.memory, memory), process.poll() == 0, busy)
             write_atomically(file, json.dumps(asdict(cost)))
     if process.returncode:
         sys.exit(process.returncode)
@@ -73,7 +76,8 @@ def remake(folder: Path, name: str) -> None:
     arguments = RUNS.get(name, name)
     timed_run(folder / name, arguments)
     write_atomically(ROOT / "training" / f"{name}.json", (folder / name / "model.json").read_bytes())
-    if read_case(arguments.split()[0]).crush:  # fresh paths are dear, and the run's own are unseen
+    case = read_case(arguments.split()[0])
+    if case.crush or case.knots:  # fresh paths are dear, and the run's own are unseen
         write_table(
             Table(read_table(folder / name / "unseen.csv").paths), ROOT / f"tests/data/{name}-unseen.csv"
         )
@@ -81,11 +85,11 @@ def remake(folder: Path, name: str) -> None:
         write_table(unseen_table(read_case(name), folder / "paths"), ROOT / f"tests/data/{name}-unseen.csv")
 
 
-def costs(folder: Path, runs: dict[str, str] = RUNS) -> None:
+def costs(folder: Path) -> None:
     rows = []
-    for name, arguments in runs.items():
+    for name, arguments in RUNS.items():
         full, preview = timed_run(folder / name, arguments), ""
-        if name in ("kelvin3d-crush", "kelvin3d", "kelvin-cyclic", "kelvin"):
+        if name in ("kelvin3d", "kelvin-cyclic", "kelvin"):
             preview = duration(timed_run(folder / f"{name}-quick", f"{arguments} --quick").seconds)
         rows.append(
             [f"`hymnna run {arguments}`", duration(full.seconds), f"{full.memory / 1e9:.1f} GB", preview]

@@ -10,8 +10,8 @@ import sys
 from dataclasses import astuple
 from pathlib import Path
 
-from benchmarks.bundled import ROOT, costs, timed_run
-from benchmarks.markdown import percent, spread, table
+from benchmarks.bundled import ROOT, timed_run
+from benchmarks.markdown import duration, percent, spread, table
 from benchmarks.summary import machine
 from hymnna_umat import compile_umat, load_model, read_table, save_model, train
 from hymnna_umat.absorption import Absorption
@@ -79,7 +79,12 @@ def curves(folder: Path) -> None:
 
 
 def run(folder: Path) -> None:
-    costs(folder, {BUNDLED: BUNDLED})
+    runs = {BUNDLED: BUNDLED, f"{BUNDLED}-quick": f"{BUNDLED} --quick"}
+    costs = {
+        f"`hymnna run {arguments}`": timed_run(folder / name, arguments) for name, arguments in runs.items()
+    }
+    rows = [[name, duration(own.processor), f"{own.memory / 1e9:.1f} GB"] for name, own in costs.items()]
+    print(table("Command|Processor time|Memory", rows))
     print(machine())
 
 

@@ -58,7 +58,7 @@ def _grading(block: Absorber, grid: Grid) -> str:
     layers = np.arange(0, grid.nodes.shape[2], 2)
     return (
         "".join(grid.node_set(f"LAYER{k // 2}", np.s_[..., k]) for k in layers)
-        + "** The relative density. For a map of your own, include the file that hymnna field writes in its place.\n"
+        + "** The relative density. For a map of your own, hymnna field writes this keyword.\n"
         + "*INITIAL CONDITIONS, TYPE=FIELD, VARIABLE=1\n"
         + "".join(data(f"LAYER{k // 2}", block.density(float(k / layers[-1]))) for k in layers)
     )
