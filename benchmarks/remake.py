@@ -25,8 +25,10 @@ STEPS = {
     "kelvin3d": "bundled {folder} kelvin3d",
     "kelvin-damage": "bundled {folder} kelvin-damage",
     "kelvin3d-crush": "bundled {folder} kelvin3d-crush",
+    "kelvin3d-graded": "bundled {folder} kelvin3d-graded",
     "run-times": "bundled {folder}",
     "decks": "structures.applications abaqus_inputs",
+    "crush-decks": "crushing.decks abaqus_inputs",
     "overview": "overview_picture docs/images/overview.png",
     "summary": "summary",
     "overlay": "overlay bundled",
@@ -57,6 +59,12 @@ STEPS = {
     "crush-soft": "crush_solver soft {folder} {public}",
     "crush-solver": "crush_solver speed",
     "crush-speed": "crush_speed",
+    "crush-block": "crushing.compare block {folder} docs/images",
+    "crush-drop": "crushing.compare drop {folder} docs/images",
+    "crush-octet": "crushing.compare octet {folder} docs/images",
+    "crush-real": "crushing.real_test {folder}/crushing {public}",
+    "graded": "graded small {folder}",
+    "graded-sheets": "graded sheets {public}",
 }
 
 
