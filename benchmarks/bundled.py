@@ -11,15 +11,17 @@ import sys
 import tempfile
 import time
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import psutil
 
 from benchmarks.markdown import duration, table
 from benchmarks.unseen_paths import unseen_table
-from hymnna_umat import Table, read_case, read_table, write_table
+from hymnna_umat import Table, check, compile_umat, load_model, read_case, read_table, save_model, write_table
 from hymnna_umat.files import write_atomically
+from hymnna_umat.kernel.verdict import judge
+from hymnna_umat.model.model import Model
 
 ROOT = Path(__file__).parents[1]
 RUNS = {  # the arguments of those at small strain
@@ -29,6 +31,7 @@ RUNS = {  # the arguments of those at small strain
     "kelvin-paper": "kelvin --form paper",
     "kelvin-damage": "kelvin-damage",
 }
+HELD = {"kelvin": ["kelvin-paths.csv"], "kelvin-cyclic": ["kelvin-paths.csv"]}  # from another solver
 
 
 @dataclass(frozen=True)
@@ -75,7 +78,6 @@ def timed_run(folder: Path, arguments: str) -> Cost:
 def remake(folder: Path, name: str) -> None:
     arguments = RUNS.get(name, name)
     timed_run(folder / name, arguments)
-    write_atomically(ROOT / "training" / f"{name}.json", (folder / name / "model.json").read_bytes())
     case = read_case(arguments.split()[0])
     if case.crush or case.knots:  # fresh paths are dear, and the run's own are unseen
         write_table(
@@ -83,6 +85,16 @@ def remake(folder: Path, name: str) -> None:
         )
     elif arguments == name:
         write_table(unseen_table(read_case(name), folder / "paths"), ROOT / f"tests/data/{name}-unseen.csv")
+    save_model(
+        judged(load_model(folder / name / "model.json"), case.name), ROOT / "training" / f"{name}.json"
+    )
+
+
+def judged(model: Model, case: str) -> Model:
+    """The verdict counts every unseen path that the project holds, so `check` never finds it worse."""
+    umat, files = compile_umat(model), [f"{case}-unseen.csv", *HELD.get(case, ())]
+    first, *more = (check(umat, read_table(ROOT / "tests" / "data" / file)) for file in files)
+    return replace(model, verdict=judge(model, [*first, *(results[-1] for results in more)]))
 
 
 def costs(folder: Path) -> None:

@@ -43,17 +43,24 @@ def stiffness_gap(model: Array, cell: Array) -> float:
 def small(folder: Path) -> None:
     model, case, unseen = hy.load_model(name := "kelvin3d-graded"), hy.read_case(name), unseen_of(name)
     rows = [
-        [band, len(own), *(spread([e.error for e in own if (e.kind == "far") == far]) for far in (False, True))]
+        [
+            band,
+            len(own),
+            *(spread([e.error for e in own if (e.kind == "far") == far]) for far in (False, True)),
+        ]
         for band, own in bands_of(measured_errors(unseen, follow(hy.compile_umat(model), unseen))).items()
     ]
     print(table("Relative density|Paths|Within 5 yield strains|Up to 40", rows))
     densities = np.geomspace(case.knots[0], case.knots[-1], 25).tolist()
-    gaps = [stiffness_gap(model.at(own).stiffness, hy.elasticity(case.at(own)).stiffness) for own in densities]
+    gaps = [
+        stiffness_gap(model.at(own).stiffness, hy.elasticity(case.at(own)).stiffness) for own in densities
+    ]
     graded, plain = (timed_run(folder / own, own).processor for own in (name, "kelvin3d"))
     print(
         f"At {len(gaps)} densities, the modulus that is furthest from the cell's is {spread(gaps)} off. "
-        f"The mesh error is {percent(model.origin.mesh_error)}, and the verdict is \"{model.verdict.headline}\". "
-        f"The run takes {duration(graded)} of processor time, {digits(graded / plain)} times that of `kelvin3d`."
+        f"The mesh error is {percent(model.origin.mesh_error)}, "
+        f'and the verdict is "{model.verdict.headline}". The run takes {duration(graded)} of processor time, '
+        f"{digits(graded / plain)} times that of `kelvin3d`."
     )
 
 
@@ -67,7 +74,9 @@ def sheets(public: Path) -> None:
     for shape, published in _SHEETS.items():
         given = rows_of(public / "tpms-stiffness.csv", sheet=published)
         densities, *moduli = columns(given, "relative_density", "E_over_Es", "G_over_Es")
-        found = [engineering_constants(hy.elasticity(_sheet(shape, own)).stiffness) for own in _SHEET_DENSITIES]
+        found = [
+            engineering_constants(hy.elasticity(_sheet(shape, own)).stiffness) for own in _SHEET_DENSITIES
+        ]
         for name, values in zip(("E1", "G12"), moduli, strict=True):
             ratios = [own[name] for own in found] / np.interp(_SHEET_DENSITIES, densities, values)
             rows.append([f"`{shape}`", name[0], *(f"{ratio - 1:+.1%}".replace("-", "−") for ratio in ratios)])

@@ -1,5 +1,5 @@
 !> What a host and a form tell each other. A form is a module khymnna_form with these public names:
-!>   material_model: the type of its constants, with the virgin stiffness and the domain, lower and upper, in it
+!>   material_model: the type of its constants, with the virgin stiffness, the domain and the buckling faces in it
 !>   is_possible(state): false for a state that the form cannot have written
 !>   elastic_stiffness(model, state, stiffness)
 !>   initial_excess(model, stress, state): how far an initial stress is beyond yield, or zero

@@ -14,6 +14,9 @@ from hymnna_umat.tensors import Array, mandel_strain, mandel_stress, strain_norm
 # Limits on the median and on the worst path error.
 CARE, FAILURE = (0.06, 0.15), (0.15, 0.4)
 
+NEAR = 5  # yield strains: the range in which a model is also judged apart
+SMALL_STRAIN = 0.05  # the norm up to which small-strain theory holds; see benchmarks/small_strain_limit.py
+
 _EARLY = 0.05
 _NAMED_KIND = re.compile(
     r"(proportional|return|walk|cycle|uniaxial|far|crush|mixed|turn|unload|tension|drape)-\d+(@[\d.]+)?"
@@ -24,6 +27,15 @@ def path_error(stress: ArrayLike, reference: ArrayLike) -> float:
     """The largest stress error along a path over the path's largest stress, in the Frobenius norm."""
     peak = stress_norm(np.asarray(reference)).max()
     return float(stress_norm(np.subtract(stress, reference)).max() / max(peak, 1e-300))
+
+
+def measured(path: LoadPath, stress: Array, held_out: bool, yield_strain: float | None) -> "PathError":
+    """At small strain. A path counts near the origin only if it has at least a few rows there."""
+    rows = int(np.sum(np.maximum.accumulate(strain_norm(path.strain)) <= 1.001 * NEAR * (yield_strain or 0)))
+    near = path_error(stress[:rows], path.stress[:rows]) if rows > 2 else None
+    return PathError(
+        path.name, path_error(stress, path.stress), held_out, kind_of(path), density=path.density, near=near
+    )
 
 
 def row_lengths(strain: Array) -> Array:
@@ -73,6 +85,7 @@ class PathError:
     energy: float | None = None  # at finite strain, where `error` is the stress error through the spring
     exact: float | None = None  # and this one that with exact strains
     density: float | None = field(default=None, repr=False)  # relative, if the model is graded
+    near: float | None = field(default=None, repr=False)  # until the path has gone NEAR yield strains out
 
 
 @dataclass(frozen=True)
@@ -96,7 +109,7 @@ class Spread:
         return f"{self.median:.2%} in the median and {self.worst.error:.2%} at worst"
 
 
-def spread_of(errors: Iterable[PathError], measure: Literal["energy", "exact"]) -> Spread | None:
+def spread_of(errors: Iterable[PathError], measure: Literal["energy", "exact", "near"]) -> Spread | None:
     found = [replace(e, error=value) for e in errors if (value := getattr(e, measure)) is not None]
     return Spread.of(found) if found else None
 

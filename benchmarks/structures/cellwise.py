@@ -82,7 +82,8 @@ def of_homogenised(assembly: Assembly, state: State, before: State) -> CellValue
 
 def _pore_integrals(points: Array, displacement: Array, edges: Array) -> Array:
     """Each edge's share of its pore's ∮ sym(u ⊗ n) and area. The outline of the structure gets zero."""
-    normals = Surface(edges, np.ones(len(edges))).normals(points)
+    (patch,) = Surface(edges, np.ones(len(edges))).patches()  # its points are the nodes of the edges
+    normals = patch.normals(points[edges])
     gradient = np.einsum("epi,epj->eij", displacement[edges], normals)
     area = np.einsum("epi,epi->e", points[edges], normals) / 2
     own = np.column_stack([gradient[:, 0, 0], gradient[:, 1, 1], gradient[:, 0, 1] + gradient[:, 1, 0], area])

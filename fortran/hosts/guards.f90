@@ -6,10 +6,10 @@ module khymnna_guards
   use khymnna_job, only: usage, call_site
   use khymnna_messages, only: stop_job, stop_at
   use khymnna_numbers, only: wp, all_finite
-  use khymnna_settings, only: ncomp, state_size
+  use khymnna_settings, only: ncomp, state_size, nbuckling, nmirrors
   implicit none
   private
-  public :: accepts, units_of, is_start_possible, can_relax
+  public :: accepts, units_of, is_start_possible, can_relax, buckling_excess
 
   character(len=*), parameter :: wrong_units = "has an initial stress far beyond what the material can carry. "// &
                                                "Give *INITIAL CONDITIONS in the units of *USER MATERIAL, "// &
@@ -74,6 +74,27 @@ contains
       if (.not. is_start_possible) call stop_at(site, wrong_units)
     end if
   end function is_start_possible
+
+  !> How far a stress is beyond that at which the cell buckles, or zero. Each face is a mode, whose ratio to its own
+  !> buckling stress is face . stress. That stress scales with the modulus, so the user's yield strain enters.
+  pure real(wp) function buckling_excess(model, units, stress) result(excess)
+    type(material_model), intent(in) :: model
+    type(unit_system), intent(in) :: units
+    real(wp), intent(in) :: stress(ncomp)
+    real(wp) :: image(ncomp)
+    integer :: i, k
+
+    excess = 0
+    if (dot_product(stress, stress)*(units%strain*model%steepest)**2 <= 1) return
+    do k = 1, nmirrors
+      do i = 1, ncomp
+        image(i) = units%strain*dot_product(model%mirrors(:, i, k), stress)
+      end do
+      do i = 1, nbuckling
+        excess = max(excess, dot_product(model%faces(:, i), image) - 1)
+      end do
+    end do
+  end function buckling_excess
 
   !> After a failed update: no smaller increment helps if an initial stress finds no way back to the yield surface.
   recursive logical function can_relax(model, site, units, stress, state)

@@ -5,11 +5,13 @@ module khymnna_messages
   use khymnna_services, only: send
   implicit none
   private
-  public :: warn, stop_job, warn_at, stop_at, left_domain, strict_advice, single_advice
+  public :: warn, stop_job, warn_at, stop_at, left_domain, strict_advice, single_advice, buckled
 
   character(len=*), parameter :: left_domain = "left the training domain, and others may have. Plot SDV_OUTSIDE."
   character(len=*), parameter :: strict_advice = "left the training domain. Train on longer paths, or export with "// &
                                                  "--bounds warn."
+  character(len=*), parameter :: buckled = "carries more than the stress at which the cell buckles, and others "// &
+                                           "may. Plot SDV_OUTSIDE, and run the case with [crush]."
   character(len=*), parameter :: single_advice = "HyMNNA: in single precision, small strain increments are lost "// &
                                                  "to round-off. Run with double=both."
 

@@ -4,7 +4,7 @@ module khymnna_family
   use khymnna_knots, only: place, mixed, stiffness_at
   use khymnna_linear, only: solve
   use khymnna_numbers, only: wp
-  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, nknots
+  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, nknots, nbuckling, nmirrors
   use khymnna_units, only: material_model
   implicit none
   private
@@ -15,6 +15,7 @@ module khymnna_family
     real(wp) :: radius(nunits, nknots), centre(nunits, ndirections, nknots), slope(nunits, nknots), room(nunits, nknots)
     real(wp) :: stiffness(ncomp, ncomp, 2*nknots - 1), strength(nknots)
     real(wp) :: lower(2*ncomp + 1, nknots), upper(2*ncomp + 1, nknots)
+    real(wp) :: faces(ncomp, nbuckling, nknots), mirrors(ncomp, ncomp, nmirrors), steepest(nknots)
   end type model_family
 
   type :: blended_model
@@ -41,6 +42,9 @@ contains
       model%strength = mixed(family%strength(a), family%strength(b), share)
       model%lower = mixed(family%lower(:, a), family%lower(:, b), share)
       model%upper = mixed(family%upper(:, a), family%upper(:, b), share)
+      model%faces = mixed(family%faces(:, :, a), family%faces(:, :, b), share)
+      model%mirrors = family%mirrors
+      model%steepest = mixed(family%steepest(a), family%steepest(b), share)
       call stiffness_at(at, ncomp, family%stiffness, model%stiffness)
       factors = model%stiffness
       model%compliance = 0

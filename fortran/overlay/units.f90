@@ -8,7 +8,7 @@
 !> variables in threes; those that only fill up have no gain.
 module khymnna_units
   use khymnna_numbers, only: wp
-  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, shifted
+  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, shifted, nbuckling, nmirrors
   use khymnna_sums, only: three_dots, nine_dots
   implicit none
   private
@@ -25,6 +25,7 @@ module khymnna_units
     real(wp) :: stiffness(ncomp, ncomp), compliance(ncomp, ncomp)
     real(wp) :: strength  !< the largest norm of all units' stresses in the training data
     real(wp) :: lower(2*ncomp + 1), upper(2*ncomp + 1)  !< the training domain
+    real(wp) :: faces(ncomp, nbuckling), mirrors(ncomp, ncomp, nmirrors), steepest  !< see khymnna_guards
   end type material_model
 
   type :: unit_state

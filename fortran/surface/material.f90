@@ -1,7 +1,7 @@
 !> What a trained model of the paper or the scaled form consists of, in the units of the training data.
 module khymnna_material
   use khymnna_algebra, only: wp, ncomp
-  use khymnna_settings, only: nnetworks, nweights
+  use khymnna_settings, only: nnetworks, nweights, nbuckling, nmirrors
   implicit none
   private
   public :: material_model, plastic_response, ndomain
@@ -20,6 +20,7 @@ module khymnna_material
     integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_invariants
     real(wp) :: least(ndomain), most(ndomain)  !< what the networks have seen, mirror images included
     real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain: the same, less any side that is only assumed
+    real(wp) :: faces(ncomp, nbuckling), mirrors(ncomp, ncomp, nmirrors), steepest  !< see khymnna_guards
   end type material_model
 
   !> The yield function and the unit flow direction, with derivatives by stress and hardening.

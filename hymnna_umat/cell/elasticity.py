@@ -1,18 +1,23 @@
 """All that one elastic solve says about a cell."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
+from hymnna_umat.buckling import named_loads
 from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.geometry.thickness import thickness_of
 from hymnna_umat.cell.implicit.equilibrium import Equilibrium
+from hymnna_umat.cell.implicit.symmetry import detect_group
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.simulation import cell_of, mesh_of
+from hymnna_umat.cell.stability.search import Stability, find_stability
 from hymnna_umat.densities import halfway
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.moduli import NO_STIFFNESS, is_mechanism, modulus_for
-from hymnna_umat.tensors import Array
+from hymnna_umat.tensors import Array, Group
 
 _NEVER = 1e4  # times the bulk's yield stress
 
@@ -26,6 +31,19 @@ class Elasticity:
     first_yield: dict[str, float]  # under each stress alone, and under an equal stress along all axes
     notes: tuple[str, ...]
     with_thickness: Array | None = None  # in plane strain: the stiffness with 33 as its third component
+    group: Group = "none"  # as far as the mesh proves it
+    onsets: dict[str, float] = field(default_factory=dict)  # first yield under the loads of buckling
+
+    @cached_property
+    def stability(self) -> Stability | None:
+        """It takes several times as long as all the rest."""
+        if is_mechanism(self.stiffness):
+            return None
+        return find_stability(self.mesh, self.case.materials, self.case.plane, self.group)
+
+    @property
+    def thickness(self) -> tuple[str, float]:
+        return thickness_of(self.case.cell, self.mesh)
 
 
 def across_densities(case: Case) -> list[Elasticity]:
@@ -57,4 +75,9 @@ def elasticity(case: Case) -> Elasticity:
     if case.plane == "strain":
         with_thickness = Equilibrium(replace(cell, basis=cell.phases[0][1].basis)).undamaged.stiffness
     reached = {name: onset for name, onset in onsets.items() if onset < never}
-    return Elasticity(case, mesh, stiffness, float(cell.weights.sum()), reached, tuple(notes), with_thickness)
+    group = case.symmetry or detect_group(cell, virgin, solve=None) or "none"
+    onsets = {name: virgin.first_yield(load) for name, load in named_loads(space, group).items()}
+    known = (float(cell.weights.sum()), reached, tuple(notes), with_thickness, group)
+    return Elasticity(
+        case, mesh, stiffness, *known, {name: own for name, own in onsets.items() if own < never}
+    )

@@ -6,6 +6,7 @@ from functools import partial
 
 import numpy as np
 
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.crushing import Crusher, crush
 from hymnna_umat.cell.geometry.kinds import build_mesh
@@ -20,13 +21,14 @@ from hymnna_umat.cell.paths.histories import training_histories
 from hymnna_umat.cell.paths.raster import mirrored, plan_raster
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
 from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
+from hymnna_umat.cell.stability.search import find_stability
 from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.densities import is_within
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.files import PathLike
 from hymnna_umat.moduli import is_mechanism
-from hymnna_umat.tensors import PLANE, Array, Symmetry, voigt_strain
+from hymnna_umat.tensors import PLANE, Array, Group, Symmetry, voigt_strain
 
 
 def mesh_of(case: Case) -> Mesh:
@@ -69,18 +71,49 @@ def simulate(
     `workers` processes (by default one for each core), or on the Dask cluster at the address `scheduler`.
     Given loadings need no symmetry, so their table has it only if it is known without plastic probes.
     `announce` is told what was done to the input, the size of the problem, and what it will cost.
-    The table holds an estimate of the `mesh_error`, by default only if the paths are the case's own.
+    The table holds an estimate of the `mesh_error` and the buckling, by default only for its own paths.
     A case with [crush] is solved at finite strain. For a graded case, each loading needs its density.
     """
     estimated = loadings is None if mesh_error is None else mesh_error
-    means, solve = Means(checkpoint, workers, scheduler, progress, announce), crush if case.crush else _load
+    means = Means(checkpoint, workers, scheduler, progress, announce)
+    try:
+        table = _solved(case, loadings, means, estimated, symmetry_progress)
+    except IncompleteSimulation as error:
+        error.table = _with_buckling(case, error.table, means) if estimated else error.table
+        raise
+    return _with_buckling(case, table, means) if estimated else table
+
+
+def _solved(
+    case: Case, loadings: Sequence[Loading] | None, means: Means, estimated: bool, probing: Progress | None
+) -> Table:
     if case.knots and loadings is not None:
+        solve = crush if case.crush else _load
         return solve_graded(_alike(case), at_their_densities(case, loadings), solve, means, estimated)
     if case.crush:
         return crush(case, loadings, means, estimated)
     if case.knots:
-        return _graded_histories(case, means, estimated, symmetry_progress)
-    return _load(case, loadings, means, estimated, symmetry_progress)
+        return _graded_histories(case, means, estimated, probing)
+    return _load(case, loadings, means, estimated, probing)
+
+
+def _with_buckling(case: Case, table: Table, means: Means) -> Table:
+    """A cell that is crushed buckles by itself."""
+    if case.crush or not table.paths:
+        return table
+    if means.announce:
+        means.announce("Finding the stresses at which the cell buckles.")
+    group = table.symmetry.group if table.symmetry else "none"
+    if not table.is_graded:
+        plain = case.at(table.densities[0]) if case.knots else case
+        return replace(table, buckling=buckling_of(plain, group))
+    found = {density: buckling_of(case.at(density), group) for density in table.densities}
+    return replace(table, bucklings={density: own for density, own in found.items() if own})
+
+
+def buckling_of(case: Case, group: Group) -> Buckling | None:
+    stability = find_stability(mesh_of(case), case.materials, case.plane, group)
+    return stability.buckling if stability else None
 
 
 def _alike(case: Case) -> Case:

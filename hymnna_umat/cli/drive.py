@@ -57,9 +57,10 @@ def drive(
         histories = driver.drive(umat, at_density(loadings, relative_density), props=props)
     except HymnnaError as error:
         raise InputError(paths, str(error)) from error
-    print_verdict(loaded.verdict)
+    material = Material(loaded, props=props, relative_density=relative_density)
+    print_verdict(material.verdict)
     if props and loaded.origin.hardening != ():
-        typer.echo(about_constants(Material(loaded, props=props)))
-    for caution in cautions(umat, histories):
+        typer.echo(about_constants(material))
+    for caution in cautions(material, histories):
         typer.echo(f"warning: {caution}", err=True)
     typer.echo(f"Wrote {write_histories(umat, histories, output)}")

@@ -95,7 +95,7 @@ def export(
     for path in write_bundle(materials, output, force, crushable_foam):
         typer.echo(f"Wrote {path}")
     for material in materials:
-        print_verdict(material.model.verdict, material.name * (len(materials) > 1))
+        print_verdict(material.verdict, material.name * (len(materials) > 1))
         if props and material.model.origin.hardening != ():
             typer.echo(notes.about_constants(material))
         if host == "explicit":
@@ -103,7 +103,7 @@ def export(
         for warning in notes.warnings(material):
             typer.echo(f"warning: {warning}", err=True)
     if host == "calculix":
-        typer.echo("This has not run in a linked CalculiX; linking.txt has the steps, and a first test.")
+        typer.echo("linking.txt has the steps to link this into CalculiX, two traps, and a first test.")
 
 
 def material_name(file: Path) -> str:

@@ -30,13 +30,12 @@ def solve(
     ] = None,
 ) -> None:
     """Run an Abaqus deck without Abaqus, calling the compiled UMAT or VUMAT at every point."""
-    from hymnna_umat.model.storage import load_model
     from hymnna_umat.structure import job
 
     models = _by_material(model or [])
     solution = job.solve(deck, models, output, progress=_print_increment)
-    for name, own in models.items():
-        print_verdict(load_model(own).verdict, name)
+    for verdict in solution.verdicts:
+        print_verdict(verdict)
     counts = f"Increments: {solution.increments}, iterations: {solution.iterations}"
     counts += f", cut-backs: {solution.cutbacks}"
     if "ETOTAL" in solution.history:

@@ -17,11 +17,11 @@ def stiffness(
             "--output",
             "-o",
             metavar="FILE.json",
-            help="A JSON file. The card and two pictures are written beside it.",
+            help="A JSON file. The card and the pictures are written beside it.",
         ),
     ] = None,
 ) -> None:
-    """The elastic constants, density and first yield of a cell, and its *ELASTIC card. Needs no compiler."""
+    """The elastic constants, first yield and buckling of a cell, and its *ELASTIC card. Needs no compiler."""
     from hymnna_umat.cell.case.reading import read_elastic_case
     from hymnna_umat.cell.elasticity import across_densities, elasticity
     from hymnna_umat.report.elasticity import output_files, summary, write_elasticity
@@ -37,4 +37,4 @@ def stiffness(
         files = write_graded(cells, output) if chosen.knots else write_elasticity(cells[0], output)
         typer.echo(f"Wrote {', '.join(map(str, files))}")
     else:
-        typer.echo("With -o FILE.json you also get pictures of the cell and of its modulus by direction.")
+        typer.echo("With -o FILE.json you also get pictures of the cell, its modulus and its buckling.")

@@ -46,7 +46,16 @@ NUMBERS = (
     *CELL,
     "table_format",
 )
-WORDS = ("path", "plane", "symmetry", "tension_compression", "bulk_hardening", "cell_quality", *DENSITIES)
+WORDS = (
+    "path",
+    "plane",
+    "symmetry",
+    "tension_compression",
+    "bulk_hardening",
+    "cell_quality",
+    "cell_buckling",
+    *DENSITIES,
+)
 
 # A spreadsheet runs a cell that starts with one of these; an apostrophe before it keeps it text.
 _ESCAPED_STARTS = ("=", "+", "-", "@", "'")

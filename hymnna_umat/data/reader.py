@@ -24,6 +24,7 @@ from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
 from hymnna_umat.data.table import Bulk, FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, HymnnaWarning, InputError
 from hymnna_umat.files import PathLike
+from hymnna_umat.findings import doubt, reworded
 from hymnna_umat.tensors import Array
 
 _SAME_MATERIAL = 0.01  # relative difference between the constants that two files carry
@@ -68,13 +69,19 @@ def read_table(
         **{field: _agreed(parts, field) for field in ("bulk", "symmetry", "plane")},
     )
     if not table.is_graded:
-        return replace(table, stiffness=_agreed(parts, "stiffness"))
+        return replace(
+            table,
+            stiffness=_agreed(parts, "stiffness"),
+            buckling=next((p.buckling for p in parts if p.buckling), None),
+        )
     for part in parts:
         if not part.densities:
             raise InputError(part.source, "needs a column relative_density, since the other paths are graded")
     known = {own: _agreed([p for p in parts if p.densities == [own]], "stiffness") for own in table.densities}
     stiffnesses = {density: stiffness for density, stiffness in known.items() if stiffness is not None}
-    return replace(table, origin=replace(table.origin, relative_density=None), stiffnesses=stiffnesses)
+    bucklings = {part.densities[0]: part.buckling for part in parts if part.buckling}
+    origin = replace(table.origin, relative_density=None)
+    return replace(table, origin=origin, stiffnesses=stiffnesses, bucklings=bucklings)
 
 
 def read_loadings(
@@ -147,7 +154,7 @@ def _table(records: Records, label: str, measure: str, own: layout.Columns, give
         spellings = Counter(name.casefold() for name in groups)
         if alike := [repr(name) for name in groups if spellings[name.casefold()] > 1]:
             notes.append(
-                f"WARNING: the paths {', '.join(alike[:6])} differ only in letter case, and are kept apart"
+                doubt(f"the paths {', '.join(alike[:6])} differ only in letter case, and are kept apart")
             )
     else:
         groups = _numbered(rows_by_restart(records, strain, stress), label)
@@ -178,8 +185,16 @@ def _table(records: Records, label: str, measure: str, own: layout.Columns, give
         material.symmetry(records, own.space),
         plane,
     )
-    remarks = tuple(f"{Path(file).name}: {note}." for note in notes)
-    return Table(tuple(paths), virgin, *known, file, remarks, material.origin(records))
+    remarks = tuple(reworded(note, f"{Path(file).name}: {note}.") for note in notes)
+    return Table(
+        tuple(paths),
+        virgin,
+        *known,
+        file,
+        remarks,
+        material.origin(records),
+        buckling=material.buckling(records, own.space),
+    )
 
 
 def _rows(records: Records, own: layout.Columns) -> tuple[Array, Array]:

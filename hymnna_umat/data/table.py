@@ -10,6 +10,7 @@ from typing import Literal
 
 import numpy as np
 
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.densities import LEAST_RATIO
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.kinematics import cauchy_stress
@@ -76,6 +77,8 @@ class Table:
     origin: Origin = Origin()
     # A graded table has no one stiffness. These are those that are known, by relative density.
     stiffnesses: Mapping[float, Array] = field(default_factory=dict)
+    buckling: Buckling | None = None  # of the cell
+    bucklings: Mapping[float, Buckling] = field(default_factory=dict)  # and of a graded one
 
     @classmethod
     def of_densities(cls, tables: Mapping[float, "Table"]) -> "Table":
@@ -92,7 +95,8 @@ class Table:
         """The plain table of the paths that have this density."""
         paths = tuple(path for path in self.paths if path.density == density)
         origin, stiffness = replace(self.origin, relative_density=density), self.stiffnesses.get(density)
-        return replace(self, paths=paths, stiffness=stiffness, origin=origin, stiffnesses={})
+        own = replace(self, stiffnesses={}, bucklings={}, buckling=self.bucklings.get(density))
+        return replace(own, paths=paths, stiffness=stiffness, origin=origin)
 
     @property
     def densities(self) -> list[float]:

@@ -31,6 +31,9 @@ def write_table(table: Table, path: PathLike, extra: Mapping[str, Array] | None 
     if table.origin.hardening:  # it may be long, so it stands only in the first row of each path
         text = columns["bulk_hardening"][0]
         columns["bulk_hardening"] = [text * (not n) for p in table.paths for n in range(len(p.strain))]
+    if "cell_buckling" in columns:  # and this only in the first row of each density
+        texts = columns["cell_buckling"]
+        columns["cell_buckling"] = [text * (not n or text != texts[n - 1]) for n, text in enumerate(texts)]
     for name, values in (extra or {}).items():
         if name in columns or np.shape(values) != (rows,):
             raise ValueError(f"the extra column {name!r} needs a name of its own and {rows} values")
@@ -90,6 +93,9 @@ def _constant_columns(table: Table, damaged: bool) -> dict[str, Any]:
     columns |= {name: value for name, value in numbers if value is not None}
     if origin.hardening is not None:
         columns["bulk_hardening"] = "/".join(f"{s!r}@{e!r}" for s, e in origin.hardening) or "ideal"
+    if table.buckling:
+        faces = ("@".join(f"{x:.12g}" for x in face) for face in table.buckling.faces)
+        columns["cell_buckling"] = "/".join([table.buckling.group, *faces])
     if origin.preview:
         columns["cell_quality"] = "preview"
     columns["table_format"] = layout.FORMAT_VERSION

@@ -50,7 +50,7 @@ def export_umat(
     )
     paths = write_bundle(materials, folder, force, crushable_foam)
     for material in materials:
-        failed = [str(material.model.verdict)] * (material.model.verdict.grade == "no")
+        failed = [str(material.verdict)] * (material.verdict.grade == "no")
         for warning in failed + notes.warnings(material):
             warnings.warn(warning, HymnnaWarning, stacklevel=2)
     return paths

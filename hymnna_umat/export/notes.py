@@ -2,22 +2,25 @@
 
 import re
 
+from hymnna_umat.accuracy import SMALL_STRAIN
 from hymnna_umat.export import crush_notes
 from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.options import Material, has_choice_of_solver
+from hymnna_umat.findings import Assumption
 from hymnna_umat.model.model import Model
 from hymnna_umat.moduli import largest_wave_modulus
 
-_ASSUMPTIONS = ("Symmetry", "Tension and compression", "Plane ", "That is sparse", "Elasticity")
 _SPELT_OUT = str.maketrans({"°": " degrees", "−": "-", "\\": " ", "*": " "})
 
 
 def notes(material: Material) -> list[str]:
     model = material.model
-    own = [str(model.verdict), *["Assumptions: " + " ".join(assumptions(model))] * bool(assumptions(model))]
+    assumed = ["Assumptions: " + " ".join(assumptions(model))] * bool(assumptions(model))
     return [
         about_range(material),
-        *map(_plain, own),
+        *map(_plain, material.verdict.lines),
+        *about_buckling(material),
+        *map(_plain, assumed),
         _elements(material),
         about_constants(material),
         *_about_grading(material),
@@ -26,7 +29,7 @@ def notes(material: Material) -> list[str]:
 
 
 def assumptions(model: Model) -> list[str]:
-    found = [text for text in model.provenance.findings if text.startswith(_ASSUMPTIONS) or "ASSUMED" in text]
+    found: list[str] = [text for text in model.provenance.findings if isinstance(text, Assumption)]
     return found + [
         "It cannot follow a load that turns or reverses; the overlay form can."
     ] * has_choice_of_solver(model)
@@ -56,11 +59,43 @@ def warnings(material: Material) -> list[str]:
 def about_range(material: Material) -> str:
     if material.model.is_finite:
         return crush_notes.about_range(material)
-    return (
-        "SMALL STRAIN ONLY: there is no buckling and no densification, so this model cannot show crushing. "
-        f"It was trained up to a strain of {100 * material.largest_strain:.3g}% (tensor norm), "
-        "with the constants on the card."
+    model, unit = material.model, material.scales[1]
+    straight, turning = (
+        min(own * unit, SMALL_STRAIN) for own in (model.trained_strain, model.turning_strain or 0)
     )
+    ranges = f"{100 * straight:.2g}% (tensor norm) on straight paths"
+    if model.has_potential and model.turning_strain is None:
+        ranges += "; its file does not say how far on paths that turn"
+    elif model.has_potential:
+        ranges += (
+            f", and {100 * turning:.2g}% on paths that turn" if turning else ", and no path of its data turns"
+        )
+    limit = f"Small-strain theory itself ends at {SMALL_STRAIN:.0%}."
+    return (
+        "SMALL STRAIN ONLY: this model cannot show buckling or densification; "
+        "for those, run the case with [crush]. "
+        f"With the constants on the card it holds up to a strain of {ranges}. {limit}"
+    )
+
+
+def about_buckling(material: Material) -> list[str]:
+    """Of a material that reads a field, at its lowest density."""
+    if material.model.is_finite:
+        return []
+    plain, (stress, strain) = material.extremes[0].model, material.scales
+    if not plain.buckling:
+        return [
+            "The routine does not know when the cell buckles, so check that your stresses stay below that."
+        ]
+    where = f" At the density {plain.origin.relative_density:g} they" if material.model.grading else " They"
+    listed = ", ".join(
+        f"{load} {own * stress / strain:.3g}"
+        for load, own in sorted(plain.buckling.stresses.items(), key=lambda pair: pair[1])[:6]
+    )
+    return [
+        "The routine sets OUTSIDE beyond the cell's buckling stresses, which scale with the modulus."
+        f"{where} are: {listed}."
+    ]
 
 
 def wave_speed(material: Material) -> float:
@@ -94,7 +129,12 @@ def _elements(material: Material) -> str:
         "strain": "Plane strain only: CPE elements.",
         "stress": "Plane stress only: CPS elements, membranes and shells. The model has no thickness strain.",
     }[plane]
-    if plane == "stress":
+    if plane == "stress" and material.host == "explicit":
+        text += (
+            " Give *MEMBRANE SECTION and *SHELL SECTION the parameter POISSON=0, and check the "
+            "thickness of CPS elements. Shells may also need *TRANSVERSE SHEAR STIFFNESS."
+        )
+    elif plane == "stress":
         text += (
             " Under NLGEOM, give *MEMBRANE SECTION and *SHELL SECTION the parameter POISSON=0, or they thin "
             "as if the foam were incompressible. CPS elements may thin too, so check their thickness."
@@ -157,5 +197,8 @@ def _for_host(material: Material) -> list[str]:
             "An element is deleted once DAMAGE has reached 0.99 at its points. Request STATUS output."
         )
     if material.host == "calculix":
-        found.append("This has not run in a linked CalculiX. The material's name must start with ABAQUS.")
+        found.append(
+            "The material's name must start with ABAQUS, and not with ABAQUSNL. See linking.txt. "
+            "Write *STEP, PERTURBATION for any linear step that follows a load."
+        )
     return found

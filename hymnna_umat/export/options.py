@@ -11,6 +11,7 @@ from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.hosts import HostName
 from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.model import Model
+from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.tensors import unit
 
 Solver = Literal["regula-falsi", "newton"]
@@ -138,8 +139,10 @@ class Material:
         return scales_of(self.constants, self.model)
 
     @property
-    def largest_strain(self) -> float:
-        return self.model.trained_strain * self.scales[1]
+    def verdict(self) -> Verdict:
+        """With these constants, which decide whether the cell buckles before its plateau."""
+        model = self.model if self.reads_field else self.model.at(self.relative_density)
+        return self.model.verdict.with_buckling(model.buckling_reason(*self.scales))
 
     @property
     def solid_share(self) -> float | None:

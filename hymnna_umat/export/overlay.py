@@ -7,6 +7,7 @@ import numpy as np
 from hymnna_umat.export.code import FormCode
 from hymnna_umat.export.graded import stacked, stiffness_table
 from hymnna_umat.export.options import Material
+from hymnna_umat.export.stability import NO_BUCKLING, buckling_fields, buckling_settings
 from hymnna_umat.model.overlay import OverlayModel, Shape, Units
 from hymnna_umat.tensors import Array
 
@@ -15,20 +16,22 @@ def overlay_code(material: Material) -> FormCode:
     model = material.model
     assert isinstance(model, OverlayModel)
     shape = model.units.shape
-    files = (*step_files(shape), "overlay/form")
+    files, settings = (*step_files(shape), "overlay/form"), settings_of(shape) | buckling_settings(model)
     if not model.grading:
-        return FormCode(settings_of(shape), files, _model_fields(model))
+        return FormCode(settings, files, _model_fields(model))
     knots = [_model_fields(knot) for knot in model.knots]
     fields = {name: stacked([knot[name] for knot in knots]) for name in knots[0] if name != "compliance"}
     modes, strain = np.split(fields.pop("gain"), [shape.modes], axis=2)
     fields |= {"mode_gain": modes[..., 0], "strain_gain": strain, "stiffness": stiffness_table(model)}
-    return FormCode(settings_of(shape), (*files, "linear", "knots", "overlay/family"), fields)
+    fields["mirrors"] = knots[0]["mirrors"]
+    return FormCode(settings, (*files, "linear", "knots", "overlay/family"), fields)
 
 
 def _model_fields(model: OverlayModel) -> dict[str, Any]:
     stiffness, compliance = model.elasticity
     constants = {"stiffness": stiffness, "compliance": compliance, "strength": model.units.strength}
-    return unit_fields(model.units) | constants | dict(zip(("lower", "upper"), model.domain, strict=True))
+    limits = dict(zip(("lower", "upper"), model.domain, strict=True)) | buckling_fields(model)
+    return unit_fields(model.units) | constants | limits
 
 
 def settings_of(shape: Shape) -> dict[str, Any]:
@@ -40,6 +43,7 @@ def settings_of(shape: Shape) -> dict[str, Any]:
         "hardens": shape.hardens,
         "shifted": shape.shifted,
         "spring": shape.spring,
+        **NO_BUCKLING,
     }
 
 

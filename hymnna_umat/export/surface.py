@@ -7,6 +7,7 @@ import numpy as np
 
 from hymnna_umat.export.code import FormCode
 from hymnna_umat.export.options import Material
+from hymnna_umat.export.stability import NO_BUCKLING, buckling_fields, buckling_settings
 from hymnna_umat.model.network import Network
 from hymnna_umat.model.surface import SurfaceModel
 from hymnna_umat.model.surface_forms import LEAST_AGE, RESIDUAL_STRENGTH
@@ -58,9 +59,11 @@ def surface_code(material: Material) -> FormCode:
         "lower": model.domain[0],
         "upper": model.domain[1],
         "weights": table.weights,
+        **buckling_fields(model),
     }
     settings = settings_of(model.has_damage, table.weights.size, int(table.places[:, 1].max()))
     settings |= {"newton_first": material.solver == "newton", "tight_tolerance": differences}
+    settings |= buckling_settings(model)
     tangent = "surface/difference_tangent" if differences else "surface/analytic_tangent"
     return FormCode(settings, (*update_files(form.name, model.has_damage), tangent, "surface/form"), fields)
 
@@ -68,7 +71,7 @@ def surface_code(material: Material) -> FormCode:
 def settings_of(damage: bool, weights: int, blocks: int) -> dict[str, Any]:
     settings = {"ncomp": 3, "nnetworks": 2 + damage, "nweights": weights, "max_blocks": blocks}
     cracks = {"residual_strength": RESIDUAL_STRENGTH, "least_age": LEAST_AGE} if damage else {}
-    return {**settings, "lanes": LANES, "ninputs": INPUTS, **cracks}
+    return {**settings, "lanes": LANES, "ninputs": INPUTS, **cracks, **NO_BUCKLING}
 
 
 def update_files(form: str, damage: bool) -> tuple[str, ...]:

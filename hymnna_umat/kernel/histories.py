@@ -5,20 +5,15 @@ from pathlib import Path
 
 import numpy as np
 
+from hymnna_umat.accuracy import SMALL_STRAIN
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.data.writer import write_table
+from hymnna_umat.export.options import Material
 from hymnna_umat.files import PathLike
+from hymnna_umat.kernel.cautions import about_buckling, about_strain, events
 from hymnna_umat.kernel.history import History
 from hymnna_umat.kernel.umat import Umat
-
-# What a flag in the state means, and what to do about it.
-EVENTS = {
-    "OUTSIDE": ("left the training domain", ""),
-    "REVERSAL": (
-        "reversed the load, which this model cannot follow well",
-        ". The overlay form can: use the model kelvin-cyclic, or `hymnna run CASE --form overlay`",
-    ),
-}
+from hymnna_umat.tensors import strain_norm
 
 
 def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) -> Path:
@@ -41,11 +36,17 @@ def write_histories(umat: Umat, histories: Sequence[History], path: PathLike) ->
     return write_table(Table(paths), path, dict(zip(names, values.T, strict=True)))
 
 
-def cautions(umat: Umat, histories: Sequence[History]) -> list[str]:
+def cautions(material: Material, histories: Sequence[History]) -> list[str]:
     """A sentence for each way in which paths went beyond what the model knows."""
-    sentences = []
-    for name in filter(umat.state_names.__contains__, EVENTS):
-        slot, (event, advice) = umat.state_names.index(name), EVENTS[name]
-        if count := sum(history.state[-1, slot] > 0 for history in histories):
+    model, sentences = material.model, []
+    if not model.is_finite:
+        largest = max(float(strain_norm(history.strain).max()) for history in histories)
+        sentences += [about_strain(largest)] * (largest > SMALL_STRAIN)
+    stress, strain = material.scales
+    known = ((model.at(history.density).buckling, history.stress * strain / stress) for history in histories)
+    ratio = max((float(buckling.ratio(own).max()) for buckling, own in known if buckling), default=0)
+    sentences += [about_buckling(ratio)] * (ratio > 1)
+    for name, (event, advice) in events(model).items():
+        if count := sum(history.state[-1, model.state.names.index(name)] > 0 for history in histories):
             sentences.append(f"{count} of {len(histories)} paths {event}; see the column SDV_{name}{advice}")
     return sentences

@@ -51,8 +51,13 @@ def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: fl
     fields = unit_fields(units)
     strain_gain = units.strain_gain.reshape(-1, shape.components)
     stiffness = strain_gain.T @ strain_gain
-    # The compliance and the domain are not read in training.
-    rest: list[Any] = [stiffness, 0 * stiffness, [units.strength], np.zeros(4 * shape.components + 2)]
+    # The compliance, the domain and the buckling are not read in training.
+    rest: list[Any] = [
+        stiffness,
+        0 * stiffness,
+        [units.strength],
+        np.zeros(shape.components**2 + 5 * shape.components + 3),
+    ]
     stress, gradient, growth = overlay_kernel(shape)(
         np.concatenate([np.ravel(part, "F") for part in (*fields.values(), *rest)]),
         steps.ends,

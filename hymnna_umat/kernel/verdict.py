@@ -1,18 +1,20 @@
-"""The one place that decides whether a model can be trusted."""
+"""The one place that decides whether a model can be trusted. model/wording.py has the words."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
-from hymnna_umat.accuracy import CARE, FAILURE, Spread, by_band, exceeds, spread_of
+from hymnna_umat.accuracy import CARE, FAILURE, NEAR, Spread, by_band, exceeds, spread_of
+from hymnna_umat.findings import Doubt
 from hymnna_umat.kernel.checks import Check
 from hymnna_umat.model.model import Model
-from hymnna_umat.model.verdict import Grade, Verdict
+from hymnna_umat.model.verdict import Grade, Reason, Verdict
 
 _FEW_PATHS = 5
-_ORDER: tuple[Grade, ...] = ("no", "preview", "with care", "yes")
+_WORTH_A_RANGE = 0.6  # the worst error near the origin, over the worst of all
 
-Reason = tuple[Grade, str]  # the best grade that it allows, and a sentence
+Pair = tuple[float, float]  # a median and a worst error
 
 
 def judge(model: Model, checks: Sequence[Check]) -> Verdict:
@@ -23,129 +25,136 @@ def judge(model: Model, checks: Sequence[Check]) -> Verdict:
     """
     spreads = [Spread.of(held_out)] if (held_out := [e for e in model.errors if e.held_out]) else []
     spreads += [check.spread for check in checks if check.spread]
-    earlier = model.verdict
-    bands = by_band(error for spread in spreads for error in spread.members) if model.grading else {}
-    median = np.max([spread.median for spread in (*spreads, *bands.values())] + [earlier.median_error or 0])
-    worst = np.max([spread.worst.error for spread in spreads] + [earlier.worst_error or 0])
-    if model.is_finite and spreads:
-        energies = [spread_of(held_out, "energy"), *(check.energy for check in checks)]
-        accuracy = _about_crushing(model, median, worst, list(filter(None, energies)))
-    else:
-        accuracy = _about_errors(model, median, worst, spreads)
-    reasons = [
-        *_about_checks(checks),
-        *accuracy,
-        *_about_bands(model, bands),
-        *_about_count(spreads),
-        *_about_data(model),
-    ]
-    reasons.sort(key=lambda reason: _ORDER.index(reason[0]))
-    errors = (_stored(median), _stored(worst)) if spreads else (None, None)
-    return Verdict(reasons[0][0], tuple(sentence for _, sentence in reasons), *errors)
-
-
-def _stored(error: float) -> float:
-    return round(float(np.nan_to_num(error, nan=1, posinf=1)), 5)
-
-
-def _about_checks(checks: Sequence[Check]) -> Iterator[Reason]:
-    for check in checks:
-        if check.status == "fail":
-            yield "no", f"It fails the check '{check.name}': {check.detail}."
-        elif check.status == "warn":
-            yield "with care", f"The check '{check.name}' warns: {check.detail}."
-    if all(check.status != "fail" for check in checks):
-        yield "yes", "The compiled UMAT fails none of its checks."
-
-
-def _about_errors(model: Model, median: float, worst: float, spreads: Sequence[Spread]) -> Iterator[Reason]:
+    earlier, errors = model.verdict, [error for spread in spreads for error in spread.members]
+    bands = by_band(errors) if model.grading else {}
+    fit = _worst_of(
+        [*map(_pair, (*spreads, *bands.values())), (earlier.median_error or 0, earlier.worst_error or 0)]
+    )
     if not spreads:
-        yield "with care", "Its accuracy is unknown: it has not been compared with any path."
-        return
-    text, fit = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst", median
-    if (mesh := model.origin.mesh_error) is not None and model.has_damage:
-        worst = max(worst, mesh)  # it is the error of an energy, which cannot be added to that of a stress
-        text += f", and the cell's mesh changes its dissipated energy or its peak stress by up to {mesh:.1%}"
-    elif mesh is not None:
-        median, worst = median + mesh, worst + mesh
-        text += f", and the cell's mesh about {mesh:.1%}. Together that is {median:.1%} and {worst:.1%}"
-    elif model.origin.relative_density or model.provenance.data.startswith("the cell "):
-        yield "with care", "The error of the cell's mesh is not known, and comes on top."
+        accuracy = [Reason("accuracy unknown", "with care")]
+    elif model.is_finite:
+        energies = [spread_of(held_out, "energy"), *(check.energy for check in checks)]
+        energy = _worst_of([*(_pair(own) for own in energies if own), _earlier(model, "crush fit", "energy")])
+        accuracy = list(_about_crushing(model, fit, energy))
     else:
-        text += ", against data whose own error is not known"
+        accuracy = [*_about_errors(model, fit), *_about_range(model, spreads, fit)]
+    reasons = [*_about_checks(model, checks), *accuracy, *_about_paths(spreads, bands), *_about_data(model)]
+    return Verdict.of(reasons, *(fit if spreads else (None, None)))
+
+
+def _pair(spread: Spread) -> Pair:
+    return spread.median, spread.worst.error
+
+
+def _worst_of(pairs: Sequence[Pair]) -> Pair:
+    median, worst = np.nan_to_num(np.max(pairs, axis=0), nan=1, posinf=1).round(5).tolist()
+    return median, worst
+
+
+def _earlier(model: Model, kind: str, fact: str) -> Any:
+    return next((own.facts[fact] for own in model.verdict.grounds if own.kind == kind), (0, 0))
+
+
+def _about_checks(model: Model, checks: Sequence[Check]) -> Iterator[Reason]:
+    """What an earlier check found stands, unless it has been made again."""
+    outcomes: dict[str, tuple[str, Grade]] = {
+        "fail": ("check fails", "no"),
+        "warn": ("check warns", "with care"),
+    }
+    found = [
+        Reason(*outcomes[check.status], {"name": check.name, "detail": check.detail})
+        for check in checks
+        if check.status in outcomes
+    ]
+    kinds, names = [kind for kind, _ in outcomes.values()], [check.name for check in checks]
+    found += [own for own in model.verdict.grounds if own.kind in kinds and own.facts["name"] not in names]
+    yield from found
+    if all(own.grade != "no" for own in found):
+        yield Reason("checks pass", "yes")
+
+
+def _graded(together: Pair, failing: Pair) -> tuple[Grade, Pair | None]:
+    """The grade, and the limits that were passed."""
+    if exceeds(*failing, FAILURE):
+        return "no", FAILURE
+    return ("with care", CARE) if exceeds(*together, CARE) else ("yes", None)
+
+
+def _about_errors(model: Model, fit: Pair) -> Iterator[Reason]:
+    mesh, preview = model.origin.mesh_error, model.origin.preview
+    # With damage the mesh error is that of an energy, which cannot be added to that of a stress.
+    added = mesh is not None and not model.has_damage
+    together = (fit[0] + (mesh or 0), fit[1] + (mesh or 0)) if added else (fit[0], max(fit[1], mesh or 0))
     # A preview's mesh is coarse on purpose, and nobody is told to use it.
-    preview = model.origin.preview
-    grade: Grade = "no" if exceeds(fit if preview else median, worst, FAILURE) else "with care"
-    if exceeds(median, worst, CARE):
-        limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
-        advice = " A finer mesh would help most." if mesh and mesh > median / 2 and not preview else ""
-        yield grade, f"{text}; the limits are {limits}.{advice}"
-    else:
-        yield "yes", f"{text}."
+    grade, limits = _graded(together, (fit[0], together[1]) if preview else together)
+    refine = bool(limits and mesh and mesh > together[0] / 2 and not preview)
+    yield Reason(
+        "fit",
+        grade,
+        {
+            "fit": fit,
+            "mesh": mesh,
+            "together": together if added else None,
+            "limits": limits,
+            "refine": refine,
+        },
+    )
+    if mesh is None:
+        yield Reason("mesh unknown", "with care") if model.is_of_a_cell else Reason("data unknown", "yes")
 
 
-def _about_crushing(
-    model: Model, median: float, worst: float, energies: Sequence[Spread]
-) -> Iterator[Reason]:
+def _about_range(model: Model, spreads: Sequence[Spread], fit: Pair) -> Iterator[Reason]:
+    """Most structures stay near the origin, where a model may be much better."""
+    known = [_pair(own) for spread in spreads if (own := spread_of(spread.members, "near"))]
+    near = _worst_of([*known, _earlier(model, "near", "fit")])
+    if near[1]:
+        yield Reason("near", "yes", {"reach": NEAR, "fit": near, "better": near[1] < _WORTH_A_RANGE * fit[1]})
+
+
+def _about_crushing(model: Model, stress: Pair, energy: Pair) -> Iterator[Reason]:
     """The errors of the grid and of the block are independent of each other. Both come on top of the fit.
 
     Each is the mean of two paths. The worse of those is at most twice as large, so the worst takes that.
     """
-    energy = (
-        max((spread.median for spread in energies), default=0),
-        max((spread.worst.error for spread in energies), default=0),
-    )
-    text = f"The fit is {median:.1%} off in the median and {worst:.1%} at worst"
-    text += ", and in energy {:.1%} and {:.1%}".format(*energy)
     grid, block, preview = model.origin.mesh_error, model.origin.block_error, model.origin.preview
-    doubts = {"the cell's grid": grid, "a larger block of cells": block}
-    known = [f"{name} may change {error:.1%}" for name, error in doubts.items() if error is not None]
-    fit, cell = (max(median, energy[0]), max(worst, energy[1])), float(np.hypot(grid or 0, block or 0))
-    together = fit[0] + cell, fit[1] + 2 * cell
-    if known:
-        text += ". {}. Together that is {:.1%} and {:.1%}".format(" and ".join(known).capitalize(), *together)
-    if model.origin.relative_density or known:
-        for name in (name for name, error in doubts.items() if error is None):
-            yield "with care", f"What {name} may change is not known, and comes on top."
-    else:
-        text += ", against data whose own error is not known"
-    if not exceeds(*together, CARE):
-        yield "yes", f"{text}."
-        return
+    known = {part: error for part, error in (("grid", grid), ("block", block)) if error is not None}
+    fit, cell = _worst_of([stress, energy]), float(np.hypot(grid or 0, block or 0))
+    together = _worst_of([(fit[0] + cell, fit[1] + 2 * cell)])
     # A preview's grid is coarse on purpose, and nobody is told to use it.
-    grade: Grade = "no" if exceeds(*(fit if preview else together), FAILURE) else "with care"
-    limits = "{:.0%} and {:.0%}".format(*(FAILURE if grade == "no" else CARE))
-    key = "resolution" if (grid or 0) >= (block or 0) else "cells"
-    advice = f" Raising {key} under [crush] would help most." * bool(cell > fit[0] and not preview)
-    yield grade, f"{text}; the limits are {limits}.{advice}"
+    grade, limits = _graded(together, fit if preview else together)
+    key = ("resolution" if (grid or 0) >= (block or 0) else "cells") * bool(
+        limits and cell > fit[0] and not preview
+    )
+    facts = {"fit": stress, "energy": energy, "cell": known, "together": together, "limits": limits}
+    yield Reason("crush fit", grade, facts | {"raise_key": key})
+    if not (model.is_of_a_cell or known):
+        yield Reason("data unknown", "yes")
+        return
+    yield from (
+        Reason("cell unknown", "with care", {"part": own}) for own in ("grid", "block") if own not in known
+    )
 
 
-def _about_bands(model: Model, bands: Mapping[str, Spread]) -> Iterator[Reason]:
+def _about_paths(spreads: Sequence[Spread], bands: Mapping[str, Spread]) -> Iterator[Reason]:
     if bands:
-        listed = ", ".join(
-            f"{own.median:.1%} / {own.worst.error:.1%} at {name}" for name, own in bands.items()
+        yield Reason(
+            "bands", "yes", {"bands": {name: _worst_of([_pair(own)]) for name, own in bands.items()}}
         )
-        yield "yes", f"Across the densities from {model.grading}, the median / worst fit is {listed}."
-
-
-def _about_count(spreads: Sequence[Spread]) -> Iterator[Reason]:
     if 0 < (count := sum(spread.count for spread in spreads)) < _FEW_PATHS:
-        yield "with care", f"Only {count} path(s) have tested it."
+        yield Reason("few paths", "with care", {"count": count})
 
 
 def _about_data(model: Model) -> Iterator[Reason]:
+    if buckling := model.buckling_reason():
+        yield buckling
+    elif model.is_of_a_cell and not model.is_finite:
+        yield Reason("buckling unknown", "with care")
     if model.origin.preview:
-        yield "preview", "It was made with --quick. Leave that out for the model that you will use."
+        yield Reason("preview", "preview")
     if model.has_damage and not model.data_soften:
-        yield (
-            "with care",
-            "Damage softens the material, so past the peak the results depend on the element size.",
-        )
+        yield Reason("damage", "with care")
     for finding in model.provenance.findings:
-        if warning := finding.partition("WARNING: ")[2]:
-            yield "with care", warning[0].upper() + warning[1:]
+        if isinstance(finding, Doubt):
+            yield Reason("doubt", "with care", {"text": str(finding)})
     if model.tested_domain:
-        yield (
-            "with care",
-            "The data show one side of the yield surface. The other is assumed, and sets OUTSIDE.",
-        )
+        yield Reason("one side", "with care")

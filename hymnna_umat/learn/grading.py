@@ -7,9 +7,11 @@ import numpy as np
 from numpy.polynomial import polynomial
 
 from hymnna_umat.accuracy import running_scale
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.data.table import LoadPath, Table
-from hymnna_umat.densities import MOST_RATIO, knots_between, power_law
+from hymnna_umat.densities import MOST_RATIO, knots_between, place_of, power_law
 from hymnna_umat.errors import InputError
+from hymnna_umat.findings import doubt
 from hymnna_umat.learn.identification.elasticity import Elasticity, is_stiffness, symmetrised
 from hymnna_umat.learn.trainer import Identified
 from hymnna_umat.tensors import Array, mandel_stiffness, strain_norm, stress_norm, voigt_stiffness
@@ -67,6 +69,20 @@ def paths_near(data: Table, density: float | None) -> Sequence[LoadPath]:
     distances, exponent = np.abs(np.log(ratios)), exponent_of(data.paths, strength_of)
     near = np.flatnonzero(distances <= 1.05 * np.quantile(distances, 1 / 3))
     return [_stronger(data.paths[n], ratios[n] ** exponent) for n in near]
+
+
+def buckling_at(data: Table, density: float | None) -> Buckling | None:
+    """Between the densities of the data, the faces follow a power law."""
+    if density is None:
+        return data.buckling
+    known = [data.bucklings.get(own) for own in data.densities]
+    if not all(known) or len({(own.group, own.faces.shape) for own in known if own}) > 1:
+        return None
+    below, share = place_of(np.log(density), np.log(data.densities).tolist())
+    ends = [data.bucklings[own] for own in data.densities[below : below + 2]]
+    sizes = [np.abs(end.faces).max() for end in ends]
+    faces = (1 - share) * ends[0].faces / sizes[0] + share * ends[1].faces / sizes[1]
+    return replace(ends[0], faces=faces * sizes[0] ** (1 - share) * sizes[1] ** share)
 
 
 def _stronger(path: LoadPath, factor: float) -> LoadPath:
@@ -167,14 +183,14 @@ def _first_secant(path: LoadPath) -> float:
 
 
 def _doubts(densities: Sequence[float], law: StiffnessLaw | None) -> list[str]:
-    steps, found = np.divide(densities[1:], densities[:-1]), []
+    steps, found = np.divide(densities[1:], densities[:-1]), list[str]()
     if len(densities) == 2 or steps.max() > _GAP:
         low, high = densities[int(steps.argmax()) :][:2]
         found.append(
-            f"WARNING: no path has a density between {low:g} and {high:g}, so nothing tests the model there."
+            doubt(f"no path has a density between {low:g} and {high:g}, so nothing tests the model there.")
         )
     if law and law.gap > 0.02:
         found.append(
-            f"WARNING: the stiffness jumps with the density, and a smooth law is up to {law.gap:.1%} off."
+            doubt(f"the stiffness jumps with the density, and a smooth law is up to {law.gap:.1%} off.")
         )
     return found

@@ -10,19 +10,21 @@ import numpy as np
 from numpy.typing import ArrayLike
 from threadpoolctl import threadpool_limits
 
-from hymnna_umat.accuracy import Spread, listed_by_kind
-from hymnna_umat.data.table import Plane, Table
+from hymnna_umat.accuracy import Spread, course_of, listed_by_kind
+from hymnna_umat.data.table import LoadPath, Plane, Table
 from hymnna_umat.errors import HymnnaError
 from hymnna_umat.export.rendering import program
 from hymnna_umat.files import PathLike
+from hymnna_umat.findings import Assumption, doubt
 from hymnna_umat.kernel.build import require_compiler
 from hymnna_umat.kernel.checks import check
+from hymnna_umat.kernel.plateau import with_plateaus
 from hymnna_umat.kernel.umat import compile_umat
 from hymnna_umat.kernel.verdict import judge
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.crush.trainer import CrushTrainer
 from hymnna_umat.learn.domain import tested_domain
-from hymnna_umat.learn.grading import paths_near
+from hymnna_umat.learn.grading import buckling_at, paths_near
 from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.overlay.trainer import OverlayTrainer
 from hymnna_umat.learn.surface.trainer import SurfaceTrainer
@@ -74,7 +76,8 @@ def train(
     with threadpool_limits(1):  # so the result does not depend on the number of cores
         model = fitted(table, choices, progress, checkpoint)
     progress("Compiling and checking the UMAT.")
-    return replace(model, verdict=judge(model, check(compile_umat(model))))
+    model = with_plateaus(umat := compile_umat(model))
+    return replace(model, verdict=judge(model, check(umat)))
 
 
 def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathLike | None = None) -> Model:
@@ -98,20 +101,24 @@ def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathL
     model = trainer.fit(data, training, held_out)
 
     provenance = _provenance(table, choices, (*reasons, *findings))
-    reach = max(float(strain_norm(path.strain).max()) for path in data.paths)
+    reach = max(map(_reach, data.paths))
     model = replace(
         model,
         origin=replace(table.origin, preview=table.origin.preview or choices.quick),
         largest_strain=reach,
+        turning_strain=max(
+            (_reach(path) for path in data.paths if course_of(path) != "proportional"), default=0.0
+        ),
         provenance=provenance,
         data_soften=identified.softens,
     )
 
-    def with_tested_domain(knot: Model) -> Model:
-        paths = paths_near(data, knot.origin.relative_density if data.is_graded else None)
-        return replace(knot, tested_domain=tested_domain(paths, knot, identified.tested))
+    def with_limits(knot: Model) -> Model:
+        density = knot.origin.relative_density if data.is_graded else None
+        domain = tested_domain(paths_near(data, density), knot, identified.tested)
+        return replace(knot, tested_domain=domain, buckling=buckling_at(table, density))
 
-    model = model.with_each_knot(with_tested_domain)
+    model = model.with_each_knot(with_limits)
     model = trainer.validated(model, training, held_out)
     unseen = [error for error in model.errors if error.held_out]
     kinds = listed_by_kind(unseen)
@@ -121,6 +128,10 @@ def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathL
     return model
 
 
+def _reach(path: LoadPath) -> float:
+    return float(strain_norm(path.strain).max())
+
+
 def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:
     if data.space is not PLANE:
         return data, []
@@ -128,15 +139,16 @@ def _with_plane(data: Table, given: Plane | None) -> tuple[Table, list[str]]:
         "given" if given else "from the table" if data.plane else "ASSUMED; --plane strain says otherwise"
     )
     plane = given or data.plane or "stress"
-    findings = [f"Plane {plane} ({origin})."]
+    findings: list[str] = [Assumption(f"Plane {plane} ({origin}).")]
     if plane == "stress" and data.plane == "strain":
-        findings.append("WARNING: the table is for plane strain. A plane-stress model leaves out its S33.")
+        findings.append(doubt("the table is for plane strain. A plane-stress model leaves out its S33."))
     return replace(data, plane=plane), findings
 
 
 def _provenance(table: Table, choices: Choices, findings: tuple[str, ...]) -> Provenance:
     source = ", ".join(Path(name).name for name in table.source.split(", "))
-    return Provenance(program(), source, _digest(table), choices.seed, choices.refine, findings)
+    of_a_cell = table.origin.hardening is not None or bool(table.buckling or table.bucklings)
+    return Provenance(program(), source, _digest(table), choices.seed, choices.refine, findings, of_a_cell)
 
 
 def _digest(table: Table) -> str:

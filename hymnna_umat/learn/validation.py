@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.optimize import root
 
-from hymnna_umat.accuracy import PathError, kind_of, path_error
+from hymnna_umat.accuracy import PathError, measured
 from hymnna_umat.data.table import LoadPath
 from hymnna_umat.model.model import Model
 from hymnna_umat.tensors import Array, mandel_stress
@@ -27,13 +27,11 @@ def validated(
 def path_errors(
     stress: Stress, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]
 ) -> tuple[PathError, ...]:
+    yield_strain = model.bulk.yield_strain if model.bulk else None
     return tuple(
-        PathError(
-            *(
-                path.name,
-                path_error(stress(model.at(path.density), path.strain), path.stress),
-                unseen,
-                kind_of(path),
+        replace(
+            measured(
+                path, stress(model.at(path.density), path.strain), unseen, yield_strain if unseen else None
             ),
             density=path.density if model.grading else None,
         )

@@ -8,12 +8,13 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 
 from hymnna_umat.accuracy import PathError
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.densities import place_of
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.grading import Grading, mixed
 from hymnna_umat.model.state import StateLayout
-from hymnna_umat.model.verdict import Verdict
+from hymnna_umat.model.verdict import Reason, Verdict
 from hymnna_umat.tensors import (
     Array,
     Idealisation,
@@ -51,6 +52,7 @@ class Provenance:
     seed: int = 0
     refined: bool = False
     findings: tuple[str, ...] = ()
+    of_a_cell: bool = field(default=False, repr=False)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -63,6 +65,7 @@ class Model(ABC):
     # The fields that change with the density of a graded model.
     GRADED: ClassVar[tuple[str, ...]] = (
         *("form", "stiffness", "out_of_plane", "safe_radius", "uniaxial", "tested_domain"),
+        *("buckling", "plateaus"),
     )
 
     form: Form
@@ -82,6 +85,9 @@ class Model(ABC):
     # If a symmetry was only assumed, the part of the form's domain that the data have shown.
     tested_domain: tuple[Array, Array] | None = None
     grading: Grading | None = None  # with it, the other fields are those of the middle knot
+    turning_strain: float | None = None  # the largest norm on paths that turn or reverse; None: not recorded
+    buckling: Buckling | None = None  # of its cell, at small strain
+    plateaus: tuple[float, ...] = ()  # the model's own, under the named loads of that
 
     @classmethod
     def of_knots(cls, knots: Mapping[Any, Self]) -> Self:
@@ -115,6 +121,33 @@ class Model(ABC):
 
     def with_each_knot(self, change: Callable[[Self], Self]) -> Self:
         return self.of_knots({knot.origin.relative_density: change(knot) for knot in self.knots})
+
+    def buckling_reason(self, stress_unit: float = 1, strain_unit: float = 1) -> Reason | None:
+        """For the load and the knot whose plateau is highest, relative to the buckling stress.
+
+        The units are the user's for one of the model's. Buckling scales with their ratio.
+        """
+        found = [
+            (plateau * strain_unit / stress, load, stress, plateau, knot.origin.relative_density)
+            for knot in self.knots
+            if knot.buckling
+            for (load, stress), plateau in zip(knot.buckling.stresses.items(), knot.plateaus, strict=False)
+        ]
+        if not found:
+            return None
+        ratio, load, stress, plateau, density = max(found, key=lambda own: own[0])
+        facts = {"load": load, "stress": stress * stress_unit / strain_unit, "plateau": plateau * stress_unit}
+        facts["density"] = density if self.grading else None
+        return (
+            Reason("buckles first", "with care", facts)
+            if ratio > 1
+            else Reason("buckles later", "yes", facts)
+        )
+
+    @property
+    def is_of_a_cell(self) -> bool:
+        """And not of curves from elsewhere."""
+        return bool(self.origin.relative_density or self.provenance.of_a_cell)
 
     def blends_with(self, other: Any) -> bool:
         """Whether the two can be knots of one model."""

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.accuracy import PathError
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.bundled import locate
 from hymnna_umat.data.table import Bulk, Origin
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike, write_atomically
+from hymnna_umat.findings import Assumption, Doubt
 from hymnna_umat.model.crush import CrushModel
 from hymnna_umat.model.entry import Entry
 from hymnna_umat.model.model import Model, Provenance
@@ -24,7 +26,8 @@ from hymnna_umat.text import read_text
 
 FORMAT = "hymnna-model"
 VERSION, GRADED_VERSION = 1, 2  # an older release must not take a graded model for its middle knot
-MAX_BYTES, _MAX_KNOTS = 64 << 20, 64
+MAX_BYTES, _MAX_KNOTS, _MAX_FACES = 64 << 20, 64, 1000
+_ROLES = {"doubts": Doubt, "assumptions": Assumption}
 MODELS: dict[str, type[Model]] = {
     "paper": SurfaceModel,
     "scaled": SurfaceModel,
@@ -90,7 +93,14 @@ def _document(model: Model) -> dict[str, Any]:
         "origin": {
             key: x for key, x in asdict(model.origin).items() if key != "block_error" or model.is_finite
         },
-        "provenance": asdict(model.provenance),
+        "turning_strain": model.turning_strain,
+        "buckling": model.buckling and {"group": model.buckling.group, "faces": model.buckling.faces},
+        "plateaus": model.plateaus,
+        "provenance": asdict(model.provenance)
+        | {
+            key: [number for number, own in enumerate(model.provenance.findings) if isinstance(own, role)]
+            for key, role in _ROLES.items()
+        },
         **own,
         "uniaxial": model.uniaxial,
         "errors": [
@@ -130,7 +140,10 @@ def _graded(shared: Model, root: Entry) -> Model:
         if not max(knots, default=0) < (density := float(entry["relative_density"].array())) <= 1:
             raise entry["relative_density"].error("must rise from knot to knot, and be at most 1")
         knot = _plain_model(Entry(_merged(root.value, entry.value), entry.path, entry.place))
-        kinds = ((m.form.name, m.form.symmetry, m.plane, m.tested_domain is None) for m in (knot, shared))
+        kinds = (
+            (m.form.name, m.form.symmetry, m.plane, m.tested_domain is None, *_about_buckling(m))
+            for m in (knot, shared)
+        )
         if len(set(kinds)) > 1 or not shared.blends_with(knot):
             raise entry.error("must have the form, the symmetry, the sizes and the modes of the model")
         knots[density] = replace(shared, **{name: getattr(knot, name) for name in shared.GRADED})
@@ -139,7 +152,7 @@ def _graded(shared: Model, root: Entry) -> Model:
 
 def _plain_model(root: Entry) -> Model:
     kind, stiffness = MODELS[root["form"].among(*MODELS)], _stiffness(root["stiffness"])
-    space, bulk, provenance = space_of(stiffness), root["bulk"], root["provenance"]
+    space, bulk = space_of(stiffness), root["bulk"]
     return kind.read(
         root,
         _scales(root, space),
@@ -155,11 +168,40 @@ def _plain_model(root: Entry) -> Model:
         data_soften=root["data_soften"].of(bool) if root.has("data_soften") else None,
         tested_domain=_domain(root["tested_domain"], space) if root.has("tested_domain") else None,
         errors=tuple(map(_path_error, root["errors"].items())),
-        provenance=Provenance(
-            *(provenance[field.name].of(type(field.default)) for field in fields(Provenance)[:-1]),
-            findings=tuple(entry.of(str) for entry in provenance["findings"].items()),  # type: ignore[misc]
-        ),
+        provenance=_provenance(root["provenance"]),
+        turning_strain=_optional_size(root, "turning_strain"),
+        buckling=_buckling(root["buckling"], space) if root.has("buckling") else None,
+        plateaus=tuple(float(own.array()) for own in root["plateaus"].items())
+        if root.has("plateaus")
+        else (),
     )
+
+
+def _about_buckling(model: Model) -> tuple[Any, ...]:
+    return len(model.plateaus), model.buckling and (model.buckling.group, len(model.buckling.faces))
+
+
+def _buckling(entry: Entry, space: Space) -> Buckling:
+    count = min(max(len(entry["faces"].of(list)), 1), _MAX_FACES)
+    return Buckling(entry["group"].among(*space.groups), entry["faces"].array(count, space.size))
+
+
+def _provenance(entry: Entry) -> Provenance:
+    known = [entry[field.name].of(type(field.default)) for field in fields(Provenance)[:5]]
+    texts = [own.of(str) for own in entry["findings"].items()]
+    if not entry.has("doubts"):
+        return _earlier_provenance(Provenance(*known), texts)
+    roles = {own.of(int): role for key, role in _ROLES.items() for own in entry[key].items()}
+    findings = tuple(roles.get(number, str)(text) for number, text in enumerate(texts))
+    return replace(Provenance(*known), findings=findings, of_a_cell=entry["of_a_cell"].of(bool))
+
+
+def _earlier_provenance(known: Provenance, texts: list[str]) -> Provenance:
+    """The first two releases stored only words. Those are fixed, so the roles can be read from them."""
+    assumed = re.compile(r"^(Symmetry|Tension and compression|Plane |That is sparse|Elasticity)|ASSUMED")
+    roles = (Doubt if "WARNING: " in text else Assumption if assumed.search(text) else str for text in texts)
+    findings = tuple(role(text) for role, text in zip(roles, texts, strict=True))
+    return replace(known, findings=findings, of_a_cell=known.data.startswith("the cell "))
 
 
 def _scales(root: Entry, space: Space) -> dict[str, Any]:
@@ -195,7 +237,7 @@ def _origin(entry: Entry) -> Origin:
 def _path_error(entry: Entry) -> PathError:
     kind = entry["kind"].of(str) if entry.has("kind") else ""
     known = entry["name"].of(str), float(entry["error"].array()), entry["held_out"].of(bool), kind
-    return PathError(*known, *(_optional_size(entry, key) for key in ("energy", "exact", "density")))
+    return PathError(*known, *(_optional_size(entry, key) for key in ("energy", "exact", "density", "near")))
 
 
 def _optional_size(entry: Entry, key: str) -> float | None:

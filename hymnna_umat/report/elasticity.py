@@ -12,9 +12,10 @@ from hymnna_umat.cell.elasticity import Elasticity
 from hymnna_umat.export.rendering import program, real
 from hymnna_umat.files import write_atomically
 from hymnna_umat.moduli import anisotropy, elastic_symmetry, engineering_constants, is_mechanism
+from hymnna_umat.report.buckling import buckling_document, buckling_lines, mode_figure
 from hymnna_umat.tensors import Array
 
-_SUFFIXES = ("-elastic.inp", "-cell.png", "-modulus.png")
+_SUFFIXES = ("-elastic.inp", "-cell.png", "-modulus.png", "-buckling.png")
 _ROUND_OFF = 1e-9  # of the largest entry
 
 
@@ -39,9 +40,16 @@ def document_of(found: Elasticity) -> dict[str, Any]:
     }
 
 
+def buckling_entries(found: Elasticity) -> dict[str, Any]:
+    thickness = found.thickness[1]
+    return {"thickness": thickness if thickness < np.inf else None, "buckling": buckling_document(found)}
+
+
 def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
     return [
-        write_atomically(json_file, json.dumps(document_of(found), indent=1) + "\n"),
+        write_atomically(
+            json_file, json.dumps(document_of(found) | buckling_entries(found), indent=1) + "\n"
+        ),
         write_atomically(output_files(json_file)[1], elastic_card([found])),
         *write_pictures(found, json_file),
     ]
@@ -51,8 +59,11 @@ def write_pictures(found: Elasticity, json_file: Path) -> list[Path]:
     from hymnna_umat.pictures import save
     from hymnna_umat.report.cell_figures import cell_figure, modulus_figure
 
-    *_, cell, modulus = output_files(json_file)
-    return [save(cell_figure(found.mesh), cell, 150), save(modulus_figure(found.stiffness), modulus, 150)]
+    figures = [cell_figure(found.mesh), modulus_figure(found.stiffness)]
+    figures += [mode_figure(found)] if found.stability else []
+    return [
+        save(figure, file, 150) for figure, file in zip(figures, output_files(json_file)[2:], strict=False)
+    ]
 
 
 def summary(found: Elasticity) -> str:
@@ -83,7 +94,7 @@ def summary(found: Elasticity) -> str:
             "depends on the mesh, and the cell carries much more.",
             _listed(found.first_yield),
         ]
-    return "\n".join([*lines, "", elastic_card([found])])
+    return "\n".join([*lines, *buckling_lines(found), "", elastic_card([found])])
 
 
 def elastic_card(cells: Sequence[Elasticity]) -> str:

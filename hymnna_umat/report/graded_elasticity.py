@@ -11,7 +11,14 @@ from hymnna_umat.cell.elasticity import Elasticity
 from hymnna_umat.densities import power_law
 from hymnna_umat.files import write_atomically
 from hymnna_umat.moduli import engineering_constants
-from hymnna_umat.report.elasticity import document_of, elastic_card, output_files, write_pictures
+from hymnna_umat.report.buckling import buckling_lines
+from hymnna_umat.report.elasticity import (
+    buckling_entries,
+    document_of,
+    elastic_card,
+    output_files,
+    write_pictures,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -72,6 +79,8 @@ def graded_summary(cells: Sequence[Elasticity]) -> str:
             *("".join(f"{value:{width}.5g}" for value in row) for row in zip(*columns.values(), strict=True)),
             "\nPower laws, fitted in logarithms:",
             *laws,
+            f"\nThe cell is most slender at the density {cells[0].relative_density:g}.",
+            *(line.lstrip("\n") for line in buckling_lines(cells[0])),
             "",
             elastic_card(cells),
         ]
@@ -79,7 +88,7 @@ def graded_summary(cells: Sequence[Elasticity]) -> str:
 
 
 def write_graded(cells: Sequence[Elasticity], json_file: Path) -> list[Path]:
-    """What a plain case has is that of the middle density."""
+    """The constants of a plain case are those of the middle density. Pictures and buckling, of the lowest."""
     from hymnna_umat.pictures import save
 
     columns, middle, (_, card, *_, table, plot) = (
@@ -91,11 +100,12 @@ def write_graded(cells: Sequence[Elasticity], json_file: Path) -> list[Path]:
         "densities": list(map(document_of, cells)),
         "power_laws": power_laws(columns),
     }
+    document |= buckling_entries(cells[0])
     rows = [columns, *([f"{value:.8g}" for value in row] for row in zip(*columns.values(), strict=True))]
     return [
         write_atomically(json_file, json.dumps(document, indent=1) + "\n"),
         write_atomically(card, elastic_card(cells)),
-        *write_pictures(middle, json_file),
+        *write_pictures(cells[0], json_file),
         write_atomically(table, "".join(",".join(row) + "\n" for row in rows)),
         save(_figure(columns), plot, 150),
     ]

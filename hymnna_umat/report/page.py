@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from hymnna_umat.absorption import Absorption, CrushCurve
 from hymnna_umat.accuracy import PathError, Spread, by_band, by_kind, spread_of
 from hymnna_umat.data.table import LoadPath, Table
-from hymnna_umat.export.notes import about_constants, assumptions
+from hymnna_umat.export.notes import about_buckling, about_constants, about_range, assumptions
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.rendering import render
 from hymnna_umat.fem.mesh import Mesh
@@ -70,7 +70,8 @@ def write_report(
         model=model,
         verdict=verdict,
         constants=_distinct(engineering_constants(model.stiffness)),
-        assumptions=[*assumptions(model), about_constants(Material(model))],
+        range=about_range(Material(model)),
+        assumptions=[*assumptions(model), about_constants(Material(model)), *about_buckling(Material(model))],
         checks=checks,
         counts=Counter(check.status for check in checks),
         measured=measured and Spread.of(measured),

@@ -10,17 +10,18 @@ import numpy as np
 
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.files import PathLike, refuse_overwrite, write_atomically
-from hymnna_umat.kernel.histories import EVENTS
 from hymnna_umat.kernel.umat import Umat, fast_umat
 from hymnna_umat.model.model import Model
 from hymnna_umat.model.storage import load_model
+from hymnna_umat.model.verdict import Verdict
 from hymnna_umat.structure.analysis import Increment, Motion, NoEquilibriumError, analyse
 from hymnna_umat.structure.assembly import Assembly
 from hymnna_umat.structure.deck.reader import read_deck
 from hymnna_umat.structure.explicit.analysis import Explicit
-from hymnna_umat.structure.fields import element_fields, write_vtu
+from hymnna_umat.structure.fields import write_vtu
 from hymnna_umat.structure.history import History
 from hymnna_umat.structure.plots import plot_fields, plot_history
+from hymnna_umat.structure.trust import cautions, verdicts
 
 ModelChoice = Model | PathLike
 _DAMPED_SHARE = 0.05
@@ -36,6 +37,7 @@ class Solution:
     seconds: float  # of the analysis, without reading, compiling and writing
     files: tuple[Path, ...]
     warnings: tuple[str, ...]  # about the deck, and where a model was used beyond what it knows
+    verdicts: tuple[Verdict, ...] = ()  # of its user materials, with the deck's constants
 
 
 def solve(
@@ -111,11 +113,13 @@ def solve(
         cutbacks,
         seconds,
         tuple(files),
-        (*parsed.warnings, *shared, *_warnings(assembly, ends[max(ends)], history)),
+        (*parsed.warnings, *shared, *_warnings(assembly, list(ends.values()), history)),
+        tuple(verdicts(parsed.problem)),
     )
 
 
-def _warnings(assembly: Assembly, end: Increment, history: History) -> Iterator[str]:
+def _warnings(assembly: Assembly, ends: list[Increment], history: History) -> Iterator[str]:
+    end = ends[-1]
     pairs = zip(assembly.elements, end.state.points, strict=True)
     energy = sum(elements.weights.ravel() @ points.energy.sum(axis=1) for elements, points in pairs)
     if end.damped > _DAMPED_SHARE * abs(energy):
@@ -123,10 +127,7 @@ def _warnings(assembly: Assembly, end: Increment, history: History) -> Iterator[
         yield f"STABILIZE has taken {share:.0%} of the work; use less damping"
     if motion := end.motion:
         yield from _about_motion(motion, history)
-    fields = element_fields(assembly, end.state)
-    for name, (what, advice) in EVENTS.items():
-        if count := sum(int((values > 0).sum()) for values in fields.get(name, [])):
-            yield f"points in {count} of the elements {what}; plot {name} to see where{advice}"
+    yield from cautions(assembly, [own.state for own in ends])
 
 
 def _about_motion(motion: Motion, history: History) -> Iterator[str]:

@@ -1,16 +1,18 @@
 !> CalculiX calls UMAT as Abaqus/Standard does, but for these:
 !>   1. SSE, SPD and KSPT come in unset.
 !>   2. Its tensors are already in the material's axes, so following DROT would turn them twice.
-!>   3. PNEWDT is ignored, so an increment that is refused must end the job.
+!>   3. PNEWDT comes in as -1, and any other value rejects the increment.
+!>   4. A frequency step is linear even if it is not flagged as a perturbation.
 module khymnna_calculix
   use khymnna_form, only: material_model
-  use khymnna_job, only: usage, call_site
-  use khymnna_messages, only: stop_at
+  use khymnna_job, only: usage, call_site, is_perturbation
   use khymnna_numbers, only: wp, no_rotation
   use khymnna_standard, only: serve_standard => serve
   implicit none
   private
   public :: serve
+
+  integer, parameter :: frequency_step = 2
 
 contains
 
@@ -32,8 +34,8 @@ contains
     spd = 0
     ratio = 1
     call serve_standard(model, how, known, jstep, stress, statev, ddsdde, sse, spd, dstran, props, no_rotation, ratio, &
-                        served)
-    if (ratio < 1) call stop_at(site, "got a strain that is not finite, or left strict bounds. Use smaller steps.")
+                        served, is_perturbation(jstep) .or. jstep(2) == frequency_step)
+    if (ratio < 1) pnewdt = ratio
   end subroutine serve
 
 end module khymnna_calculix

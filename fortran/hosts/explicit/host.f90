@@ -8,7 +8,7 @@ module khymnna_explicit
   use khymnna_form, only: material_model
   use khymnna_guards, only: accepts, units_of
   use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds
-  use khymnna_messages, only: warn, warn_at, stop_at, left_domain, strict_advice, single_advice
+  use khymnna_messages, only: warn, warn_at, stop_at, left_domain, strict_advice, single_advice, buckled
   use khymnna_numbers, only: wp
   use khymnna_precision, only: hp
   use khymnna_settings, only: ncomp, state_size, outside_slot
@@ -65,7 +65,9 @@ contains
         state_new(first + 1:first + count, k) = real(new(k, :count), hp)
       end do
     end do
-    if (how%rupture_slot > 0 .and. .not. this%data_check) then
+    if (how%rupture_slot > 0 .and. this%data_check) then
+      state_new(:, state_size + 1) = 1  ! it may come in as zero
+    else if (how%rupture_slot > 0) then
       state_new(:, state_size + 1) = merge(0.0_hp, 1.0_hp, state_new(:, how%rupture_slot) >= real(ruptured, hp))
     end if
 
@@ -78,6 +80,7 @@ contains
       type(point_result) :: result
       real(wp) :: stress(6), dstran(6)
       integer :: j
+      logical :: speaks
 
       stopped = .false.
       if (this%annealing) then
@@ -107,11 +110,17 @@ contains
         internal_new(i) = real(internal_old(i) + result%work/density(i), hp)
         inelastic_new(i) = real(inelastic_old(i) + result%dissipated/density(i), hp)
       end if
-      if (result%outside <= old_state(outside_slot)) return
-      state(outside_slot) = result%outside
+      if (max(result%outside, result%buckling) <= old_state(outside_slot)) return
+      state(outside_slot) = max(result%outside, result%buckling)
       stopped = how%bounds == strict_bounds
-      if (stopped) call stop_at(site, strict_advice)
-      if (how%bounds == warn_bounds .and. i == 1 .and. old_state(outside_slot) <= 0) call warn_at(site, left_domain)
+      speaks = how%bounds == warn_bounds .and. i == 1 .and. old_state(outside_slot) <= 0
+      if (result%buckling > result%outside) then
+        if (stopped) call stop_at(site, buckled)
+        if (speaks) call warn_at(site, buckled)
+      else
+        if (stopped) call stop_at(site, strict_advice)
+        if (speaks) call warn_at(site, left_domain)
+      end if
     end subroutine serve_point
 
   end subroutine serve

@@ -4,7 +4,7 @@ module khymnna_explicit_point
   use khymnna_contract, only: unit_system, step_report, failed
   use khymnna_elements, only: cell_axes, axes_size, turn_axes, to_cell, add_stress, write_tangent
   use khymnna_form, only: material_model, elastic_stiffness, initial_excess, advance
-  use khymnna_guards, only: is_start_possible, can_relax
+  use khymnna_guards, only: is_start_possible, can_relax, buckling_excess
   use khymnna_job, only: usage, call_site
   use khymnna_mandel, only: stress_like, strain_like
   use khymnna_numbers, only: wp, no_rotation, all_finite
@@ -22,6 +22,7 @@ module khymnna_explicit_point
     logical :: stopped  !< the job
     real(wp) :: work, dissipated  !< in this increment, for a unit volume
     real(wp) :: outside
+    real(wp) :: buckling  !< the excess of its stress, which counts as outside too
   end type point_result
 
 contains
@@ -41,7 +42,7 @@ contains
 
     call turn_axes(state(axes_slot), no_rotation, axes)
     call to_cell(axes, stress_like, 1/units%stress, site%ntens, stress, initial)
-    result = point_result(.not. is_start_possible(model, site, initial, state), 0, 0, 0)
+    result = point_result(.not. is_start_possible(model, site, initial, state), 0, 0, 0, 0)
     if (result%stopped) return
     call elastic_stiffness(model, state, stiffness)
     call write_tangent(how, axes, units%stress/units%strain, model%stiffness(1, 1), stiffness, site%ntens, ddsdde)
@@ -65,7 +66,7 @@ contains
 
     call turn_axes(old_state(axes_slot), no_rotation, axes)
     call to_cell(axes, stress_like, 1/units%stress, site%ntens, stress, old_stress)
-    result = point_result(.not. is_start_possible(model, site, old_stress, old_state), 0, 0, 0)
+    result = point_result(.not. is_start_possible(model, site, old_stress, old_state), 0, 0, 0, 0)
     if (result%stopped) return
 
     increment = 0
@@ -89,6 +90,7 @@ contains
       if (result%stopped) return
       call go_in_parts()
     end if
+    result%buckling = buckling_excess(model, units, new_stress)
     call add_stress(how, axes, units%stress, new_stress - old_stress, site%ntens, stress)
     state(axes_slot:axes_slot + axes_size - 1) = axes%stored
 

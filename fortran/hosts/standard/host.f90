@@ -4,10 +4,10 @@ module khymnna_standard
   use khymnna_elements, only: cell_axes, unturned, axes_size, turn_axes, is_strain_served, to_cell, add_stress, &
                               write_tangent
   use khymnna_form, only: material_model, elastic_stiffness, initial_excess, advance
-  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax
+  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax, buckling_excess
   use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds, is_perturbation, is_warning_due
   use khymnna_mandel, only: stress_like, strain_like
-  use khymnna_messages, only: warn_at, stop_at, left_domain, strict_advice
+  use khymnna_messages, only: warn_at, stop_at, left_domain, strict_advice, buckled
   use khymnna_numbers, only: wp, all_finite
   use khymnna_settings, only: ncomp, state_size, outside_slot, axes_slot
   implicit none
@@ -20,7 +20,7 @@ contains
 
   !> The arguments from jstep to pnewdt are those of UMAT.
   recursive subroutine serve(model, how, site, jstep, stress, statev, ddsdde, sse, spd, dstran, props, drot, pnewdt, &
-                             served)
+                             served, linear)
     type(material_model), intent(in) :: model
     type(usage), intent(in) :: how
     type(call_site), intent(in) :: site
@@ -29,11 +29,13 @@ contains
     real(wp), intent(inout) :: sse, spd, pnewdt
     real(wp), intent(in) :: dstran(site%ntens), props(site%nprops), drot(3, 3)
     logical, intent(out) :: served  !< false if the job does not suit the model
+    logical, intent(in), optional :: linear  !< whether it is a perturbation step, from a host that is sure
     type(unit_system) :: units
     type(cell_axes) :: axes
     type(step_report) :: report
     real(wp) :: old_stress(ncomp), new_stress(ncomp), increment(ncomp), tangent(ncomp, ncomp), state(state_size)
-    logical :: moving
+    real(wp) :: excess
+    logical :: moving, perturbed
 
     served = accepts(how, site, props)
     if (served) served = is_strain_served(how, site, dstran)
@@ -60,14 +62,16 @@ contains
     new_stress = old_stress
 
     ! 2. No increment, or one of a perturbation step, is elastic whatever the state.
-    if (is_perturbation(jstep)) then
-      if (moving .and. site%point <= 1) call warn_if_yielding()
+    perturbed = is_perturbation(jstep)
+    if (present(linear)) perturbed = linear
+    if (perturbed) then
+      if (moving .and. site%point <= 1 .and. .not. present(linear)) call warn_if_yielding()
       call respond_elastically()
       return
     else if (.not. moving) then
       call respond_elastically()
       statev(axes_slot:axes_slot + axes_size - 1) = axes%stored
-      call record_outside(initial_excess(model, old_stress, statev))
+      call record_outside(initial_excess(model, old_stress, statev), left_domain, strict_advice)
       return
     end if
 
@@ -76,8 +80,11 @@ contains
     if (report%outcome == failed) then
       if (can_relax(model, site, units, old_stress, statev)) call refuse_increment()
       return
-    else if (how%bounds == strict_bounds .and. report%outside > 0) then
-      if (.not. report%large) call stop_at(site, strict_advice)
+    end if
+    excess = buckling_excess(model, units, new_stress)
+    if (how%bounds == strict_bounds .and. max(report%outside, excess) > 0) then
+      if (.not. report%large .and. excess > 0) call stop_at(site, buckled)
+      if (.not. report%large .and. excess <= 0) call stop_at(site, strict_advice)
       call refuse_increment()
       return
     end if
@@ -89,7 +96,11 @@ contains
     spd = spd + report%dissipated*units%stress*units%strain
     state(axes_slot:axes_slot + axes_size - 1) = axes%stored
     statev(:state_size) = state
-    call record_outside(report%outside)
+    if (excess > report%outside) then
+      call record_outside(excess, buckled, buckled)
+    else
+      call record_outside(report%outside, left_domain, strict_advice)
+    end if
 
   contains
 
@@ -113,13 +124,14 @@ contains
                    "If this is none, the host passes a scalar KSTEP: pass (step, 1, 0, 0) in its place.")
     end subroutine warn_if_yielding
 
-    recursive subroutine record_outside(distance)
+    recursive subroutine record_outside(distance, warning, advice)
       real(wp), intent(in) :: distance
+      character(len=*), intent(in) :: warning, advice
 
       if (distance <= statev(outside_slot)) return
-      if (how%bounds == strict_bounds) call stop_at(site, strict_advice)
+      if (how%bounds == strict_bounds) call stop_at(site, advice)
       if (how%bounds == warn_bounds .and. site%point <= 1 .and. site%section_point <= 1) then
-        if (is_warning_due(site%element, statev(outside_slot), distance)) call warn_at(site, left_domain)
+        if (is_warning_due(site%element, statev(outside_slot), distance)) call warn_at(site, warning)
       end if
       statev(outside_slot) = distance
     end subroutine record_outside

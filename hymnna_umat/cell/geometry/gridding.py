@@ -10,6 +10,7 @@ from hymnna_umat.cell.geometry.kinds import Geometry, SolidCell, build_mesh
 from hymnna_umat.cell.geometry.rasterising import enclosed_shares, resampled, shape_shares, surface_of
 from hymnna_umat.cell.geometry.solid_meshing import level_of
 from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sheet
+from hymnna_umat.cell.geometry.thickness import volume_per_area
 from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
@@ -109,16 +110,7 @@ class Drawing:
         """Of the phase that has least. A lining may be thinner than any strut."""
         if isinstance(cell := self.geometry, SolidCell):
             return _level_set_ratio(cell)
-        mesh, ratios = self._meshed, [np.inf]
-        for k in range(self.phases):
-            corners = surface_of(replace(mesh, elements=mesh.elements[mesh.phase == k]))
-            normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]) / 2
-            volume = np.sum(corners[..., 0].mean(axis=1) * normals[:, 0])
-            places = corners[..., : mesh.dimension]
-            to_side = np.hstack([np.abs(places - end).max(axis=1) for end in (0, mesh.size)]).min(axis=1)
-            area = np.linalg.norm(normals[to_side > mesh.tolerance], axis=1).sum()
-            ratios += [volume / area] if area else []
-        return float(min(ratios))
+        return min(volume_per_area(self._meshed, phase) for phase in range(self.phases))
 
 
 def _level_set_ratio(cell: SolidCell) -> float:

@@ -8,6 +8,7 @@ from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.names import STRAIN_UNITS
 from hymnna_umat.data.parsing.numbers import BadCell, decimal_marks, parse_column
 from hymnna_umat.data.parsing.records import Records
+from hymnna_umat.findings import doubt
 from hymnna_umat.tensors import Array
 
 _OWN = layout.CELL[0]
@@ -25,7 +26,7 @@ def split_by_density(records: Records) -> list[Records]:
             raise records.error(bad.cause, bad.index, quantity) from None
         # A column of this name may mean something else, and is then no reason to refuse the table.
         label = records.header.columns[quantity].label
-        note = f"WARNING: took no density from {label!r}, since line {records.lines[bad.index]} {bad.cause}"
+        note = doubt(f"took no density from {label!r}, since line {records.lines[bad.index]} {bad.cause}")
         varies = len(set(records.values[quantity]) - {""}) > 1
         return [replace(records, notes=records.notes + (note,) * varies)]
     if np.isnan(densities).all():

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from hymnna_umat.buckling import Buckling
 from hymnna_umat.data import layout
 from hymnna_umat.data.parsing.dimension import matters
 from hymnna_umat.data.parsing.records import Records
@@ -102,6 +103,19 @@ def _hardening(records: Records) -> tuple[tuple[float, float], ...] | None:
         cause = "must be 'ideal', or stress and plastic strain as in 300@0.02/330@0.1"
         raise records.error(cause, 0, "bulk_hardening")
     return tuple((stress, strain) for stress, strain in pairs.tolist())
+
+
+def buckling(records: Records, space: Space) -> Buckling | None:
+    if (text := _constant(records, "cell_buckling")) is None:
+        return None
+    group, *rows = text.split("/")
+    try:
+        faces = np.array([row.split("@") for row in rows], float)
+    except ValueError:
+        faces = np.zeros(0)
+    if group not in space.groups or faces.shape[1:] != (space.size,) or not np.all(np.abs(faces) < 1e30):
+        raise records.error("is not as hymnna simulate wrote it; delete the column", 0, "cell_buckling")
+    return Buckling(group, faces)
 
 
 def symmetry(records: Records, space: Space) -> Symmetry | None:

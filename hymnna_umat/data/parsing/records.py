@@ -20,6 +20,7 @@ from hymnna_umat.data.parsing.workbook import workbook_sheets
 from hymnna_umat.data.parsing.xy_report import is_xy_report, xy_sheets
 from hymnna_umat.errors import InputError
 from hymnna_umat.files import PathLike
+from hymnna_umat.findings import doubt
 from hymnna_umat.tensors import Array
 from hymnna_umat.text import decode, read_bytes
 
@@ -124,7 +125,7 @@ def _records(
         advice = "if the strains are in percent, head them as in 'E11 [%]'"
         if any(np.nan_to_num(abs(values[quantity])).max() > 1 for quantity in strains):
             raise sheet.error(f"{cause}, and the strains exceed 1; {advice}", header.line)
-        notes.append(f"WARNING: {cause}; {advice}")
+        notes.append(doubt(f"{cause}; {advice}"))
     return Records(
         sheet, header, np.array(lines), values, tuple(notes), _after_blank(np.array(lines), blanks)
     )

@@ -10,9 +10,8 @@ from hymnna_umat.accuracy import (
     FAILURE,
     PathError,
     Spread,
-    kind_of,
     listed_by_kind,
-    path_error,
+    measured,
 )
 from hymnna_umat.data.table import Loading, Table
 from hymnna_umat.errors import HymnnaError, InputError
@@ -103,7 +102,8 @@ def _run(
 
 def _path_error(umat: Umat, data: Table) -> Check:
     histories, model = follow(umat, data), umat.model
-    errors = measured_errors(data, histories)
+    solid = model.bulk and (data.bulk or model.bulk)
+    errors = measured_errors(data, histories, solid.yield_strain if solid else None)
     spread, kinds = Spread.of(errors), listed_by_kind(errors)
     detail = f"{spread} (path {spread.worst.name}), on {spread.count} paths" + f": {kinds}" * bool(kinds)
     doubts = []
@@ -125,16 +125,13 @@ def follow(umat: Umat, data: Table) -> Sequence[History]:
     return drive(umat, list(map(Loading.repeating, data.paths)), props=props)
 
 
-def measured_errors(data: Table, histories: Sequence[History]) -> list[PathError]:
-    return [
-        PathError(
-            *(path.name, path_error(history.stress, path.stress), True, kind_of(path)),
-            density=path.density,
-        )
-        for history, path in zip(histories, data.paths, strict=True)
-    ]
+def measured_errors(
+    data: Table, histories: Sequence[History], yield_strain: float | None = None
+) -> list[PathError]:
+    pairs = zip(data.paths, histories, strict=True)
+    return [measured(path, history.stress, True, yield_strain) for path, history in pairs]
 
 
 def errors_on(umat: Umat, data: Table) -> list[float]:
     """The path error on each of the table's paths."""
-    return [measured.error for measured in measured_errors(data, follow(umat, data))]
+    return [own.error for own in measured_errors(data, follow(umat, data))]

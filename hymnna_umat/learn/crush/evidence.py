@@ -7,6 +7,7 @@ import numpy as np
 
 from hymnna_umat.accuracy import row_lengths, running_scale, work_done
 from hymnna_umat.data.table import LoadPath, Table
+from hymnna_umat.findings import Assumption, doubt
 from hymnna_umat.learn.identification.elasticity import (
     Elasticity,
     fit_elasticity,
@@ -56,11 +57,13 @@ def stays_elastic(table: Table, paths: Sequence[LoadPath], findings: list[str]) 
     ]
     if kept and np.median(kept) < 0.15:
         findings.append(
-            f"Elasticity: {some_paths(len(kept))} give their work back, so the cell stays elastic."
+            Assumption(
+                f"Elasticity: {some_paths(len(kept))} give their work back, so the cell stays elastic."
+            )
         )
         return True
     if not any((work < 0.999 * np.maximum.accumulate(work)).any() for work in works):
-        findings.append("WARNING: no path unloads. The model unloads as a metal foam does, which is a guess.")
+        findings.append(doubt("no path unloads. The model unloads as a metal foam does, which is a guess."))
     return False
 
 
@@ -75,8 +78,10 @@ def softens(paths: Sequence[LoadPath], findings: list[str]) -> bool:
     if not falls or (count := sum(fall > _FALL for fall in falls)) < _OFTEN * len(falls):
         return False
     findings.append(
-        f"WARNING: the cell softens. In {count} of {some_paths(len(falls))} that run straight, "
-        f"the stress falls by over {_FALL:.0%}. In a part the strain then gathers in bands one element wide, "
-        "so make the elements about as large as a cell, and compare two meshes."
+        doubt(
+            f"the cell softens. In {count} of {some_paths(len(falls))} that run straight, "
+            f"the stress falls by over {_FALL:.0%}. In a part the strain then gathers in bands "
+            "one element wide, so make the elements about as large as a cell, and compare two meshes."
+        )
     )
     return True

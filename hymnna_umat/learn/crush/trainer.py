@@ -9,6 +9,7 @@ import numpy as np
 from hymnna_umat.accuracy import kind_of
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.findings import Assumption
 from hymnna_umat.kernel.crush_rollout import Springs, roll_out
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.crush import evidence
@@ -90,7 +91,9 @@ class CrushTrainer:
         findings.append(describe_stiffness(stiffness, elasticity.stiffness, origin) if origin else learned)
         strains = symmetry.images(mandel_strain(np.vstack([path.strain for path in paths]))).reshape(-1, 6)
         if (spread := np.linalg.svd(strains, compute_uv=False))[-1] < 0.02 * spread[0]:
-            findings.append("That is sparse: the data leave out some kinds of strain, and those set OUTSIDE.")
+            findings.append(
+                Assumption("That is sparse: the data leave out some kinds of strain, and those set OUTSIDE.")
+            )
         data = replace(table, paths=tuple(paths), stiffness=stiffness, symmetry=symmetry)
         return Identified(data, tuple(findings), symmetry, self.softens)
 

@@ -8,6 +8,7 @@ import numpy as np
 
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.findings import doubt
 from hymnna_umat.learn.identification.noise import Noise
 from hymnna_umat.tensors import Array, Symmetry, mandel_stiffness, space_of
 
@@ -54,8 +55,8 @@ def doubts_about(paths: Sequence[LoadPath], stiffness: Array, noise: Noise | Non
         with np.errstate(all="ignore"):
             off = departure(path, stiffness)[row]
         unproven += bool(off > 0.02 + (5 * noise.level(path) * peak / load if noise else 0))
-    warning = (
-        f"WARNING: the stiffness rests on one row a path in {unproven} of {len(paths)} paths. "
+    warning = doubt(
+        f"the stiffness rests on one row a path in {unproven} of {len(paths)} paths. "
         "If that row is past yield, the stiffness is too low. Start with smaller steps, or give --stiffness."
     )
     return [warning] * (unproven > len(paths) / 2)

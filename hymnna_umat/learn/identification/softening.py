@@ -6,6 +6,7 @@ import numpy as np
 
 from hymnna_umat.accuracy import course_of
 from hymnna_umat.data.table import LoadPath
+from hymnna_umat.findings import doubt
 from hymnna_umat.learn.identification.noise import estimate_noise
 from hymnna_umat.learn.identification.phrases import some_paths
 from hymnna_umat.tensors import mandel_strain, mandel_stress, unit
@@ -25,11 +26,14 @@ def find_softening(paths: Sequence[LoadPath], can_soften: bool, findings: list[s
     if not falls:
         return False
     findings.append(
-        f"WARNING: the data soften. In {some_paths(len(falls))} the stress falls, by up to {max(falls):.0%}. "
-        + (
-            "In a structure the strain then gathers in a row of elements, so results depend on the mesh."
-            if can_soften
-            else "This form cannot soften: it does not depend on the mesh, but overrates the strength there."
+        doubt(
+            f"the data soften. In {some_paths(len(falls))} the stress falls, by up to {max(falls):.0%}. "
+            + (
+                "In a structure the strain then gathers in a row of elements, so results depend on the mesh."
+                if can_soften
+                else "This form cannot soften: it does not depend on the mesh, "
+                "but overrates the strength there."
+            )
         )
     )
     return True

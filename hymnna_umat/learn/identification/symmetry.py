@@ -7,6 +7,7 @@ import numpy as np
 
 from hymnna_umat.data.table import Table
 from hymnna_umat.errors import HymnnaError
+from hymnna_umat.findings import Assumption
 from hymnna_umat.learn.identification.elasticity import Elasticity
 from hymnna_umat.learn.identification.phrases import sense
 from hymnna_umat.tensors import Array, Group, Space, Symmetry, mandel_stiffness
@@ -39,16 +40,17 @@ def breaks_stiffness(mirrors: Array, elasticity: Elasticity) -> bool:
     return bool(np.any(odd_part > np.maximum(_NEGLIGIBLE_COUPLING * moduli, 3.5 * elasticity.uncertainty)))
 
 
-def decide_group(table: Table, judge: Judge, group: Group | None, findings: list[str]) -> tuple[Group, str]:
-    """The group, and where it is from."""
+def decide_group(table: Table, judge: Judge, group: Group | None, findings: list[str]) -> tuple[Group, bool]:
+    """The group, and whether it was only assumed."""
+    assumed = False
     if group is not None:
         origin = "given"
     elif table.symmetry is not None:
         group, origin = table.symmetry.group, "from the table"
     else:
-        group, origin = _find_group(judge, table.space)
-    findings.append(f"Symmetry: {group} ({origin}).")
-    return group, origin
+        group, origin, assumed = _find_group(judge, table.space)
+    findings.append(Assumption(f"Symmetry: {group} ({origin})."))
+    return group, assumed
 
 
 def decide_symmetry(
@@ -64,8 +66,8 @@ def decide_symmetry(
 
     A form that `needs_mirror` can make compression like tension only along with some other symmetry.
     """
-    group, origin = decide_group(table, judge, group, findings)
-    tested_group = "none" if origin.startswith("ASSUMED") else group
+    group, assumed = decide_group(table, judge, group, findings)
+    tested_group, sense_tested = "none" if assumed else group, True
 
     if group == "none" and needs_mirror:
         tension_compression, origin = False, "as always without symmetry"
@@ -76,24 +78,23 @@ def decide_symmetry(
     else:
         verdict = judge(-np.eye(table.space.size)[None], Symmetry(group, False))
         tension_compression, origin = verdict.holds, verdict.reason or "found"
-        if not verdict.tested:
+        if not (sense_tested := verdict.tested):
             origin = "ASSUMED: the data hold only one of the two, so they cannot show a difference"
     symmetry = Symmetry(group, tension_compression)
-    findings.append(f"Tension and compression: {sense(symmetry)} ({origin}).")
-    return symmetry, Symmetry(tested_group, tension_compression and not origin.startswith("ASSUMED"))
+    findings.append(Assumption(f"Tension and compression: {sense(symmetry)} ({origin})."))
+    return symmetry, Symmetry(tested_group, tension_compression and sense_tested)
 
 
-def _find_group(judge: Judge, space: Space) -> tuple[Group, str]:
+def _find_group(judge: Judge, space: Space) -> tuple[Group, str, bool]:
     none, orthotropic, highest = space.groups
     mirrors, count = space.mirrors(highest), len(space.mirrors(orthotropic))
     shear = judge(mirrors[1:count], Symmetry(none, False))
     if not shear.holds:
-        return none, f"{shear.reason} between positive and negative shear"
+        return none, f"{shear.reason} between positive and negative shear", False
     swap = judge(mirrors[count::count], Symmetry(orthotropic, False))
-    origin = (
-        "found" if shear.tested and swap.tested else "ASSUMED from the stiffness: the paths lie on one side"
-    )
+    assumed = not (shear.tested and swap.tested)
+    origin = "ASSUMED from the stiffness: the paths lie on one side" if assumed else "found"
     if not swap.holds:
         directions = "directions 1 and 2" if space.dimension == 2 else "directions 1, 2 and 3"
-        return orthotropic, f"{origin}; {swap.reason} between {directions}"
-    return highest, origin
+        return orthotropic, f"{origin}; {swap.reason} between {directions}", assumed
+    return highest, origin, assumed

@@ -10,6 +10,7 @@ import numpy as np
 from hymnna_umat.accuracy import kind_of
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.findings import Assumption
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.grading import identify_graded, knots_of, paths_near, scales_of
@@ -99,7 +100,9 @@ class OverlayTrainer:
             f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image."
         )
         if covered.gap > SPARSE[table.space.size] and covered.missing:
-            findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
+            findings.append(
+                Assumption(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
+            )
         data = replace(table, paths=tuple(paths), stiffness=stiffness, symmetry=symmetry)
         softens = find_softening(table.paths, False, findings)
         return Identified(data, tuple(findings), tested, softens)

@@ -11,6 +11,7 @@ import numpy as np
 
 from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
+from hymnna_umat.findings import Assumption
 from hymnna_umat.learn.identification.coverage import MIN_DIRECTIONS, require_coverage
 from hymnna_umat.learn.identification.degradation import with_damaged_stiffness
 from hymnna_umat.learn.identification.elasticity import (
@@ -83,7 +84,7 @@ def identify(
     covered = require_coverage(paths, found, table.source, at_best=False)
     findings.append(f"Coverage: every direction is within {covered.gap:.0f}° of a path or its mirror image.")
     if covered.gap > _WIDE_GAP and covered.missing:
-        findings.append(f"That is sparse. The model has to guess at: {listed(covered.missing)}.")
+        findings.append(Assumption(f"That is sparse. The model has to guess at: {listed(covered.missing)}."))
     softens = find_softening([part.path for part in envelopes], True, findings)
     data = replace(table, paths=tuple(paths), stiffness=virgin, symmetry=found)
     return Identified(data, tuple(findings), tested, softens)
@@ -180,8 +181,10 @@ def _with_damage(
             "C26 and C66, or unload each path partly a few times after it yields, or train without --damage",
         )
     findings.append(
-        "Damage: stiffness from the slopes of unloading, ASSUMED intact in the other directions. "
-        "Each path ends at its last unloading."
+        Assumption(
+            "Damage: stiffness from the slopes of unloading, ASSUMED intact in the other directions. "
+            "Each path ends at its last unloading."
+        )
     )
     if len(kept) < len(paths):
         findings.append(f"Left out {some_paths(len(paths) - len(kept))} without unloading after yield.")
