@@ -99,7 +99,7 @@ def test_a_preview_from_a_case_to_its_report(tmp_path):
         load_model(tmp_path / "out" / "model.json").verdict,
         (tmp_path / "out" / "report.html").read_text(),
     )
-    assert verdict.grade in ("preview", "no") and str(verdict) in text and "the cell's mesh about" in text
+    assert verdict.grade == "preview" and str(verdict) in text and "the cell's mesh about" in text
     assert (
         "The unit cell" in page
         and "Relative density" in page

@@ -29,10 +29,10 @@ def folder(tmp_path_factory):
     return folder
 
 
-def follow(folder, steps, rotating="no"):
+def follow(folder, steps, rotating="no", kind=""):
     rows = "\n".join(" ".join(map(str, row)) for row in steps) + "\n"
     return subprocess.run(
-        ["./host", "FOAM", rotating], cwd=folder, input=rows, capture_output=True, text=True
+        ["./host", "FOAM", rotating, kind], cwd=folder, input=rows, capture_output=True, text=True
     )
 
 
@@ -45,10 +45,18 @@ def test_agrees_with_the_umat_and_never_turns_twice(folder, umat_named, rotating
     np.testing.assert_allclose(np.loadtxt(done.stdout.splitlines()), history.stress, atol=1e-12)
 
 
-def test_messages_name_the_point_and_a_refused_increment_ends_the_job(folder):
-    done = follow(folder, [[9, 0, 0, 0, 0, 0], [1e200, 0, 0, 0, 0, 0]])
-    assert "*WARNING HyMNNA: element 101, point 1 left the training domain" in done.stdout
-    assert "*ERROR HyMNNA: element 101, point 1 got a strain" in done.stdout and done.returncode == 201
+def test_messages_name_the_point_and_a_refused_increment_is_cut_back(folder):
+    done = follow(folder, [[9, 0, 0, 0, 0, 0], [1e200, 0, 0, 0, 0, 0], [0] * 6])
+    warning, *_, before, refused, after = done.stdout.splitlines()
+    assert "*WARNING HyMNNA: element 101, point 1 left the training domain" in warning
+    assert "cut back" in refused and done.returncode == 0
+    np.testing.assert_allclose(np.loadtxt([after]), np.loadtxt([before]), atol=1e-12)
+
+
+def test_a_frequency_step_after_yield_is_elastic(folder):
+    done = follow(folder, [[0.2, 0, 0, 0, 0, 0]], kind="frequency")
+    tangent = np.loadtxt(done.stdout.splitlines()).reshape(6, 6)  # a warning would not be read
+    np.testing.assert_allclose(tangent, load_model("kelvin3d").stiffness, atol=1e-12)
 
 
 def test_ccx_reads_the_deck(folder):
@@ -56,7 +64,7 @@ def test_ccx_reads_the_deck(folder):
     assert "*ERROR reading" not in done.stdout and "*WARNING" not in done.stdout
     assert "Static analysis was selected" in done.stdout and "increment 1 attempt 1" in done.stdout
     assert "NAME=ABAQUSFOAM" in (folder / "material.inp").read_text()
-    assert "has not run in a linked CalculiX" in (folder / "linking.txt").read_text()
+    assert all(trap in (folder / "linking.txt").read_text() for trap in ("touch umat.f", "ABAQUSNL"))
 
 
 @pytest.mark.parametrize(

@@ -155,6 +155,13 @@ def test_ruptured_points_are_deleted_for_good():
     assert host.step(dead, np.zeros((2, 4))).state[:, 20].tolist() == [0, 1]
 
 
+def test_the_data_check_deletes_nothing():
+    host = Explicit("deleting")
+    start = host.virgin(2)
+    start.state[:] = 0
+    assert host.step(start, np.zeros((2, 4)), time=0).state[:, 20].tolist() == [1, 1]
+
+
 def impact(host, speed, wave_speed, elements=100, crossings=0.7):
     """A bar of length one, held at its sides, flies against a wall at x = 0. Central differences.
 

@@ -3,10 +3,12 @@
 !> unset energies and section points, a negative PNEWDT, and under ABAQUSNL a DROT beside co-rotated tensors.
 !> A third argument of "crush" takes the constants of an aluminium, sums the strain, and also prints the tangent.
 !> One of "graded" adds a third constant of 0, and a temperature of 0.27.
+!> With "frequency", each row is followed by a call from a frequency step, whose tangent is printed instead.
 program calculix
   use, intrinsic :: ieee_arithmetic
   implicit none
   double precision :: stress(6), state(600), tangent(6, 6), step(6), unset(40), drot(3, 3), pnewdt, strain(6), props(3)
+  double precision :: kept(600)
   character(len=80) :: name, rotating, kind
   integer :: status
 
@@ -22,18 +24,37 @@ program calculix
   do
     read (*, *, iostat=status) step
     if (status /= 0) exit
-    unset = ieee_value(1d0, ieee_signaling_nan)
-    pnewdt = -1
-    call umat(stress, state, tangent, unset(1), unset(2), unset(3), unset(4), unset(5), unset(11), unset(17), &
-              merge(strain, unset(18:23), kind == "crush"), step, unset(24), 1d0, 0.27d0, 0d0, unset(26), unset(27), &
-              name, 3, 3, 6, size(state), props, merge(3, 2, kind == "graded"), &
-              unset(28), drot, pnewdt, unset(31), drot, drot, 101, 1, 123456, 654321, [1, 1, 1, 0], 1)
+    call advance(1)
     if (kind == "crush") then
       print "(43es25.16)", pnewdt, stress, tangent
       if (pnewdt < 0) strain = strain + step
       cycle
     end if
+    if (pnewdt > 0 .and. pnewdt < 1) then
+      print *, "cut back"
+      cycle
+    end if
     if (pnewdt > -1 .or. any(abs(tangent - transpose(tangent)) > 0)) error stop "CalculiX would misread this"
-    print "(6es25.16)", stress
+    if (kind == "frequency") then
+      kept = state
+      call advance(2)
+      if (any(abs(state - kept) > 0)) error stop "A frequency step changed the state"
+      print "(36es25.16)", tangent
+    else
+      print "(6es25.16)", stress
+    end if
   end do
+
+contains
+
+  subroutine advance(method)
+    integer, intent(in) :: method
+
+    unset = ieee_value(1d0, ieee_signaling_nan)
+    pnewdt = -1
+    call umat(stress, state, tangent, unset(1), unset(2), unset(3), unset(4), unset(5), unset(11), unset(17), &
+              merge(strain, unset(18:23), kind == "crush"), step, unset(24), 1d0, 0.27d0, 0d0, unset(26), unset(27), &
+              name, 3, 3, 6, size(state), props, merge(3, 2, kind == "graded"), &
+              unset(28), drot, pnewdt, unset(31), drot, drot, 101, 1, 123456, 654321, [1, method, 1, 0], 1)
+  end subroutine advance
 end program calculix

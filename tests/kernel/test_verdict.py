@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.bundled import judged
 from hymnna_umat import (
     Loading,
     LoadPath,
@@ -33,7 +34,8 @@ from tests.conftest import BUNDLED
 def graded(error=0.01, status="pass", paths=10, **origin):
     errors = tuple(PathError(str(n), error, True) for n in range(paths))
     known = Origin(**{"relative_density": 0.3, "mesh_error": 0.01} | origin)
-    model = replace(load_model("kelvin"), errors=errors, origin=known, verdict=Verdict())
+    model = replace(load_model("kelvin3d"), errors=errors, origin=known, verdict=Verdict())
+    model = replace(model, plateaus=tuple(own / 100 for own in model.plateaus))  # far from buckling
     return judge(model, [Check("tangent", status, "")]).grade
 
 
@@ -63,7 +65,7 @@ def test_grades(facts, grade):
 
 @pytest.mark.parametrize(("mesh_error", "grade"), [(0.3, "with care"), (0.5, "no")])
 def test_with_damage_the_mesh_error_is_that_of_an_energy(mesh_error, grade):
-    model = replace(load_model("kelvin-damage"), origin=Origin(mesh_error=mesh_error))
+    model = replace(load_model("kelvin-damage"), origin=Origin(mesh_error=mesh_error), verdict=Verdict())
     verdict = judge(model, [])
     assert verdict.grade == grade and f"{mesh_error:.1%}" in str(verdict)
 
@@ -71,10 +73,18 @@ def test_with_damage_the_mesh_error_is_that_of_an_energy(mesh_error, grade):
 @pytest.mark.parametrize("name", [*BUNDLED, "kelvin3d"])
 def test_a_bundled_model_carries_its_verdict_into_the_card_and_the_source(tmp_path, name):
     model = load_model(name)
-    assert model.verdict.grade in ("yes", "with care") and model.origin.mesh_error is not None
+    assert model.verdict.grade == ("no" if model.has_damage else "with care") and model.origin.mesh_error
     source, _, card, *_ = export_umat(model, tmp_path)
     for file, mark in ((source, "\nC"), (card, "\n**")):
-        assert str(model.verdict) in " ".join(file.read_text().replace(mark, " ").split())
+        assert " ".join(model.verdict.lines) in " ".join(file.read_text().replace(mark, " ").split())
+
+
+@pytest.mark.parametrize("name", [*BUNDLED, "kelvin3d"])
+def test_a_bundled_model_is_graded_no_better_than_check_grades_it(name):
+    model = load_model(name)
+    unjudged = replace(model, verdict=Verdict())
+    found = judged(unjudged, name.removesuffix("-paper")).verdict
+    assert found.grade == model.verdict.grade and found.worst_error <= model.verdict.worst_error + 1e-3
 
 
 def test_a_check_that_exercised_nothing_is_no_pass(umat_named):

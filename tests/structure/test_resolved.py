@@ -152,7 +152,10 @@ def test_half_a_block_in_parts_with_old_factors_carries_half_the_load(lattice, s
 
 
 def test_a_small_beam_loops_as_its_struts_do(case, cell):
-    """With so few cells, and a model from a finer mesh, the two are further apart than in the benchmark."""
+    """The cells that a free surface cuts carry less, as if the beam were less deep.
+
+    Stiffness goes with the cube of the depth and strength with its square, which bounds the plastic gap.
+    """
     model = load_model("kelvin-cyclic")
     problem = runs.problem_of(cyclic_beam(model, height=2), model)
     steps = (
@@ -160,8 +163,14 @@ def test_a_small_beam_loops_as_its_struts_do(case, cell):
     )
     problem = replace(problem, steps=tuple(steps))
     ours, direct = runs.run(problem), comparison.run(resolve(problem, cell, yielding.struts(case)))
-    assert yielding.curve_gap(ours, direct) < 0.2
-    assert ours.deflection[-1] == pytest.approx(direct.deflection[-1], rel=0.25)
+    stiffer, stronger = ours.load[[1, 18]] / direct.load[[1, 18]]
+    assert 1 < stiffer < 4 / 3  # two rows of cells that each carry only a mean stress have 3/4 of the inertia
+    assert yielding.curve_gap(ours, direct) < stiffer ** (2 / 3) - 1
+    # The spring-back is the force over the stiffness, within the model's median error.
+    back = [run.deflection[18] - run.deflection[-1] for run in (ours, direct)]
+    error = model.verdict.median_error + model.origin.mesh_error
+    assert back[0] / back[1] == pytest.approx(stronger / stiffer, rel=error)
     assert ours.load[-1] == 0 and ours.cutbacks == 0
     loop = yielding.work(ours)[np.isin(ours.step, (2, 3))].sum()
-    assert loop == pytest.approx(np.ptp(ours.dissipated[[6, 18]]), rel=0.15)
+    # A closed loop stores nothing. The trapezoids of 12 increments err by less than 1/12².
+    assert loop == pytest.approx(np.ptp(ours.dissipated[[6, 18]]), rel=1 / 12**2)
