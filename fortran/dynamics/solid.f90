@@ -45,8 +45,8 @@ contains
     real(sp), intent(in) :: mean_stress(points)  !< the element's
     real(sp), intent(inout) :: state(points, state_size)
     real(sp), intent(out) :: stress(points, 3, 3)
-    real(sp) :: flow_stress(points), slope(points), fg(3, 3), b(6), j, inverse, scale, mean, trial, square
-    real(sp) :: slip, kept, new_mean, restored, along_fg, along_cofactor
+    real(sp), dimension(points) :: flow_stress, slope, inverse, scale, mean, square, cube, trial, slip, kept
+    real(sp) :: b(6), new_mean, restored, along_fg, along_cofactor
     integer :: p, i, k
 
     flow_stress = constants(first_yield)
@@ -56,42 +56,49 @@ contains
       slope = slope + merge(table(2, k), 0.0_sp, state(:, 7) >= table(1, k))
     end do
 
+    ! 1. The trial state. `stress` holds F G for now, and b becomes the deviator.
+    ! Each step has its own loop, so that the divisions of many points overlap.
+    inverse = 1/max(volume, least_volume)
+    scale = inverse_cube_root(max(volume, least_volume))**2
     do p = 1, points
-      ! 1. The trial state. From here on b is the deviator.
-      j = max(volume(p), least_volume)
-      inverse = 1/j
-      scale = inverse_cube_root(j)**2
       do concurrent(i=1:3, k=1:3)
-        fg(i, k) = f(p, i, 1)*state(p, slot(1, k)) + f(p, i, 2)*state(p, slot(2, k)) + f(p, i, 3)*state(p, slot(3, k))
+        stress(p, i, k) = f(p, i, 1)*state(p, slot(1, k)) + f(p, i, 2)*state(p, slot(2, k)) &
+                          + f(p, i, 3)*state(p, slot(3, k))
       end do
       do k = 1, 6
-        b(k) = fg(row(k), 1)*f(p, column(k), 1) + fg(row(k), 2)*f(p, column(k), 2) + fg(row(k), 3)*f(p, column(k), 3)
+        b(k) = stress(p, row(k), 1)*f(p, column(k), 1) + stress(p, row(k), 2)*f(p, column(k), 2) &
+               + stress(p, row(k), 3)*f(p, column(k), 3)
       end do
-      mean = third*(b(1) + b(2) + b(3))
-      b(:3) = b(:3) - mean
-      square = (b(1)**2 + b(2)**2 + b(3)**2)/2 + b(4)**2 + b(5)**2 + b(6)**2
-      trial = constants(shear)*scale*sqrt(3*square) + tiny(trial)
+      mean(p) = third*(b(1) + b(2) + b(3))
+      b(:3) = b(:3) - mean(p)
+      square(p) = (b(1)**2 + b(2)**2 + b(3)**2)/2 + b(4)**2 + b(5)**2 + b(6)**2
+      cube(p) = determinant(b)
+    end do
+    trial = constants(shear)*scale*sqrt(3*square) + tiny(trial)
 
-      ! 2. The return keeps this share of the deviator: exactly all of it where the point is elastic.
-      slip = max(trial - flow_stress(p), 0.0_sp)/((3*constants(shear)*scale*mean + slope(p))*trial)
-      kept = 1 - 3*constants(shear)*scale*mean*slip
-      state(p, 7) = state(p, 7) + slip*trial
+    ! 2. The return keeps this share of the deviator: exactly all of it where the point is elastic.
+    slip = max(trial - flow_stress, 0.0_sp)/((3*constants(shear)*scale*mean + slope)*trial)
+    kept = 1 - 3*constants(shear)*scale*mean*slip
+    state(:, 7) = state(:, 7) + slip*trial
 
-      ! 3. The new mean of b makes det b = 1, so that plastic flow keeps the volume. Then G = F**(-1) b F**(-T).
-      new_mean = 1 + third*(kept*scale)**2*(square - kept*scale*determinant(b))
-      restored = merge(new_mean*scale**2 - kept*mean*inverse**2, 0.0_sp, slip > 0)
+    ! 3. The new mean of b makes det b = 1, so that plastic flow keeps the volume. Then G = F**(-1) b F**(-T).
+    do p = 1, points
+      new_mean = 1 + third*(kept(p)*scale(p))**2*(square(p) - kept(p)*scale(p)*cube(p))
+      restored = merge(new_mean*scale(p)**2 - kept(p)*mean(p)*inverse(p)**2, 0.0_sp, slip(p) > 0)
       do k = 1, 6
-        state(p, k) = kept*state(p, k) + restored*(cofactor(p, 1, row(k))*cofactor(p, 1, column(k)) &
-                                                   + cofactor(p, 2, row(k))*cofactor(p, 2, column(k)) &
-                                                   + cofactor(p, 3, row(k))*cofactor(p, 3, column(k)))
+        state(p, k) = kept(p)*state(p, k) + restored*(cofactor(p, 1, row(k))*cofactor(p, 1, column(k)) &
+                                                      + cofactor(p, 2, row(k))*cofactor(p, 2, column(k)) &
+                                                      + cofactor(p, 3, row(k))*cofactor(p, 3, column(k)))
       end do
+    end do
 
-      ! 4. The stress.
-      along_fg = weight(p)*constants(shear)*scale*kept
-      along_cofactor = weight(p)*(mean_stress(p) - barrier*constants(shear)*max(onset*inverse - 1, 0.0_sp)**2) &
-                       - along_fg*mean*inverse
+    ! 4. The stress.
+    do p = 1, points
+      along_fg = weight(p)*constants(shear)*scale(p)*kept(p)
+      along_cofactor = weight(p)*(mean_stress(p) - barrier*constants(shear)*max(onset*inverse(p) - 1, 0.0_sp)**2) &
+                       - along_fg*mean(p)*inverse(p)
       do concurrent(i=1:3, k=1:3)
-        stress(p, i, k) = along_fg*fg(i, k) + along_cofactor*cofactor(p, i, k)
+        stress(p, i, k) = along_fg*stress(p, i, k) + along_cofactor*cofactor(p, i, k)
       end do
     end do
   end subroutine update_stress
