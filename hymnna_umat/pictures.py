@@ -67,5 +67,5 @@ def draw_directions(axes: Axes, origin: Array, length: float) -> None:
 
 def save(figure: Figure, path: Path, dpi: int = 100) -> Path:
     with replacing(path) as scratch:
-        figure.savefig(scratch, dpi=dpi)
+        figure.savefig(scratch, dpi=dpi, metadata={"Software": "hymnna-umat"})
     return path

@@ -14,13 +14,13 @@ from hymnna_umat.cell.explicit.small_strain import stiffness_of, symmetry_of
 from hymnna_umat.cell.explicit.solver import Crushed, CrushSolver
 from hymnna_umat.cell.geometry.grid import Grid
 from hymnna_umat.cell.geometry.gridding import MOST_BOXES, Drawing
-from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.cell.grading import dealt, kind_by_name, solve_graded
 from hymnna_umat.cell.implicit.symmetry import symmetrised
 from hymnna_umat.cell.paths.crushing import probe_courses, training_courses, unseen_courses
 from hymnna_umat.cell.paths.legs import Course, legs_of
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, forecast, memory_needed, solve_all
 from hymnna_umat.cell.running.workers import open_pool, worker_count
+from hymnna_umat.cell.scans.stack import Voxels
 from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.densities import halfway
 from hymnna_umat.errors import HymnnaError, InputError

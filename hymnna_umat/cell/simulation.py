@@ -12,7 +12,7 @@ from hymnna_umat.cell.crushing import Crusher, crush
 from hymnna_umat.cell.geometry.kinds import build_mesh
 from hymnna_umat.cell.grading import at_their_densities, dealt, kind_by_name, solve_graded
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
-from hymnna_umat.cell.implicit.estimate import expected_time, size_and_memory
+from hymnna_umat.cell.implicit.estimate import bytes_a_process, expected_time, size_and_memory
 from hymnna_umat.cell.implicit.mesh_error import describe_mesh_error, estimate_mesh_error
 from hymnna_umat.cell.implicit.solver import ImplicitSolver
 from hymnna_umat.cell.implicit.symmetry import detect_group, symmetrised, with_stiffness
@@ -20,7 +20,9 @@ from hymnna_umat.cell.implicit.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.cell.paths.histories import training_histories
 from hymnna_umat.cell.paths.raster import mirrored, plan_raster
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
+from hymnna_umat.cell.running.memory import fitting_workers
 from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
+from hymnna_umat.cell.sizing import Announce, before_meshing, before_solving
 from hymnna_umat.cell.stability.search import find_stability
 from hymnna_umat.data.table import FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.densities import is_within
@@ -31,7 +33,8 @@ from hymnna_umat.moduli import is_mechanism
 from hymnna_umat.tensors import PLANE, Array, Group, Symmetry, voigt_strain
 
 
-def mesh_of(case: Case) -> Mesh:
+def mesh_of(case: Case, announce: Announce | None = None) -> Mesh:
+    before_meshing(case, announce)
     mesh = build_mesh(case.cell, case.phase_names, case.plane, case.source)
     if mesh.dimension != case.space.dimension:
         raise InputError(case.files[-1], "has changed since the case was read; read the case again")
@@ -39,7 +42,8 @@ def mesh_of(case: Case) -> Mesh:
 
 
 def cell_of(case: Case, mesh: Mesh | None = None) -> DiscreteCell:
-    return discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage)
+    before_solving(case, cell := discretise(mesh or mesh_of(case), case.materials, case.plane, case.damage))
+    return cell
 
 
 def origin_of(case: Case, cell: DiscreteCell, mesh_error: float | None = None) -> Origin:
@@ -158,8 +162,10 @@ def _load(
         raise InputError(case.source, "needs a section [crush] to follow paths at finite strain")
     if loadings is not None:
         loadings = [loading.checked(case.space) for loading in loadings]
-    mesh, say = mesh_of(case), announce or (lambda message: None)
-    cell, processes = cell_of(case, mesh), 0 if scheduler else worker_count(workers)
+    mesh, say = mesh_of(case, announce), announce or (lambda message: None)
+    cell = cell_of(case, mesh)
+    workers = workers or fitting_workers(worker_count(None), bytes_a_process(cell))
+    processes = 0 if scheduler else workers
     say("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
     virgin, symmetry, images, error = ElasticRange(cell), None, None, None
     if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain

@@ -13,6 +13,10 @@ from hymnna_umat.cli.help import HELP, Command
 from hymnna_umat.errors import HymnnaError
 
 _INTERRUPTED = 130  # the exit status after Ctrl-C
+_NO_MEMORY = (
+    "the machine has run out of memory. Use fewer --workers or a smaller problem: "
+    "a larger element_size, a lower resolution, or for a scan more binning or a crop"
+)
 
 app = typer.Typer(
     add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None
@@ -62,5 +66,7 @@ def main() -> None:
         raise
     except HymnnaError as error:
         sys.exit(f"error: {error}")
+    except MemoryError:
+        sys.exit(f"error: {_NO_MEMORY}")
     except OSError as error:
         sys.exit(f"error: {error.filename or 'the system reports'}: {error.strerror or error}")

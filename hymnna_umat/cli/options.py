@@ -56,7 +56,7 @@ Measure = Annotated[
     typer.Option(help="Which strain the table holds, with its stress, where the headings leave that open."),
 ]
 Workers = Annotated[
-    int | None, typer.Option(metavar="N", min=1, max=1024, help="Processes. Default: one for each core.")
+    int | None, typer.Option(metavar="N", min=1, max=1024, help="The most cores to use. Default: all.")
 ]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Solve the paths on this Dask cluster.")

@@ -76,6 +76,7 @@ def simulate(
     from hymnna_umat.cell.running.checkpoint import discard_checkpoint
     from hymnna_umat.data.reader import read_loadings
     from hymnna_umat.data.writer import write_table
+    from hymnna_umat.report.slices import slices_files, write_slices
 
     if sum(map(bool, (decks, results, strain or scheduler))) > 1:
         raise HymnnaError("--decks and --results go neither together nor with --strain or --scheduler")
@@ -100,11 +101,14 @@ def simulate(
         )
         return
 
-    picture = output.with_name(f"{output.stem}-crushed.png")
+    picture, slices = (output.with_name(f"{output.stem}-{name}.png") for name in ("crushed", "slices"))
+    refuse_overwrite(slices_files(chosen, slices), chosen.files)
     refuse_overwrite(
         [output, *filter(None, (picture if chosen.crush else None, animation, vtu and vtu / "cell.pvd"))],
         [*chosen.files, *([strain] if strain else []), *(results.glob("*.dat") if results else [])],
     )
+    for file in write_slices(chosen, slices):
+        typer.echo(f"Wrote {file}, which shows what is taken as solid.")
     checkpoint = output.with_name(f"{output.name}.partial")
     try:
         if results:

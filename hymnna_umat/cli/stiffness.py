@@ -1,5 +1,6 @@
 """`hymnna stiffness`."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -31,7 +32,8 @@ def stiffness(
     if output:
         refuse_overwrite([output], chosen.files)
         refuse_overwrite((graded_files if chosen.knots else output_files)(output), chosen.files)
-    cells = across_densities(chosen) if chosen.knots else [elasticity(chosen)]
+    say = partial(typer.echo, err=True)
+    cells = across_densities(chosen, say) if chosen.knots else [elasticity(chosen, announce=say)]
     typer.echo(graded_summary(cells) if chosen.knots else summary(cells[0]))
     if output:
         files = write_graded(cells, output) if chosen.knots else write_elasticity(cells[0], output)

@@ -70,6 +70,7 @@ def train(
     ] = True,
     quick: Annotated[bool, typer.Option("--quick", help="A preview: one start, fewer iterations.")] = False,
     seed: options.Seed = 0,
+    workers: options.Workers = None,
     shear: options.Shear = None,
     columns: options.Columns = None,
     measure: options.Measure = None,
@@ -103,6 +104,7 @@ def train(
         quick=quick,
         seed=seed,
         checkpoint=checkpoint,
+        workers=workers,
         progress=typer.echo,
     )
     typer.echo(f"Wrote {save_model(model, output)}")

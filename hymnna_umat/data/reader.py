@@ -20,6 +20,7 @@ from hymnna_umat.data.parsing.grouping import rows_by_block, rows_by_name, rows_
 from hymnna_umat.data.parsing.names import STRESS_UNIT
 from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.records import Records, read_records
+from hymnna_umat.data.parsing.shears import assumed_shears, doubted_shears
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, too_many_rows
 from hymnna_umat.data.table import Bulk, FiniteLoading, Loading, LoadPath, Origin, Table
 from hymnna_umat.errors import HymnnaError, HymnnaWarning, InputError
@@ -179,6 +180,7 @@ def _table(records: Records, label: str, measure: str, own: layout.Columns, give
         notes.append(f"{len(single)} path(s) have only one row, such as {single[0]!r}; check the path column")
     if not paths:
         raise records.sheet.error("all strains and stresses are zero")
+    notes += [] if measure else doubted_shears(records.header.columns, paths)
     file = str(records.sheet.file)
     known = (
         material.bulk(records, bool(measure)),
@@ -231,7 +233,8 @@ def _loadings(records: Records, label: str, own: layout.Columns) -> list[Loading
     target = np.where(stress_controlled, records.block(own.stresses), strain)
     for row, component in np.argwhere(np.isnan(target))[:1]:
         raise records.error(f"needs a value for {own.strains[component]} or {own.stresses[component]}", row)
-    for note in dropped(records) if own is layout.IN_PLANE and "table_format" not in records.values else ():
+    notes = dropped(records) if own is layout.IN_PLANE and "table_format" not in records.values else ()
+    for note in (*assumed_shears(records.header.columns, records.values), *notes):
         warnings.warn(f"{records.sheet.file}: {note}", HymnnaWarning, stacklevel=4)
     groups = _loading_rows(records, label, target)
     return [Loading(name, target[rows], stress_controlled[rows]) for name, rows in groups.items()]

@@ -31,6 +31,7 @@ _SHAPES = {
     "one_element.inp": r"(?s)\*HEADING\nOne element [^\n]*written by hymnna-umat(?!.*Verdict:).*\*END STEP\n",
     "one_element_expected.csv": r"path,[EF]11,[\w,]*,time\n(one_element,[-+.,\de]*\n)+",
     "report.html": r"(?s)\s*<!doctype html>.{0,300}<title>[^<]*: can I trust this model\?</title>.*",
+    "slices.png": r"(?s).PNG.{0,100}Software\0hymnna-umat.*",
     "model.json": r'(?s)\{\s*"format": "hymnna-model".*"data": "the cell .*',
 }
 _TABLE = r"(?s)path,[EF]11,[\w,]*,table_format\n.*"

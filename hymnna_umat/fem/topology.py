@@ -71,12 +71,15 @@ def facet_nodes(dimension: int, nodes: int) -> Array:
 
 
 def facets(mesh: Mesh) -> tuple[Array, Array]:
-    """The element and the nodes of every facet. The facets must all have the same number of nodes."""
-    owners, nodes = [], []
-    for count in np.unique(mesh.node_counts):
-        chosen, local = np.flatnonzero(mesh.node_counts == count), facet_nodes(mesh.dimension, count)
+    """The element and the nodes of every facet. Among larger ones, a row ends with NO_NODE."""
+    kinds = {count: facet_list(mesh.dimension, count) for count in np.unique(mesh.node_counts).tolist()}
+    owners, nodes, width = [], [], max(len(face) for faces in kinds.values() for face in faces)
+    padded = np.pad(mesh.elements, ((0, 0), (0, 1)), constant_values=NO_NODE)
+    for count, faces in kinds.items():
+        chosen = np.flatnonzero(mesh.node_counts == count)
+        local = [np.pad(face, (0, width - len(face)), constant_values=-1) for face in faces]
         owners.append(np.repeat(chosen, len(local)))
-        nodes.append(mesh.elements[chosen][:, local].reshape(-1, local.shape[1]))
+        nodes.append(padded[chosen][:, local].reshape(-1, width))
     return np.concatenate(owners), np.concatenate(nodes)
 
 

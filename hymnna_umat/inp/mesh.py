@@ -78,10 +78,10 @@ class InputMesh:
         points = np.array(self.coordinates).reshape(-1, 3)
         if any(element.type.startswith("C3D") for element in self.elements):
             return points
-        for node in np.flatnonzero(
-            np.abs(points[:, 2] - points[:1, 2]) > 1e-9 * np.abs(points).max(initial=0)
-        ):
-            raise self.node_lines[node].error("the node lies outside the plane of the others, z = constant")
+        apart = np.abs(points[:, 2] - points[:1, 2]) > 1e-9 * np.abs(points).max(initial=0)
+        for node in np.flatnonzero(apart):
+            cause = "the node lies outside the plane of the others, z = constant"
+            raise self.node_lines[node].error(cause + _advice_in_space([own.type for own in self.elements]))
         return points[:, :2]
 
     def twin(self, node: int) -> int:
@@ -179,3 +179,11 @@ def _members(keyword: Keyword) -> Iterator[tuple[Line, str]]:
                 "GENERATE needs first, last and a positive step that leads from one to the other"
             )
         yield from ((line, str(label)) for label in range(first, last + 1, stride))
+
+
+def _advice_in_space(types: list[str]) -> str:
+    if any(re.match(r"S[C\d]|STRI|M3D", own) for own in types):
+        return ". Shells in space are not supported; give a cell as solid elements, or as an STL file"
+    if any(re.match(r"B3|T3D|PIPE3", own) for own in types):
+        return '. Beams are not supported; give the struts with shape = "lattice", or as an STL file'
+    return ""

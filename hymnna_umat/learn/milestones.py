@@ -1,5 +1,6 @@
 """The finished stages of a training, so that it can stop at once and be taken up again."""
 
+import os
 import threading
 import zipfile
 from collections.abc import Callable, Iterator
@@ -18,7 +19,8 @@ _SUFFIX = ".stage.npz"
 class Milestones:
     """The fingerprint is that of the data and the choices, so another training finds nothing stale."""
 
-    def __init__(self, folder: Path | None = None, fingerprint: str = "") -> None:
+    def __init__(self, folder: Path | None = None, fingerprint: str = "", workers: int | None = None) -> None:
+        self._workers = workers or os.cpu_count() or 1
         self._folder, self._fingerprint, self._stopped = folder, fingerprint, threading.Event()
 
     @property
@@ -43,8 +45,8 @@ class Milestones:
             raise KeyboardInterrupt
 
     @contextmanager
-    def threads(self, count: int | None) -> Iterator[Executor]:
-        pool = ThreadPoolExecutor(count)
+    def threads(self, most: int | None = None) -> Iterator[Executor]:
+        pool = ThreadPoolExecutor(min(most or self._workers, self._workers))
         try:
             yield pool
         except BaseException:

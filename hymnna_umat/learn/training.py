@@ -58,12 +58,13 @@ def train(
     quick: bool = False,
     seed: int = 0,
     checkpoint: PathLike | None = None,
+    workers: int | None = None,
     progress: Progress = lambda message: None,
 ) -> Model:
     """Learn a model from load paths. What is left as None is taken from the table, or found in it.
 
     The model is compiled and checked, and holds its verdict. Finished stages are kept in the folder
-    `checkpoint`, and taken from there by a later call.
+    `checkpoint`, and taken from there by a later call. At most `workers` cores are used.
     """
     matrix = None if stiffness is None else np.asarray(stiffness, dtype=float)
     choices = Choices(
@@ -74,15 +75,21 @@ def train(
         raise HymnnaError("the table holds no path")
     require_compiler()
     with threadpool_limits(1):  # so the result does not depend on the number of cores
-        model = fitted(table, choices, progress, checkpoint)
+        model = fitted(table, choices, progress, checkpoint, workers)
     progress("Compiling and checking the UMAT.")
     model = with_plateaus(umat := compile_umat(model))
     return replace(model, verdict=judge(model, check(umat)))
 
 
-def fitted(table: Table, choices: Choices, progress: Progress, checkpoint: PathLike | None = None) -> Model:
+def fitted(
+    table: Table,
+    choices: Choices,
+    progress: Progress,
+    checkpoint: PathLike | None = None,
+    workers: int | None = None,
+) -> Model:
     """The model before its verdict."""
-    milestones = Milestones(Path(checkpoint) if checkpoint else None, _fingerprint(table, choices))
+    milestones = Milestones(Path(checkpoint) if checkpoint else None, _fingerprint(table, choices), workers)
     if milestones.resumed:
         progress(f"Resuming from {checkpoint}.")
     choices, reasons = choices.with_form_for(table)

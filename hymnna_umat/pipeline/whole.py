@@ -26,6 +26,7 @@ from hymnna_umat.model.storage import save_model
 from hymnna_umat.pipeline import crushing, small_strain
 from hymnna_umat.pipeline.steps import Workshop, solved
 from hymnna_umat.report.page import write_report
+from hymnna_umat.report.slices import slices_files, write_slices
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,11 +57,14 @@ def run(
     files = (
         *(folder / name for name in ("data.csv", "unseen.csv", "model.json", "report.html")),
         *bundle_files(folder),
+        *slices_files(chosen, slices := folder / "slices.png"),
     )
     data_file, unseen_file, model_file, report_file = files[:4]
     checkpoint = folder / CHECKPOINT
     claim(files, chosen.files, force)
     require_compiler()
+    for file in write_slices(chosen, slices):
+        progress(f"Wrote {file}, which shows what is taken as solid.")
 
     shop = Workshop(Means(checkpoint, workers, scheduler), progress, path_progress)
     background = ThreadPoolExecutor(1)
@@ -71,7 +75,14 @@ def run(
     write_table(data, data_file)
     damage = chosen.damage is not None
     model = train(
-        data, form=form, damage=damage, quick=quick, seed=seed, checkpoint=checkpoint, progress=progress
+        data,
+        form=form,
+        damage=damage,
+        quick=quick,
+        seed=seed,
+        checkpoint=checkpoint,
+        workers=workers,
+        progress=progress,
     )
     save_model(model, model_file)
 

@@ -15,7 +15,7 @@ from hymnna_umat.moduli import anisotropy, elastic_symmetry, engineering_constan
 from hymnna_umat.report.buckling import buckling_document, buckling_lines, mode_figure
 from hymnna_umat.tensors import Array
 
-_SUFFIXES = ("-elastic.inp", "-cell.png", "-modulus.png", "-buckling.png")
+_SUFFIXES = ("-elastic.inp", "-cell.png", "-modulus.png", "-buckling.png", "-slices.png")
 _ROUND_OFF = 1e-9  # of the largest entry
 
 
@@ -58,11 +58,14 @@ def write_elasticity(found: Elasticity, json_file: Path) -> list[Path]:
 def write_pictures(found: Elasticity, json_file: Path) -> list[Path]:
     from hymnna_umat.pictures import save
     from hymnna_umat.report.cell_figures import cell_figure, modulus_figure
+    from hymnna_umat.report.slices import write_slices
 
+    files = output_files(json_file)
     figures = [cell_figure(found.mesh), modulus_figure(found.stiffness)]
     figures += [mode_figure(found)] if found.stability else []
     return [
-        save(figure, file, 150) for figure, file in zip(figures, output_files(json_file)[2:], strict=False)
+        *(save(figure, file, 150) for figure, file in zip(figures, files[2:], strict=False)),
+        *write_slices(found.case, files[-1]),
     ]
 
 

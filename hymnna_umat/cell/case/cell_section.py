@@ -1,13 +1,16 @@
-"""The section [cell] of a case: a built-in shape, a mesh or voxels."""
+"""The section [cell] of a case: a built-in shape, a mesh, a surface or voxels."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from hymnna_umat.cell.case.section import Section, is_number, keys_of
 from hymnna_umat.cell.geometry.kinds import BuiltInCell, Geometry, SolidCell
 from hymnna_umat.cell.geometry.plane_shapes import Holes, Honeycomb, Kelvin, Shape
-from hymnna_umat.cell.geometry.solid_meshing import coarsest_element, default_element
-from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sheet, Void
-from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.cell.geometry.solid_meshing import coarsest_element, default_element, density_of
+from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sheet, SolidShape, Void
+from hymnna_umat.cell.scans.stack import Voxels
+from hymnna_umat.cell.surfaces.files import SURFACES
 from hymnna_umat.densities import LEAST_RATIO, MOST_RATIO, knots_between
 
 PLANE_SHAPES: dict[str, type[Shape]] = {"kelvin": Kelvin, "holes": Holes, "honeycomb": Honeycomb}
@@ -16,7 +19,14 @@ SHAPE_NAMES = (*PLANE_SHAPES, *SOLID_SHAPES, "lattice")
 _PLANE_KEYS = ("shape", "element_size", "corner_element_size")
 _SOLID_KEYS = ("shape", "relative_density", "element_size")
 _DENSITIES = {Lattice: (0.005, 0.9), Sheet: (0.01, 0.55), Void: (0.045, 0.99)}
+_MEASURES = {Lattice: "strut_diameter", Sheet: "thickness"}
 _MAX_STRUTS = 2000
+_RAW_TYPES = {
+    f"{kind}{bits}{suffix}": f"{order}{kind[0]}{bits // 8}"
+    for suffix, order in (("", "<"), ("-be", ">"))
+    for kind in ("uint", "int", "float")
+    for bits in (8, 16, 32, 64)[2 * (kind == "float") :]
+}
 
 
 def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
@@ -41,6 +51,8 @@ def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
 
 def _read_geometry(section: Section) -> Geometry:
     if "mesh" in section.values:
+        if section.path("mesh").suffix.lower() in SURFACES:
+            return _read_surface(section)
         section.allow(["mesh"])
         return section.path("mesh")
     if "voxels" in section.values:
@@ -69,9 +81,46 @@ def _read_plane(section: Section, kind: type[Shape]) -> BuiltInCell:
 
 
 def _read_solid(section: Section, name: str) -> SolidCell:
-    section.allow([*_SOLID_KEYS, *(("nodes", "struts", "size") if name == "lattice" else ())])
+    measure = _MEASURES.get(type(SOLID_SHAPES[name]) if name in SOLID_SHAPES else Lattice)
+    own = ("nodes", "struts", "size") if name == "lattice" else ("cell_size",) * bool(measure)
+    section.allow([*_SOLID_KEYS, *own, *filter(None, [measure])])
     shape = SOLID_SHAPES.get(name) or _read_lattice(section)
-    density = section.number("relative_density", *_DENSITIES[type(shape)], 0.2)
+    if measure in section.values:
+        assert measure and isinstance(shape, Lattice | Sheet)
+        return _with_elements(section, shape, _density_from(section, shape, measure))
+    if "cell_size" in section.values:
+        section.refuse("cell_size", f"needs {measure}; with a relative_density, the size does not matter")
+    return _with_elements(section, shape, section.number("relative_density", *_DENSITIES[type(shape)], 0.2))
+
+
+def _density_from(section: Section, shape: Lattice | Sheet, measure: str) -> float:
+    if "relative_density" in section.values:
+        section.refuse(measure, "says the same as relative_density; give only one of them")
+    side = (
+        max(section.lengths("size"))
+        if "nodes" in section.values
+        else section.number("cell_size", 1e-20, 1e20)
+    )
+    density, (low, high) = (
+        density_of(shape, section.number(measure, 0, side / 2 if isinstance(shape, Sheet) else side) / side),
+        _DENSITIES[type(shape)],
+    )
+    if not low <= density <= high:
+        section.refuse(
+            measure, f"gives a relative density of {density:.3g}, which must be from {low} to {high}"
+        )
+    return round(density, 4)
+
+
+def _read_surface(section: Section) -> SolidCell:
+    from hymnna_umat.cell.surfaces.sampling import sampled_shape
+
+    section.allow(["mesh", "size", "element_size"])
+    size = section.lengths("size") if "size" in section.values else None
+    return _with_elements(section, *sampled_shape(section.path("mesh"), size))
+
+
+def _with_elements(section: Section, shape: SolidShape, density: float) -> SolidCell:
     coarsest = float(f"{coarsest_element(shape, density):.3g}")
     size = section.number("element_size", coarsest / 20, coarsest, default_element(shape, density))
     return SolidCell(shape, density, size)
@@ -100,7 +149,14 @@ def _read_lattice(section: Section) -> Lattice:
 
 def _read_voxels(section: Section) -> Voxels:
     section.allow(["voxels", *keys_of(Voxels)[1:]])
-    threshold = section.number("threshold", -1e30, 1e30) if "threshold" in section.values else None
+
+    def optional(key: str, read: Callable[..., Any], *limits: float) -> Any:
+        return read(key, *limits) if key in section.values else None
+
+    if isinstance(section.values.get("threshold"), str):
+        threshold = section.choice("threshold", ("auto",))
+    else:
+        threshold = optional("threshold", section.number, -1e30, 1e30)
     if threshold is None and section.flag("invert"):
         section.refuse("invert", "needs a threshold")
     return Voxels(
@@ -108,7 +164,12 @@ def _read_voxels(section: Section) -> Voxels:
         threshold,
         section.flag("invert"),
         section.integer("binning", 1, 100, 1),
-        section.lengths("voxel_size"),
+        optional("voxel_size", section.lengths),
         section.flag("mirror"),
         section.flag("periodic"),
+        optional("crop", section.ranges),
+        optional("channel", section.integer, 1, 1000),
+        optional("dataset", section.text),
+        optional("raw_shape", section.counts),
+        optional("raw_type", lambda key: _RAW_TYPES[section.choice(key, _RAW_TYPES)]),
     )

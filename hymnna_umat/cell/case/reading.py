@@ -20,8 +20,8 @@ from hymnna_umat.cell.case.schema import (
 )
 from hymnna_umat.cell.case.section import Section, keys_of, read_toml
 from hymnna_umat.cell.geometry.kinds import Geometry, dimension_of
-from hymnna_umat.cell.geometry.voxels import Voxels
 from hymnna_umat.cell.implicit.damage import Damage
+from hymnna_umat.cell.scans.stack import Voxels
 from hymnna_umat.fem.bulk_law import Material
 from hymnna_umat.files import PathLike
 from hymnna_umat.tensors import PLANE, SOLID, Group, Space

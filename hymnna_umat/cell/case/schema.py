@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from hymnna_umat.cell.geometry.kinds import Geometry, coarser, with_density
-from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.cell.geometry.kinds import Geometry, coarser, files_of, with_density
 from hymnna_umat.cell.implicit.damage import Damage
 from hymnna_umat.data.table import Bulk, Plane
 from hymnna_umat.errors import InputError
@@ -88,8 +87,8 @@ class Case:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        own = self.cell.file if isinstance(self.cell, Voxels) else self.cell
-        return (self.source, own) if isinstance(own, Path) else (self.source,)
+        """The last is the one that a complaint about the cell names."""
+        return self.source, *files_of(self.cell)[::-1]
 
     @property
     def space(self) -> Space:

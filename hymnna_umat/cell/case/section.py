@@ -72,6 +72,24 @@ class Section:
             self.refuse(key, "must be a file name in quotes")
         return self.file.parent / name
 
+    def text(self, key: str) -> str:
+        if not isinstance(value := self.get(key), str):
+            self.refuse(key, "must be a name in quotes")
+        return value
+
+    def counts(self, key: str) -> tuple[int, ...]:
+        counts = self.get(key)
+        if not _are_numbers(counts, 3) or any(not 1 <= count < 1e6 or count % 1 for count in counts):
+            self.refuse(key, "must be three counts, [x, y, z]")
+        return tuple(map(int, counts))
+
+    def ranges(self, key: str) -> tuple[tuple[int, int], ...]:
+        form = "three pairs [first, end], for x, y and z. They count from 0, and the end is left out"
+        rows = self.rows(key, 2, form)
+        if len(rows) != 3 or any(not 0 <= first < end or first % 1 or end % 1 for first, end in rows):
+            self.refuse(key, f"must be a list of {form}")
+        return tuple((int(first), int(end)) for first, end in rows)
+
     def rows(
         self, key: str, width: int, form: str, default: list[Any] | None = None
     ) -> list[tuple[float, ...]]:

@@ -27,7 +27,7 @@ _HARMLESS = MATERIAL_OPTIONS | names(
 # Loaded in their plane, membranes, shells and rigid faces are triangles and quadrilaterals like any other.
 _TYPES = {
     2: re.compile(r"(CPS|CPE|M3D|R3D|STRI|SFM3D|DC2D|S)([34689])(?:[RHIMST]|5)*"),
-    3: re.compile(r"(D?C3D)(4|8|10|20|27)[RHIMST]*"),
+    3: re.compile(r"(D?C3D)(4|6|8|10|15|20|27)[RHIMST]*"),
 }
 _BORDERS = {
     2: re.compile(r"(T[23]D|B[23]|R2D).*"),

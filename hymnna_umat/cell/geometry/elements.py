@@ -16,6 +16,7 @@ _TYPES = {
     "solid": [
         ELEMENT_TYPES["C3D8"],
         replace(ELEMENT_TYPES["C3D10"], averaged=3),
+        replace(ELEMENT_TYPES["C3D15"], averaged=3, linear=True),
         replace(ELEMENT_TYPES["C3D20"], averaged=3, linear=True),
     ],
 }
@@ -29,7 +30,7 @@ def by_type(mesh: Mesh, plane: Idealisation) -> Iterator[tuple[ElementType, Arra
 
 
 def integration(mesh: Mesh, plane: Idealisation, smoothed: bool = True) -> tuple[Array, Array]:
-    """B and the weights. Among quadrilaterals, a triangle is padded with zeros."""
+    """B and the weights. Among larger elements, a smaller one is padded with zeros."""
     parts = [
         (rows, (kind if smoothed else replace(kind, averaged=0)).strain_operator(x), kind.weights(x))
         for kind, rows, x in by_type(mesh, plane)

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from hymnna_umat.cell.geometry.abaqus_file import read_abaqus
 from hymnna_umat.cell.geometry.gmsh_file import read_gmsh
+from hymnna_umat.cell.geometry.meshio_file import is_known, read_by_meshio
 from hymnna_umat.cell.geometry.raw_mesh import RawMesh
 from hymnna_umat.errors import InputError
 from hymnna_umat.tensors import Idealisation
@@ -14,4 +15,9 @@ def read_raw_mesh(path: Path, plane: Idealisation) -> RawMesh:
         return read_abaqus(path, plane)
     if path.suffix.lower() == ".msh":
         return read_gmsh(path)
-    raise InputError(path, "a mesh must be an Abaqus .inp or a gmsh .msh file")
+    if is_known(path):
+        return read_by_meshio(path)
+    kinds = (
+        "an Abaqus .inp or a gmsh .msh file, another that meshio reads, or a surface in STL, OBJ, 3MF or STEP"
+    )
+    raise InputError(path, f"a mesh must be {kinds}")

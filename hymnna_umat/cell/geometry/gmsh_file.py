@@ -17,10 +17,11 @@ from hymnna_umat.text import read_bytes, read_text
 
 # By gmsh's number: the dimension and the count of nodes.
 _TYPES = {15: (0, 1), 1: (1, 2), 8: (1, 3), 2: (2, 3), 9: (2, 6), 3: (2, 4), 16: (2, 8), 10: (2, 9)}
-_TYPES |= {4: (3, 4), 11: (3, 10), 5: (3, 8), 17: (3, 20), 12: (3, 27)}
-_OTHER_TYPES = dict.fromkeys((6, 13, 18), "prisms") | dict.fromkeys((7, 14, 19), "pyramids")
+_TYPES |= {4: (3, 4), 11: (3, 10), 5: (3, 8), 17: (3, 20), 12: (3, 27), 6: (3, 6), 18: (3, 15), 13: (3, 18)}
+_OTHER_TYPES = dict.fromkeys((7, 14, 19), "pyramids")
 _BRICK = [*range(9), 11, 13, 9, 16, 18, 19, 17, 10, 12, 14, 15]
-_ABAQUS_ORDER = {10: [*range(8), 9, 8], 20: _BRICK, 27: _BRICK}
+_WEDGE = [*range(7), 9, 7, 12, 14, 13, 8, 10, 11]
+_ABAQUS_ORDER = {10: [*range(8), 9, 8], 15: _WEDGE, 18: _WEDGE, 20: _BRICK, 27: _BRICK}
 
 
 @dataclass(frozen=True)

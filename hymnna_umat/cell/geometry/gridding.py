@@ -9,9 +9,9 @@ from hymnna_umat.cell.geometry.grid import Grid, from_phases
 from hymnna_umat.cell.geometry.kinds import Geometry, SolidCell, build_mesh
 from hymnna_umat.cell.geometry.rasterising import enclosed_shares, resampled, shape_shares, surface_of
 from hymnna_umat.cell.geometry.solid_meshing import level_of
-from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sheet
+from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sampled, Sheet
 from hymnna_umat.cell.geometry.thickness import volume_per_area
-from hymnna_umat.cell.geometry.voxels import Voxels
+from hymnna_umat.cell.scans.stack import Voxels
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import Array, unit
@@ -59,14 +59,16 @@ class Drawing:
     def default_resolution(self) -> int:
         """Voxels stay as they are. Otherwise it is a multiple of four, which keeps the shapes' symmetries."""
         if isinstance(self.geometry, Voxels):
-            return round(self.size.max() / min(self.geometry.voxel_size))
+            return round(self.size.max() / self._voxel.min())
         rule = self._rule()
         return 4 * round(max(self.size.max() / (rule.brick * self._volume_per_area()), rule.fewest) / 4)
 
     def _rule(self) -> _Rule:
         if not isinstance(self.geometry, SolidCell):
             return _PRISM if self.prism else _MESH
-        if not isinstance(shape := self.geometry.shape, Lattice):
+        if isinstance(shape := self.geometry.shape, Sampled):
+            return _SHEET if shape.is_sheet else _MESH
+        if not isinstance(shape, Lattice):
             return _SHEET if isinstance(shape, Sheet) else _STRUTS
         spans = np.diff(shape.struts, axis=1)[:, 0]
         oblique = np.average(
@@ -84,16 +86,21 @@ class Drawing:
             raise InputError(self.file, cause, "[crush] resolution")
         if isinstance(self.geometry, SolidCell):
             shares = shape_shares(self.geometry.shape, self.geometry.relative_density, 2 * counts)
-            return replace(from_phases(shares[None], self.size), power=self._rule().power)
+            notes = getattr(self.geometry.shape, "notes", ())
+            return replace(from_phases(shares[None], self.size, notes=notes), power=self._rule().power)
         if isinstance(self.geometry, Voxels):
-            shares = np.array([resampled(own, 2 * counts) for own in self._voxels(self.geometry)])
+            shares = np.array([resampled(own, 2 * counts) for own in self._voxels()])
             return from_phases(shares, self.size, notes=self._meshed.notes)
         return self._from_mesh(counts)
 
-    def _voxels(self, voxels: Voxels) -> Array:
+    @property
+    def _voxel(self) -> Array:
+        return np.ptp(self._meshed.points[self._meshed.elements[0]], axis=0)
+
+    def _voxels(self) -> Array:
         mesh = self._meshed
-        filled = np.zeros((self.phases, *np.round(self.size / voxels.voxel_size).astype(int)))
-        filled[mesh.phase, *np.round(mesh.points[mesh.elements[:, 0]] / voxels.voxel_size).astype(int).T] = 1
+        filled = np.zeros((self.phases, *np.round(self.size / self._voxel).astype(int)))
+        filled[mesh.phase, *np.round(mesh.points[mesh.elements[:, 0]] / self._voxel).astype(int).T] = 1
         return filled
 
     def _from_mesh(self, counts: Array) -> Grid:

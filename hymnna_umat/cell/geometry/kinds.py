@@ -9,9 +9,11 @@ from hymnna_umat.cell.geometry.own_mesh import read_mesh
 from hymnna_umat.cell.geometry.plane_meshing import cell_mesh
 from hymnna_umat.cell.geometry.plane_shapes import Holes, Shape
 from hymnna_umat.cell.geometry.solid_meshing import boxes_along, coarsest_element, default_element, solid_mesh
-from hymnna_umat.cell.geometry.solid_shapes import SolidShape
+from hymnna_umat.cell.geometry.solid_shapes import Sampled, SolidShape
 from hymnna_umat.cell.geometry.subdivision import subdivided
-from hymnna_umat.cell.geometry.voxels import Voxels, voxel_mesh
+from hymnna_umat.cell.geometry.voxels import voxel_mesh
+from hymnna_umat.cell.scans.opening import scan_files
+from hymnna_umat.cell.scans.stack import Voxels
 from hymnna_umat.errors import InputError
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import Idealisation
@@ -41,6 +43,14 @@ def dimension_of(geometry: Geometry) -> int | None:
     with suppress(InputError):
         return read_raw_mesh(geometry, "strain").mesh.dimension
     return None
+
+
+def files_of(geometry: Geometry) -> list[Path]:
+    if isinstance(geometry, Voxels):
+        return scan_files(geometry.file)
+    if isinstance(geometry, SolidCell) and isinstance(geometry.shape, Sampled):
+        return [geometry.shape.file]
+    return [geometry] if isinstance(geometry, Path) else []
 
 
 def coarser(geometry: Geometry) -> Geometry:

@@ -24,7 +24,7 @@ _WORDS = {2: ("an edge", "area", "rectangle"), 3: ("a face", "volume", "box")}
 
 
 def read_mesh(path: Path, phase_names: tuple[str, ...] = (), plane: Idealisation = "stress") -> Mesh:
-    """Read an .inp or .msh file. The period is the mesh's bounding box."""
+    """The period is the mesh's bounding box."""
     raw = read_raw_mesh(path, plane)
     if not 0 < (count := len(raw.mesh.elements)) <= MAX_ELEMENTS:
         raise InputError(path, f"has {count:,} plane or solid elements; a cell takes 1 to {MAX_ELEMENTS:,}")
@@ -67,7 +67,7 @@ class _Checks:
 
     def one_family(self) -> None:
         corners = corner_counts(3, self.raw.mesh.node_counts)
-        if self.raw.mesh.dimension == 3 and np.ptp(corners):
+        if self.raw.mesh.dimension == 3 and set(corners) == {4, 8}:
             self.refuse(
                 int(corners.argmax()), "is a brick among tetrahedra, whose faces cannot match its own"
             )
@@ -109,7 +109,7 @@ class _Checks:
             position = mesh.points[:, axis] - mesh.origin[axis]
             low, high = sides = [np.abs(position - end) < mesh.tolerance for end in (0, mesh.size[axis])]
             for name, side in zip(names, sides, strict=True):
-                if not side[outlines].all(axis=1).any():
+                if not (side[outlines] | (outlines == NO_NODE)).all(axis=1).any():
                     cause = f"only a point, not {facet}, lies on the {name}; a cell must span a {box}"
                     raise InputError(self.path, cause, f"node at {_at(mesh.points[side][0])}")
             lonely = np.flatnonzero(low & ~np.isin(sets, sets[high]) | high & ~np.isin(sets, sets[low]))

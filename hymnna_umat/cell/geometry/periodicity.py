@@ -49,7 +49,9 @@ def bodies(mesh: Mesh) -> Array:
     """Label the elements so that those that hold together share a label. A common corner is a mere hinge."""
     element, nodes = facets(mesh)
     count = len(mesh.elements)
-    return groups(count + len(nodes), element, count + same_nodes(periodic_sets(mesh)[nodes]))[:count]
+    return groups(
+        count + len(nodes), element, count + same_nodes(np.append(periodic_sets(mesh), NO_NODE)[nodes])
+    )[:count]
 
 
 def self_maps(mesh: Mesh, matrix: Array) -> list[SelfMap]:

@@ -57,7 +57,7 @@ def _kaleidoscope(wedge: Wedge) -> list[tuple[Array, Array]]:
 
 
 @contextmanager
-def _gmsh() -> Iterator[Any]:
+def gmsh_session() -> Iterator[Any]:
     try:
         import gmsh
     except OSError as error:
@@ -71,7 +71,7 @@ def _gmsh() -> Iterator[Any]:
 
 
 def _mesh_wedge(wedge: Wedge, element_size: float, arc_size: float) -> tuple[Array, Array]:
-    with _gmsh() as gmsh:
+    with gmsh_session() as gmsh:
         geo = gmsh.model.geo
         tags = [geo.addPoint(*corner.point, 0, element_size) for corner in wedge.outline]
         edges = [

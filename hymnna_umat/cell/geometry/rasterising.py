@@ -67,27 +67,43 @@ def surface_of(mesh: Mesh) -> Array:
 
 
 def enclosed_shares(triangles: Array, size: Array, counts: Array) -> Array:
-    """Rays along x count where they enter and leave the surface. What sticks out wraps around."""
+    """Rays along x count where they enter and leave the surface. Bodies may overlap, and they wrap around."""
     samples = counts * (1, _RAYS, _RAYS)
-    corners = triangles * samples / size - (0, *_OFF_CENTRE)
-    low, high = np.ceil(corners[..., 1:].min(axis=1)), np.floor(corners[..., 1:].max(axis=1))
-    spans = np.maximum(high - low + 1, 0).astype(int)
-    areas = spans.prod(axis=1)
-    which = np.repeat(np.arange(len(corners)), areas)
-    within = np.arange(len(which)) - (np.cumsum(areas) - areas)[which]
-    rays = low[which] + np.transpose(np.divmod(within, spans[which, 1]))
+    parts = np.array_split(triangles * samples / size - (0, *_OFF_CENTRE), 1 + len(triangles) // 20_000)
+    x, y, z, entering = np.hstack([_crossings(corners) for corners in parts])
+    (periods, x), rays = np.divmod(x, counts[0]), samples[1:].prod()
+    ray = np.ravel_multi_index((y.astype(int), z.astype(int)), samples[1:].tolist(), mode="wrap")
+    at_start = np.bincount(ray, entering * (-periods - 1), rays)  # how many bodies a ray starts in
 
-    arms = corners[which, :, 1:] - rays[:, None]
-    following, last = np.roll(arms, -1, axis=1), np.roll(arms, 1, axis=1)
-    opposite = following[..., 0] * last[..., 1] - following[..., 1] * last[..., 0]
-    hit = (opposite > 0).all(axis=1) | (opposite < 0).all(axis=1)
-    opposite, (y, z) = opposite[hit], (rays[hit].astype(int) % samples[1:]).T
-    x = np.sum(opposite * corners[which[hit], :, 0], axis=1) / opposite.sum(axis=1)
+    # Only a crossing between no body and one fills, or empties, all that lies beyond it.
+    order = np.lexsort((-entering, x, ray))
+    x, ray, entering = x[order], ray[order], entering[order]
+    net = np.bincount(ray, entering, rays)
+    after = entering.cumsum() + (at_start - net.cumsum() + net)[ray]
+    change, box = 1.0 * (after > 0) - (after > entering), np.minimum(x.astype(int), counts[0] - 1)
+    steps, (y, z) = np.zeros(np.add(counts, (1, 0, 0))), np.array(np.divmod(ray, samples[2])) // _RAYS
+    steps[0] = (at_start > 0).reshape(counts[1], _RAYS, counts[2], _RAYS).sum(axis=(1, 3))
+    for place, share in ((box, 1 - (x - box)), (box + 1, x - box)):
+        np.add.at(steps, (place, y, z), change * share)
+    return np.clip((steps.cumsum(axis=0)[:-1] / _RAYS**2).round(9), 0, 1)
 
-    # Each crossing fills, or empties, all that lies beyond it.
-    entering, (periods, x) = -np.sign(opposite[:, 0]), np.divmod(x, counts[0])
-    box, steps = np.minimum(x.astype(int), counts[0] - 1), np.zeros(np.add(samples, (1, 0, 0)))
-    for place, share in ((box, 1 - (x - box)), (box + 1, x - box), (0 * box, -periods - 1)):
-        np.add.at(steps, (place, y, z), entering * share)
-    filled = steps.cumsum(axis=0)[:-1].reshape(counts[0], counts[1], _RAYS, counts[2], _RAYS)
-    return np.clip(filled.mean(axis=(2, 4)).round(9), 0, 1)
+
+def _crossings(corners: Array) -> Array:
+    """x, y and z where the rays at whole y and z meet triangles, and 1 if they enter or -1 if they leave."""
+    which, y = _whole_numbers(corners[..., 1].min(axis=1), corners[..., 1].max(axis=1))
+    start, end = corners[which], np.roll(corners, -1, axis=1)[which]
+    cut = (start[..., 1] < y[:, None]) != (end[..., 1] < y[:, None])
+    start, end = (own[cut].reshape(-1, 2, 3) for own in (start, end))  # the two edges that a row meets
+    y, rising = y[cut.any(axis=1)], end[:, 0, 1] > start[:, 0, 1]
+    ends = start + (end - start) * ((y[:, None] - start[..., 1]) / (end - start)[..., 1])[..., None]
+    row, z = _whole_numbers(ends[..., 2].min(axis=1), ends[..., 2].max(axis=1))
+    first, span = ends[row, 0], (ends[:, 1] - ends[:, 0])[row]
+    x = first[:, 0] + span[:, 0] * (z - first[:, 2]) / span[:, 2]
+    return np.array([x, y[row], z, np.where(rising[row] == (span[:, 2] > 0), -1, 1)])
+
+
+def _whole_numbers(low: Array, high: Array) -> tuple[Array, Array]:
+    """All that are above a low and not above its high, each with the number of its range."""
+    counts = (np.floor(high) - np.floor(low)).astype(int)
+    which = np.repeat(np.arange(len(low)), counts)
+    return which, np.floor(low)[which] + 1 + np.arange(len(which)) - (counts.cumsum() - counts)[which]

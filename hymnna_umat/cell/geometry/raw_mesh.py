@@ -8,7 +8,7 @@ import numpy as np
 from hymnna_umat.fem.mesh import NO_NODE, Mesh
 from hymnna_umat.tensors import Array
 
-SHAPES = {2: "plane triangle or quadrilateral", 3: "tetrahedron or brick"}
+SHAPES = {2: "plane triangle or quadrilateral", 3: "tetrahedron, wedge or brick"}
 _MOST_NODES = {2: 8, 3: 20}  # any others are in the middle of a face, or of the element
 
 

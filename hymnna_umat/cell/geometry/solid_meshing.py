@@ -1,4 +1,4 @@
-"""Ten-node tetrahedra for a built-in cell, curved to its surface and with its density.
+"""Ten-node tetrahedra for a shape, curved to its surface and with its density.
 
 Struts and voids are cut from a grid. A sheet is too thin for that: its middle surface is cut from the grid,
 and grown to both sides along the gradient.
@@ -6,12 +6,13 @@ and grown to both sides along the gradient.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
 from hymnna_umat.cell.geometry.cut_grid import CutGrid, cut_grid, onto_level, signed_volumes, staircases
 from hymnna_umat.cell.geometry.periodicity import bodies, periodic_sets
-from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sheet, SolidShape
+from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sampled, Sheet, SolidShape
 from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.fem.topology import EDGES, facets, is_single, with_middles
@@ -21,6 +22,10 @@ MAX_BOXES = 128**3
 
 _TETRAHEDRON = ELEMENT_TYPES["C3D10"]
 _EVEN_STEPS = 1.2207440846057595 ** -np.arange(1, 4)  # x⁴ = x + 1, the golden ratio of three dimensions
+_MINIMAL_SURFACES = {
+    "gyroid": (3.0917, -8),
+    "schwarz-p": (2.3451, -4),
+}  # area and Euler number in a unit cube
 _ATTEMPTS = 3
 _DENSITY_TOLERANCE = 1e-3
 _LEAST_JACOBIAN = 0.2  # of that of the straight element
@@ -44,7 +49,7 @@ def solid_mesh(shape: SolidShape, density: float, element_size: float) -> Mesh:
         if bodies(mesh).any():
             cause = "the solid falls into several parts; each strut must be joined to the others"
         elif found := _with_density(mesh, shaper, level, level_of(shape, 0.95 * density), density):
-            return found
+            return replace(found, notes=shape.notes) if isinstance(shape, Sampled) else found
         else:
             cause = "no mesh has this relative_density; try a smaller element_size"
         element_size = size.max() / (counts.max() + 2)
@@ -57,15 +62,38 @@ def boxes_along(shape: SolidShape, length: Array | float, element_size: float) -
     return step * np.maximum(np.ceil(length / element_size / step - 0.05), 1).astype(int)
 
 
+def expected_elements(shape: SolidShape, density: float, element_size: float) -> int:
+    """Before it is meshed, and within about a third."""
+    boxes = boxes_along(shape, np.array(shape.size), element_size)
+    if isinstance(shape, Sheet):  # some four triangles on a box's face, and three elements on each in a layer
+        area = _MINIMAL_SURFACES[shape.surface][0]
+        return int(2 * np.ceil(0.75 * density / area * boxes[0]) * 3 * 6 * area * boxes[0] ** 2)
+    return int(8 * density * boxes.prod())
+
+
+@lru_cache(maxsize=32)
 def level_of(shape: SolidShape, density: float) -> float:
     """A strut's radius, minus that of a void, or the largest |g| in a sheet. Good to about 1%."""
-    samples = np.outer(np.arange(2**14), _EVEN_STEPS) % 1
-    values = shape.field(samples * shape.size)[0]
+    values = shape.field(_samples(shape, 2**14))[0]
     return float(np.quantile(np.abs(values) if isinstance(shape, Sheet) else values, density))
+
+
+def density_of(shape: Lattice | Sheet, thickness: float) -> float:
+    """With struts of this diameter, or a sheet as heavy as one of this even thickness."""
+    if isinstance(shape, Sheet):  # Steiner's formula, with Gauss and Bonnet's for the curvature
+        area, euler = _MINIMAL_SURFACES[shape.surface]
+        return area * thickness + np.pi * euler * thickness**3 / 6
+    return float(np.mean(shape.field(_samples(shape, 2**17))[0] < thickness / 2))
+
+
+def _samples(shape: SolidShape, count: int) -> Array:
+    return np.outer(np.arange(count), _EVEN_STEPS) % 1 * shape.size
 
 
 def coarsest_element(shape: SolidShape, density: float) -> float:
     """On a coarser grid a strut could slip between the nodes."""
+    if isinstance(shape, Sampled):
+        return min(1.8 * shape.depth, 1 / 8)
     return 1.3 * level_of(shape, density) if isinstance(shape, Lattice) else 1 / 8
 
 
@@ -73,6 +101,8 @@ def default_element(shape: SolidShape, density: float) -> float:
     """A strut is two boxes thick. Between voids that overlap far, only thin necks are left."""
     if isinstance(shape, Lattice):
         return level_of(shape, density)
+    if isinstance(shape, Sampled):
+        return min((1.4 if shape.is_sheet else 1.15) * shape.depth, 1 / 12)
     return 1 / 8 if isinstance(shape, Sheet) else 1 / 12 if density > 0.25 else 1 / 20
 
 

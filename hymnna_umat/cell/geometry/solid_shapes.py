@@ -1,18 +1,21 @@
-"""The built-in cells of three dimensions. Each has a periodic field, whose level sets the density."""
+"""The shapes of three dimensions. Each has a periodic field, whose level sets the density."""
 
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations, permutations, product
+from pathlib import Path
 from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from hymnna_umat.tensors import Array
 
 Point = tuple[float, ...]
 
 _REACH = 0.3  # no strut further from the cell than this is the nearest
+_FEW_STRUTS = 1000
 _CHUNK = 2**17  # pairs of a point and a strut, so that the arrays stay in the cache
 
 
@@ -52,6 +55,21 @@ class Lattice:
     def field(self, points: Array) -> tuple[Array, Array]:
         """The distance and its gradient. Where struts are equally near, that is the mean of theirs."""
         middles, halves = self._images
+        if len(middles) <= _FEW_STRUTS or not len(points):
+            return self._nearest(points, middles, halves)
+        # A box of points needs only the struts that are within its diagonal of the nearest.
+        width, found = len(middles) ** (-1 / 3), (np.empty(len(points)), np.empty_like(points))
+        boxes, box = np.unique(points // width, axis=0, return_inverse=True)
+        members = np.split(np.argsort(box.ravel()), np.bincount(box.ravel()).cumsum()[:-1])
+        for centre, own in zip((boxes + 0.5) * width, members, strict=True):
+            along = np.clip(np.sum((centre - middles) * halves, axis=1) / np.sum(halves**2, axis=1), -1, 1)
+            distances = np.linalg.norm(centre - middles - along[:, None] * halves, axis=1)
+            near = distances <= distances.min() + 3**0.5 * width
+            found[0][own], found[1][own] = self._nearest(points[own], middles[near], halves[near])
+        return found
+
+    @staticmethod
+    def _nearest(points: Array, middles: Array, halves: Array) -> tuple[Array, Array]:
         squares, parts = np.sum(halves**2, axis=1), []
         for x in np.array_split(points, 1 + len(points) * len(middles) // _CHUNK):
             along = x @ halves.T - np.sum(middles * halves, axis=1)
@@ -94,11 +112,48 @@ class Sheet:
         return np.sum(sin * following, axis=1), 2 * np.pi * (cos * following - before * sin)
 
 
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """The shape in a user's file, as its distance from the middles of the boxes of a grid."""
+
+    file: Path
+    distance: Array  # negative in the solid
+    size: Point
+    length: float  # of the longest side, in the file's unit
+    notes: tuple[str, ...]
+
+    @cached_property
+    def _tables(self) -> list[Array]:
+        steps = np.divide(self.size, self.distance.shape)
+        slopes = [
+            (np.roll(self.distance, -1, k) - np.roll(self.distance, 1, k)) / (2 * h)
+            for k, h in enumerate(steps)
+        ]
+        return [self.distance, *slopes]
+
+    def field(self, points: Array) -> tuple[Array, Array]:
+        places = (points / self.size * self.distance.shape - 0.5).T
+        values, *slopes = (
+            ndimage.map_coordinates(own, places, order=1, mode="grid-wrap") for own in self._tables
+        )
+        return values, np.transpose(slopes)
+
+    @cached_property
+    def depth(self) -> float:
+        """Most of the solid is less deep than this: 0.8 of a strut's radius, or half a sheet's thickness."""
+        return float(np.quantile(-self.distance[self.distance < 0], 0.95))
+
+    @property
+    def is_sheet(self) -> bool:
+        """The mean depth is 0.53 of that in a sheet, and 0.43 in a strut."""
+        return bool(-self.distance[self.distance < 0].mean() > 0.49 * self.depth)
+
+
 def _shifts(low: int, high: int) -> Array:
     return np.array(list(product(range(low, high + 1), repeat=3)))
 
 
-SolidShape = Lattice | Void | Sheet
+SolidShape = Lattice | Void | Sheet | Sampled
 
 _NODES: dict[str, list[Point]] = {
     "kelvin3d": [(x, y, z) for quarter in (0.25, -0.25) for x, y, z in permutations((0, quarter, 0.5))],

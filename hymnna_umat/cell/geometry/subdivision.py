@@ -10,8 +10,9 @@ from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident
 from hymnna_umat.fem.topology import EDGES
 from hymnna_umat.tensors import Array
 
-# What a simplex has left between the children at its corners, by its middle nodes.
-_INNER = {3: [[3, 4, 5]], 4: [[4, 5, 6, 8], [4, 6, 7, 8], [5, 9, 6, 8], [6, 9, 7, 8]]}
+# What a simplex or a wedge has left between the children at its corners, by its middle nodes.
+_INNER = {(2, 3): [[3, 4, 5]], (3, 4): [[4, 5, 6, 8], [4, 6, 7, 8], [5, 9, 6, 8], [6, 9, 7, 8]]}
+_INNER[3, 6] = [[6, 7, 8, 15, 16, 17], [15, 16, 17, 9, 10, 11]]  # from 15 on: the middles of the sides
 
 
 def subdivided(mesh: Mesh) -> Mesh:
@@ -38,7 +39,8 @@ def _children(kind: ElementType) -> Array:
     """The places of their nodes in the reference element, child after child."""
     places, dimension = kind.places, kind.places.shape[1]
     corners = (places[: kind.corners, None] + places[: kind.corners]) / 2
-    if kind.corners == dimension + 1:
-        corners = np.concatenate([corners, places[_INNER[kind.corners]]])
+    if inner := _INNER.get((dimension, kind.corners)):
+        known = np.vstack([places, (places[6:9] + places[9:12]) / 2]) if kind.corners == 6 else places
+        corners = np.concatenate([corners, known[inner]])
     middles = corners[:, EDGES[dimension, kind.corners]].mean(axis=2)
     return np.concatenate([corners, middles], axis=1)[:, : kind.nodes].reshape(-1, dimension)

@@ -3,12 +3,13 @@
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import brentq
 
 from hymnna_umat.cell.geometry.kinds import BuiltInCell, Geometry, SolidCell
 from hymnna_umat.cell.geometry.plane_shapes import Holes
 from hymnna_umat.cell.geometry.rasterising import surface_of
-from hymnna_umat.cell.geometry.solid_meshing import level_of
-from hymnna_umat.cell.geometry.solid_shapes import Lattice
+from hymnna_umat.cell.geometry.solid_meshing import density_of, level_of
+from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sheet
 from hymnna_umat.fem.mesh import Mesh
 
 
@@ -16,6 +17,10 @@ def thickness_of(geometry: Geometry, mesh: Mesh) -> tuple[str, float]:
     """What is measured, and its value."""
     if isinstance(geometry, SolidCell) and isinstance(geometry.shape, Lattice):
         return "strut diameter", 2 * level_of(geometry.shape, geometry.relative_density)
+    if isinstance(geometry, SolidCell) and isinstance(sheet := geometry.shape, Sheet):
+        return "mean wall thickness", brentq(
+            lambda own: density_of(sheet, own) - geometry.relative_density, 0, 0.3
+        )
     if isinstance(geometry, BuiltInCell):
         shape = geometry.shape
         return (

@@ -17,6 +17,8 @@ from hymnna_umat.tensors import strain_norm
 _IDLE_BYTES = 1.2e8  # of a process
 _BYTES_AN_ENTRY = 75  # of the elements' matrices: with their copies and the sparse pattern
 _FILL = {2: 400, 3: 130}  # bytes of the factor, over the unknowns to the power 1 in 2D and 4/3 in 3D
+_BYTES_TO_MESH, _BYTES_A_TETRAHEDRON = 4e3, 8e4
+_SECONDS_A_SQUARE = 3e-9
 _FACTORISATIONS = 3.0  # an increment costs as much as so many
 _DAMAGE = 5  # times as much
 
@@ -27,6 +29,21 @@ def bytes_a_process(cell: DiscreteCell, growth: int = 1) -> float:
     factor = _FILL[dimension] * (growth * cell.unknowns) ** (1 if dimension == 2 else 4 / 3)
     elements = 2 * cell.operator.nbytes + _BYTES_AN_ENTRY * cell.dofs.size * cell.dofs.shape[1]
     return _IDLE_BYTES + growth * elements + factor
+
+
+def least_bytes(elements: int) -> float:
+    """For so many tetrahedra, if symmetry leaves an eighth of them to solve."""
+    return (
+        _IDLE_BYTES
+        + elements * _BYTES_TO_MESH
+        + elements / 8 * _BYTES_A_TETRAHEDRON
+        + _FILL[3] * (elements * 4.5 / 8) ** (4 / 3)
+    )
+
+
+def factorising_seconds(unknowns: int, density: float) -> float:
+    """Of a solid cell, roughly. The work is the cube of the unknowns on a cut through it."""
+    return _SECONDS_A_SQUARE * density * unknowns**2
 
 
 def seconds_an_increment(cell: DiscreteCell) -> float:

@@ -9,6 +9,7 @@ from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.geometry.kinds import refined_mesh
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.implicit.estimate import bytes_a_process
+from hymnna_umat.cell.running.memory import machine_bytes
 from hymnna_umat.data.table import Loading, LoadPath, LongRay
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.moduli import modulus_for
@@ -17,6 +18,10 @@ from hymnna_umat.tensors import Array, strain_norm, stress_norm
 Solve = Callable[[DiscreteCell, Sequence[Loading]], Sequence[LoadPath]]
 
 MAX_BYTES = 6e9  # for a process
+_MOST_IN_A_PREVIEW = {
+    2: 15_000,
+    3: 1500,
+}  # unknowns; beyond them the probes would take longer than all the rest
 # If the error falls with the square of the element size, half the size removes three quarters of it.
 _EXTRAPOLATION = 4 / 3
 _ROWS = np.array([0.02, 0.5, 1, 2, 3.5, 5, 6.5, 8])  # yield strains
@@ -26,7 +31,9 @@ def estimate_mesh_error(
     case: Case, mesh: Mesh, cell: DiscreteCell, stiffness: Array, solve: Solve
 ) -> float | None:
     """The largest relative error of any probe. None if the finer mesh is too large, or no probe converges."""
-    if bytes_a_process(cell, 2**mesh.dimension) > MAX_BYTES:
+    if bytes_a_process(cell, 2**mesh.dimension) > min(MAX_BYTES, machine_bytes() / 2):
+        return None
+    if case.preview and cell.unknowns > _MOST_IN_A_PREVIEW[mesh.dimension]:
         return None
     probes = _probes(case, stiffness)
     finer = discretise(refined_mesh(case.cell, mesh), case.materials, case.plane, case.damage)
@@ -69,6 +76,6 @@ def _gap(coarse: LoadPath, fine: LoadPath) -> float:
 
 def describe_mesh_error(error: float | None) -> str:
     if error is None:
-        return "The mesh error is not known: no finer mesh could be solved."
+        return "The mesh error is not known: a finer mesh is too large, or could not be solved."
     advice = " Use smaller elements." * (error > 0.05)
     return f"The mesh error is about {error:.1%}, by a few paths on elements of half the size.{advice}"

@@ -35,15 +35,13 @@ class Means:
 def forecast(what: str, seconds: float, paths: int, processes: int) -> str:
     """From the time on one core."""
     busy = max(min(processes, paths), 1)
-    number, unit = next(
-        (seconds / busy / length, unit)
-        for length, unit in ((3600, "h"), (60, "min"), (1, "s"))
-        if seconds / busy > 2 * length or length == 1
-    )
-    return (
-        f"{paths:,} path(s) with {what} will take roughly "
-        f"{max(number, 1):.0f} {unit} on {busy} core(s), less what is already finished."
-    )
+    duration = f"{roughly(seconds / busy)} on {busy} core(s)"
+    return f"{paths:,} path(s) with {what} will take {duration}, less what is already finished."
+
+
+def roughly(seconds: float) -> str:
+    length, unit = (3600, "h") if seconds > 7200 else (60, "min") if seconds > 120 else (1, "s")
+    return f"roughly {max(seconds / length, 1):.0f} {unit}"
 
 
 def memory_needed(each: float, processes: int) -> str:

@@ -23,6 +23,7 @@ class Column:
     unit: str
     shear: Shear | None
     measure: str
+    assumed: bool = False  # neither the name nor --shear has settled the shear convention
 
 
 @dataclass(frozen=True)
@@ -80,12 +81,14 @@ def split_header(sheet: Sheet, options: ReadOptions) -> tuple[Header, Iterator[R
     columns = {}
     for quantity, (index, heading) in headings.items():
         unit = heading.unit or units[index]
-        # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
-        shear = options.shear if heading.own and "table_format" not in headings else None
         label = cells[index].strip()[:40] or str(index + 1)
-        columns[quantity] = Column(
-            index, label, unit, shear or heading.shear or options.shear, heading.measure
-        )
+        # A user's own E12 may be the tensor component, so --shear decides, unless we wrote the table.
+        is_open = not heading.shear or (heading.assumed and not (heading.own and "table_format" in headings))
+        if quantity in layout.SHEAR_STRAINS and not is_open and options.shear not in (None, heading.shear):
+            cause = f"holds the {heading.shear} shear strain, but --shear says {options.shear}"
+            raise sheet.error(f"{cause}; leave out the flag, or rename the column", line, label)
+        shear, assumed = options.shear or heading.shear, is_open and not options.shear
+        columns[quantity] = Column(index, label, unit, shear, heading.measure, assumed)
     below += [row for row in empty if row[0] > line]  # they may separate paths
     return Header(line, cells, columns, percent), chain(sorted(below), sheet.rows)
 
@@ -178,7 +181,7 @@ def _chosen(sheet: Sheet, header: Header, choice: str) -> dict[str, tuple[int, H
         shear = written.shear if written.quantity in layout.SHEAR_STRAINS else None
         unit = heading.unit or written.unit
         named = (
-            replace(heading, unit=unit, shear=shear, own=written.own)
+            replace(heading, unit=unit, shear=shear, own=written.own, assumed=written.assumed)
             if heading.own
             else replace(heading, unit=unit)
         )

@@ -47,6 +47,10 @@ _NINE = re.compile(
 )
 # Abaqus/CAE: "LE:LE11 PI: PART-1 E: 1 IP: 1", "S:S12 (Avg: 75%) PI: ...", and "S-S11" or "S.S11" in exports.
 _ABAQUS = re.compile(r"(?<![a-z])([ln]?e|s)[:.-] ?\1(11|22|33|12|13|23)(?!\d)")
+_LETTERS = "xx|yy|zz|xy|yx|xz|zx|yz|zy|x|y|z"
+_ANSYS = re.compile(rf"ept[ot]({_LETTERS})")
+_COMSOL = re.compile(rf"(?:comp\d+\.)?solid\d*\.(e|s|sgp)({_LETTERS})")
+_AXES_FIRST = re.compile(rf"({_LETTERS})([-_ ]?)(strain|stress)")
 _BRACKETS = re.compile(r"[(\[]([^()\[\]]*)[)\]]")
 _OTHER = re.compile(r"plastic|elastic|thermal|creep|rate|increment")  # another quantity altogether
 # Not one that we know, but it must not be passed over: another dimension, or a factor.
@@ -69,6 +73,7 @@ class Heading:
     shear: Shear | None = None  # for a shear strain, the convention that the name implies
     own: bool = False  # spelt as in our own tables
     measure: str = ""  # if the name says so: "logarithmic" or "nominal" strain, "cauchy" or "nominal" stress
+    assumed: bool = False  # the convention is only the usual one for such a name, so --shear may change it
 
 
 def interpret(text: str) -> Heading | None:
@@ -86,7 +91,9 @@ def interpret(text: str) -> Heading | None:
     name, unit = _split_unit(name)
     word = re.sub(r"[\s_.,:$\\{}#*\"'()\[\]-]", "", name)
     if word in _OWN:
-        return Heading(_OWN[word], unit, "engineering", own=True)
+        return Heading(_OWN[word], unit, "engineering", own=True, assumed=True)
+    if program := _of_a_program(name, word, unit):
+        return program
     if _PATH.fullmatch(word):
         return Heading("path")
     if _DENSITY.fullmatch(word):
@@ -110,10 +117,23 @@ def interpret(text: str) -> Heading | None:
     if convention and convention[0].startswith("tensor"):
         return Heading(f"E{axes}", unit, "tensor", measure=measure)
     # "Engineering strain" alone may just mean nominal strain.
-    settled = (convention and "shear" in word) or (
-        symbol in ("e", "le", "ne") and match["axes"] in ("12", "13", "23")
-    )
-    return Heading(f"E{axes}", unit, "engineering" if settled else None, measure=measure)
+    if (convention and "shear" in word) or (symbol in ("le", "ne") and match["axes"] in ("12", "13", "23")):
+        return Heading(f"E{axes}", unit, "engineering", measure=measure)
+    usual = symbol == "e" and match["axes"] in ("12", "13", "23")
+    return Heading(f"E{axes}", unit, "engineering" if usual else None, measure=measure, assumed=usual)
+
+
+def _of_a_program(name: str, word: str, unit: str) -> Heading | None:
+    """Ansys writes the engineering shear strain. COMSOL and LS-DYNA write the tensor component."""
+    if ansys := _ANSYS.fullmatch(word):
+        return Heading(f"E{_AXES[ansys[1]]}", unit, "engineering")
+    if comsol := _COMSOL.fullmatch(name):
+        return Heading(comsol[1][0].upper() + _AXES[comsol[2]], unit, "tensor")
+    if axes_first := _AXES_FIRST.fullmatch(name):  # anybody may write so, but LS-PrePost has the hyphen
+        axes, mark, kind = axes_first.groups()
+        shear: Shear | None = "tensor" if mark == "-" else None
+        return Heading("SE"[kind == "strain"] + _AXES[axes], unit, shear, assumed=True)
+    return None
 
 
 def _measure(word: str, pattern: str, current: str) -> str:

@@ -15,6 +15,7 @@ from hymnna_umat.data.parsing.header import Header, count_components, split_head
 from hymnna_umat.data.parsing.names import STRAIN_UNITS, plain_unit
 from hymnna_umat.data.parsing.numbered import refuse_numbered_shears
 from hymnna_umat.data.parsing.numbers import NO_VALUE, BadCell, decimal_marks, is_number, parse_column
+from hymnna_umat.data.parsing.shears import assumed_shears
 from hymnna_umat.data.parsing.sheet import MAX_ROWS, Row, Sheet, too_many_rows
 from hymnna_umat.data.parsing.workbook import workbook_sheets
 from hymnna_umat.data.parsing.xy_report import is_xy_report, xy_sheets
@@ -117,6 +118,7 @@ def _records(
                 header.line,
                 columns[quantity].label,
             )
+    notes += assumed_shears(columns, values)
     strains = [
         quantity for quantity in layout.ALL.strains if quantity in values and not columns[quantity].unit
     ]

@@ -1,6 +1,5 @@
 """Training the overlay form. It needs no elastic rows, no onset of yield and no proportional paths."""
 
-import os
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -211,6 +210,6 @@ class OverlayTrainer:
         def stage(name: str, work: Callable[[], list[Array]]) -> list[Array]:
             return self.milestones.reach(f"search{self._searches}-{name}", work)
 
-        with self.milestones.threads(os.cpu_count()) as pool:
+        with self.milestones.threads() as pool:
             power = 2 if self.noisy else 3
             return search(family, knots, paths, budget, power, self.choices.seed, pool, stage, progress)

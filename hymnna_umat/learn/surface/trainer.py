@@ -1,6 +1,5 @@
 """Training the paper and scaled forms: several starts, of which the best by path error is kept."""
 
-import os
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -77,7 +76,7 @@ class SurfaceTrainer:
                 spread
             ), model
 
-        with self.milestones.threads(min(starts, os.cpu_count() or 1)) as pool:
+        with self.milestones.threads(starts) as pool:
             return min(pool.map(attempt, range(starts)), key=lambda result: result[0])[1]
 
     def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:

@@ -1,0 +1,1 @@
+"""The elastic solver for large scans: conjugate gradients, preconditioned by geometric multigrid."""

@@ -1,0 +1,173 @@
+"""From a scan to the label of each voxel, in one pass over its planes."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from hymnna_umat.cell.scans.binning import Bins
+from hymnna_umat.cell.scans.opening import open_scan, scan_files
+from hymnna_umat.cell.scans.seams import Seams
+from hymnna_umat.cell.scans.stack import Stack, Voxels
+from hymnna_umat.errors import InputError
+from hymnna_umat.tensors import Array
+
+MOST_VOXELS = 320**3  # after binning
+_MOST_LABELS = 16  # more values than these are shades of grey
+_SAMPLED_PLANES = 32
+_SAME_SHARE = 0.02
+
+
+@dataclass(frozen=True, eq=False)
+class Segmented:
+    """Arrays are indexed x, y, z."""
+
+    labels: Array  # cropped and binned
+    solid: Array
+    spacing: tuple[float, ...]
+    sections: tuple[Array, ...]  # the file's own values in the middle planes normal to x, y and z
+    notes: tuple[str, ...]
+
+
+def segment(voxels: Voxels, phase_names: tuple[str, ...] = ()) -> Segmented:
+    """A run asks several times, so the last scan is kept until its files change."""
+    stamps = tuple(
+        (file.stat().st_mtime_ns, file.stat().st_size) for file in scan_files(voxels.file) if file.exists()
+    )
+    return _segmented(voxels, phase_names, stamps)
+
+
+@lru_cache(maxsize=1)
+def _segmented(voxels: Voxels, phase_names: tuple[str, ...], stamps: object) -> Segmented:
+    with open_scan(voxels) as stack:
+        return _Pass(voxels, stack).run(phase_names)
+
+
+class _Pass:
+    def __init__(self, voxels: Voxels, stack: Stack) -> None:
+        self.voxels, self.stack, self.notes = voxels, stack, list(stack.notes)
+        self.window = self._window()[stack.order]
+        self.shape = tuple(map(len, self.window))
+        self.low, self.high = np.inf, -np.inf
+
+    def refuse(self, cause: str) -> InputError:
+        return InputError(self.voxels.file, cause)
+
+    def run(self, phase_names: tuple[str, ...]) -> Segmented:
+        voxels, order, has_void = self.voxels, self.stack.order, "0" not in phase_names
+        threshold = self._automatic_threshold() if voxels.threshold == "auto" else voxels.threshold
+        bins, seams, middle, rows, columns = Bins(self.shape, voxels.binning), Seams(self.shape), None, [], []
+        for number in range(self.shape[0]):
+            plane = self._plane(number)
+            labels = plane if threshold is None else (plane >= threshold) != voxels.invert
+            for label in self._labels_in(labels, bins):
+                bins.add(number, label, labels == label)
+            seams.add(labels != 0)
+            middle = plane if number == self.shape[0] // 2 else middle
+            rows.append(plane[self.shape[1] // 2].copy())
+            columns.append(plane[:, self.shape[2] // 2].copy())
+        shares = bins.shares()
+        if set(shares) == {0} and has_void:
+            raise self.refuse(f"has no solid; its values are from {self.low:g} to {self.high:g}")
+        if has_void and not (voxels.mirror or voxels.periodic):
+            seams.require_periodic(voxels.file, order)
+        if threshold is not None:
+            chosen = f" {threshold:.6g}, chosen by Otsu's method," * (voxels.threshold == "auto")
+            self.notes.append(f"The threshold{chosen} makes {shares.get(1, 0):.1%} of the scan solid.")
+        if 0 not in shares and not phase_names:
+            self.notes.append(
+                f"WARNING: no voxel is void, so the cell is a full block. Its values are from {self.low:g} "
+                f"to {self.high:g}; if some are pores, set threshold under [cell]."
+            )
+        labels = bins.labels()
+        self._compare(shares, labels)
+        labels, *sections = (
+            own if self.stack.x_first else own.T for own in map(np.array, (labels, middle, rows, columns))
+        )
+        solid = (labels != 0) | (not has_void)
+        return Segmented(labels, solid, self._spacing(), tuple(sections[order]), tuple(self.notes))
+
+    def _window(self) -> list[range]:
+        """Along x, y and z."""
+        shape, width = self.stack.shape[self.stack.order], self.voxels.binning
+        crop = self.voxels.crop or [(0, count) for count in shape]
+        if any(end > count for (_, end), count in zip(crop, shape, strict=True)):
+            raise self.refuse("has {} by {} by {} voxels, and the crop reaches beyond them".format(*shape))
+        sides = np.diff(crop)[:, 0]
+        if sides.min() < width:
+            raise self.refuse(f"has the shape {tuple(sides.tolist())}, too small for a binning of {width}")
+        if (sides // width).prod(dtype=float) > MOST_VOXELS:
+            least = int(np.ceil(np.cbrt(sides.prod(dtype=float) / MOST_VOXELS)))
+            size = "has {} by {} by {} voxels".format(*sides)
+            raise self.refuse(
+                f"{size}, too many to solve; give a crop, or binning = {least} or more, under [cell]"
+            )
+        if (sides % width).any():
+            self.notes.append(
+                "Binning has cropped the scan to {} by {} by {} voxels.".format(*sides - sides % width)
+            )
+        return [range(start, end - (end - start) % width) for start, end in crop]
+
+    def _plane(self, number: int) -> Array:
+        planes, rows, columns = self.window
+        plane = np.asarray(self.stack.plane(planes[number]))[
+            rows.start : rows.stop, columns.start : columns.stop
+        ]
+        if plane.dtype.kind not in "biuf" or (plane.dtype.kind == "f" and not np.isfinite(plane).all()):
+            raise self.refuse("must hold finite numbers")
+        self.low, self.high = min(self.low, float(plane.min())), max(self.high, float(plane.max()))
+        return np.array(plane)
+
+    def _sample(self) -> Array:
+        numbers = np.unique(np.linspace(0, self.shape[0] - 1, _SAMPLED_PLANES).astype(int)).tolist()
+        step = 1 + max(self.shape[1:]) // 512
+        return np.array([self._plane(number)[::step, ::step] for number in numbers], float)
+
+    def _labels_in(self, plane: Array, bins: Bins) -> Iterator[int]:
+        values = np.unique(plane).astype(float)
+        if (
+            len({*values, *bins.counts}) > _MOST_LABELS
+            or values[0] < 0
+            or (values % 1).any()
+            or values[-1] > 2**53
+        ):
+            self._sample()
+            advice = 'give a threshold under [cell], or write threshold = "auto"'
+            raise self.refuse(f"has grey values from {self.low:g} to {self.high:g}; {advice}")
+        return map(int, values)
+
+    def _automatic_threshold(self) -> float:
+        """It makes the variance between the two classes largest. A few stray values do not count."""
+        sample = self._sample()
+        if self.low == self.high:
+            raise self.refuse(f"has the value {self.low:g} throughout, so no threshold can be found")
+        ends = np.quantile(sample, [1e-4, 1 - 1e-4])
+        counts, edges = np.histogram(sample.clip(*ends) if np.ptp(ends) else sample, 1024)
+        below, moment = (
+            counts.cumsum() / counts.sum(),
+            (counts * np.arange(len(counts))).cumsum() / counts.sum(),
+        )
+        between = (moment[-1] * below[:-1] - moment[:-1]) ** 2 / (below[:-1] * (1 - below[:-1]))
+        return float(edges[1:-1][between >= between.max() * (1 - 1e-12)].mean())
+
+    def _compare(self, shares: dict[int, float], labels: Array) -> None:
+        for label, share in shares.items():
+            if label and abs((binned := float(np.mean(labels == label))) / share - 1) > _SAME_SHARE:
+                what = "the relative density" if len(shares) == 2 else f"the share of phase {label}"
+                self.notes.append(f"WARNING: binning has taken {what} from {share:.3f} to {binned:.3f}.")
+
+    def _spacing(self) -> tuple[float, ...]:
+        given, own = self.voxels.voxel_size, self.stack.spacing
+        if own and not (
+            len(own) == 3 and 0 < max(own) <= 100 * min(own) < np.inf and not np.isnan(own).any()
+        ):
+            self.notes += [f"WARNING: the file's voxel size, {own}, cannot be right; give voxel_size."] * (
+                not given
+            )
+            own = None
+        if own and not np.allclose(np.divide(own, given or 1), own[0] / (given or [1])[0], rtol=1e-3, atol=0):
+            used = " The case's voxel_size is used instead." if given else ""
+            self.notes.append("The file's voxels are {:g} by {:g} by {:g}.".format(*own) + used)
+        sides = given or own
+        return tuple(self.voxels.binning * side for side in sides) if sides else (1.0, 1.0, 1.0)

@@ -1,0 +1,39 @@
+"""A cell's size and cost, said before the long work. One that cannot fit is refused."""
+
+from collections.abc import Callable
+
+from hymnna_umat.cell.case.schema import Case
+from hymnna_umat.cell.geometry.kinds import SolidCell
+from hymnna_umat.cell.geometry.solid_meshing import expected_elements
+from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
+from hymnna_umat.cell.implicit.estimate import bytes_a_process, least_bytes
+from hymnna_umat.cell.running.batch import roughly
+from hymnna_umat.cell.running.memory import require_room
+from hymnna_umat.cell.scans.stack import Voxels
+
+Announce = Callable[[str], None]
+
+_MESHED_A_SECOND = 4000  # elements
+_AT_ONCE = 5  # seconds
+
+
+def before_meshing(case: Case, announce: Announce | None) -> None:
+    if isinstance(cell := case.cell, SolidCell):
+        count = int(float(f"{expected_elements(cell.shape, cell.relative_density, cell.element_size):.2g}"))
+        require_room(
+            case.source, least_bytes(count), f"the mesh would have about {count:,} elements", advice_for(case)
+        )
+        if announce and (seconds := count / _MESHED_A_SECOND) > _AT_ONCE:
+            announce(f"The mesh will have about {count:,} elements. Making it takes {roughly(seconds)}.")
+
+
+def before_solving(case: Case, cell: DiscreteCell) -> None:
+    require_room(
+        case.files[-1], bytes_a_process(cell), f"the cell has {cell.unknowns:,} unknowns", advice_for(case)
+    )
+
+
+def advice_for(case: Case) -> str:
+    if isinstance(case.cell, Voxels):
+        return "give a crop, or raise binning, under [cell]"
+    return "use larger elements, or a cell with fewer struts"

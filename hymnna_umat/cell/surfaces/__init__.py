@@ -1,0 +1,1 @@
+"""A cell from its surface, as CAD programs export it."""
