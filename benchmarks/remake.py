@@ -50,6 +50,7 @@ STEPS = {
     "buckling": "buckling",
     "small-strain": "small_strain_limit",
     "cell-scaling": "cell_scaling kelvin3d 8 12 20 28",
+    "scans": "scans",
     "cell-damage": "cell_damage {folder}",
     "structures": "structures.paper {folder}/structures docs/images",
     "beam": "structures.beam {folder}/structures docs/images",

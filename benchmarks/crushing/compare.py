@@ -4,6 +4,7 @@ python -m benchmarks.crushing.compare PART FOLDER IMAGES     PART is block, drop
 """
 
 import sys
+import time
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -76,8 +77,9 @@ def solved(deck: str, model: Model | None, folder: Path) -> Curve:
     if not (clock.exists() and job.read_text() == stamp):
         clock.unlink(missing_ok=True)
         try:
+            started = time.process_time()  # as for the direct simulations
             solution = hy.solve(write_atomically(job, stamp), model, folder)
-            write_atomically(clock, "\n".join([str(solution.seconds), *solution.warnings]))
+            write_atomically(clock, "\n".join([str(time.process_time() - started), *solution.warnings]))
         except hy.HymnnaError as error:
             write_atomically(clock, f"nan\n{error}")
     seconds, *messages = clock.read_text().splitlines()
