@@ -79,7 +79,8 @@ def main() -> None:
     print(
         f"At 60³, multigrid is {digits(direct[1] / coarse[1])} times as fast as our factorisation, and their "
         f"stiffnesses agree to {digits(1e6 * stiffness_gap(coarse[0], direct[0]), 1)} in a million. "
-        f"{digits(large.size / small.size)} times the voxels take {digits(fine[1] / coarse[1])} times as long."
+        f"{digits(large.size / small.size)} times the voxels take "
+        f"{digits(fine[1] / coarse[1])} times as long."
     )
 
 

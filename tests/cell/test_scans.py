@@ -210,7 +210,7 @@ def test_a_huge_scan_is_refused_at_once_and_its_crop_is_read(tmp_path):
 
 
 def test_a_scan_gets_its_picture(tmp_path):
-    case = voxel_case(tmp_path, noise(10, 1.5), "threshold = -0.03")
+    case = voxel_case(tmp_path, noise(10, 1.5), "threshold = -0.03\nperiodic = true")
     assert (
         CliRunner().invoke(app, ["stiffness", str(case.source), "-o", str(tmp_path / "a.json")]).exit_code
         == 0

@@ -106,5 +106,5 @@ def test_faults_are_reported_with_their_place(tmp_path):
     for message, mesh in faults.items():
         with pytest.raises(HymnnaError, match=message):
             mesh_of(mesh_case(tmp_path, *mesh, "C3D8"))
-    with pytest.raises(HymnnaError, match="this C3D6 element is not a tetrahedron or brick"):
-        mesh_of(mesh_case(tmp_path, points, bricks[:, [0, 1, 2, 4, 5, 6]], "C3D6"))
+    with pytest.raises(HymnnaError, match="this C3D5 element is not a"):
+        mesh_of(mesh_case(tmp_path, points, bricks[:, [0, 1, 2, 3, 4]], "C3D5"))

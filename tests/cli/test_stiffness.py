@@ -64,7 +64,7 @@ def test_calculix_reads_the_card_as_the_same_stiffness(tmp_path, kind):
     strain[2] *= kind != "strain"
     moves = "".join(f"{n + 1}, {k + 1}, {k + 1}, {u:.8E}\n" for (n, k), u in np.ndenumerate(points @ strain))
     (tmp_path / "job.inp").write_text(
-        f"{cards(points, bricks, 'C3D8')}*MATERIAL, NAME=M\n{elastic_card(found)}"
+        f"{cards(points, bricks, 'C3D8')}*MATERIAL, NAME=M\n{elastic_card([found])}"
         "*SOLID SECTION, ELSET=FOAM, MATERIAL=M\n"
         f"*STEP\n*STATIC\n*BOUNDARY\n{moves}*EL PRINT, ELSET=FOAM\nS\n*END STEP\n"
     )

@@ -80,11 +80,11 @@ def test_an_open_shear_name_needs_the_flag(tmp_path, name):
     assert_is_the_table(read_table(saved(tmp_path, halved), shear="tensor"))
 
 
-def test_the_flag_leaves_a_settled_name_alone(tmp_path):
-    for name in ("gamma_xy", "LE12"):
-        assert_is_the_table(read_table(saved(tmp_path, CLEAN.replace("E12", name)), shear="tensor"))
+def test_the_flag_is_refused_for_a_settled_name(tmp_path):
     ours = text_of([*HEADER, "table_format"], [[*row, 1] for row in ROWS])
-    assert_is_the_table(read_table(saved(tmp_path, ours), shear="tensor"))
+    for text in (CLEAN.replace("E12", "gamma_xy"), CLEAN.replace("E12", "LE12"), ours):
+        assert_is_the_table(read_table(file := saved(tmp_path, text), shear="engineering"))
+        assert "but --shear says tensor" in refusal(file, shear="tensor")
     halved = text_of(rows=with_strains_times([1, 1, 0.5]))
     assert_is_the_table(read_table(saved(tmp_path, halved), shear="tensor"))
     assert_is_the_table(read_table(saved(tmp_path, halved.replace("E12", "eps_xy (tensor)"))))

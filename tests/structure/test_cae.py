@@ -138,7 +138,7 @@ def test_the_card_of_hymnna_stiffness_runs(tmp_path):
     found = elasticity(
         voxel_case(tmp_path, np.reshape([1, 1, 1, 1, 1, 1, 1, 0, 1, 1, 0, 0], (3, 2, 2)), "periodic = true")
     )
-    text = re.sub(r"\*ELASTIC\n.*\n", elastic_card(found), bar("C3D8"))
+    text = re.sub(r"\*ELASTIC\n.*\n", elastic_card([found]), bar("C3D8"))
     assert read(tmp_path, text + step("")).sections[0].material.stiffness == pytest.approx(
         found.stiffness, abs=1e-7
     )

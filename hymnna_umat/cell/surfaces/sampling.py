@@ -4,7 +4,7 @@ The solid is the union of the file's bodies and their images in the next cells. 
 and opposite faces need no matching nodes.
 """
 
-from itertools import permutations, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from hymnna_umat.cell.geometry.rasterising import enclosed_shares
 from hymnna_umat.cell.geometry.solid_shapes import Sampled
 from hymnna_umat.cell.geometry.voxels import without_islands
 from hymnna_umat.cell.surfaces.files import read_bodies
+from hymnna_umat.cell.surfaces.symmetrising import symmetrised
 from hymnna_umat.cell.surfaces.winding import Solid
 from hymnna_umat.errors import InputError
 from hymnna_umat.tensors import Array
@@ -22,7 +23,6 @@ _SAMPLES = 64, 192  # along the longest side: the fewest and the most
 _DEPTH = 2  # samples in the solid's volume per area, which is half a sheet's thickness
 _SMOOTHING = 0.7  # samples
 _REACH = 12  # samples from the surface, up to which the distance is right
-_SAME_SHAPE = 0.5  # samples that a surface may be from its image
 _FACE_SAMPLES = 48
 _DISPUTED = 0.05  # of the solid: where the rays may disagree
 
@@ -57,7 +57,7 @@ def sampled_shape(file: Path, size: tuple[float, ...] | None) -> tuple[Sampled, 
         raise InputError(
             file, "fills its whole cell; check size, and that the surfaces of its pores face inwards"
         )
-    longest, distance = float(cell.size.max()), _symmetrised(_distance(shares), cell.size) / max(shares.shape)
+    longest, distance = float(cell.size.max()), symmetrised(_distance(shares), cell.size) / max(shares.shape)
     shape = Sampled(file, distance, tuple((cell.size / longest).tolist()), longest, tuple(notes))
     return shape, float(shares.mean())
 
@@ -167,21 +167,3 @@ def _distance(shares: Array) -> Array:
     both = both[(slice(_REACH, -_REACH),) * 3]
     distance = np.where((shares > 0) & (shares < 1), 0.5 - shares, both - np.sign(both) / 2)
     return ndimage.gaussian_filter(distance.clip(-_REACH, _REACH), _SMOOTHING, mode="wrap")
-
-
-def _symmetrised(distance: Array, size: Array) -> Array:
-    """Facets and sampling spoil a symmetry slightly. With it restored, a fraction of the cell is solved."""
-    near, shape = np.argwhere(np.abs(distance) < 1), np.array(distance.shape)
-    probes, total, count = near[:: 1 + len(near) // 500], np.zeros_like(distance), 0
-    for order, signs in product(map(list, permutations(range(3))), product((1, -1), repeat=3)):
-        if not np.allclose(size[order], size, rtol=1e-4):
-            continue
-        turned = distance.transpose(order)[tuple(slice(None, None, sign) for sign in signs)]
-        shifts = np.array(list(product(range(4), repeat=3))) * shape // 4
-        gaps = turned[*np.moveaxis((probes - shifts[:, None]) % shape, 2, 0)] - distance[*probes.T]
-        for shift in shifts[np.abs(gaps).max(axis=1) < _SAME_SHAPE * 2]:
-            image = np.roll(turned, shift, (0, 1, 2))
-            gap = np.abs(image - distance)[*near.T]
-            if gap.max() < 2 * _SAME_SHAPE and gap.mean() < _SAME_SHAPE / 3:
-                total, count = total + image, count + 1
-    return total / count
