@@ -75,7 +75,7 @@ def _document(model: Model) -> dict[str, Any]:
     return {
         "format": FORMAT,
         "version": VERSION,
-        "verdict": asdict(model.verdict),
+        "verdict": {key: x for key, x in asdict(model.verdict).items() if key != "grounds" or x},
         "form": form.name,
         "plane": model.plane,
         "symmetry": asdict(form.symmetry),
@@ -96,11 +96,7 @@ def _document(model: Model) -> dict[str, Any]:
         "turning_strain": model.turning_strain,
         "buckling": model.buckling and {"group": model.buckling.group, "faces": model.buckling.faces},
         "plateaus": model.plateaus,
-        "provenance": asdict(model.provenance)
-        | {
-            key: [number for number, own in enumerate(model.provenance.findings) if isinstance(own, role)]
-            for key, role in _ROLES.items()
-        },
+        "provenance": _provenance_document(model.provenance),
         **own,
         "uniaxial": model.uniaxial,
         "errors": [
@@ -184,6 +180,20 @@ def _about_buckling(model: Model) -> tuple[Any, ...]:
 def _buckling(entry: Entry, space: Space) -> Buckling:
     count = min(max(len(entry["faces"].of(list)), 1), _MAX_FACES)
     return Buckling(entry["group"].among(*space.groups), entry["faces"].array(count, space.size))
+
+
+def _provenance_document(provenance: Provenance) -> dict[str, Any]:
+    """The roles are left out if the words tell them, so a copy of an earlier release's file is unchanged."""
+
+    def roles(own: Provenance) -> dict[str, Any]:
+        return {"of_a_cell": own.of_a_cell} | {
+            key: [number for number, text in enumerate(own.findings) if isinstance(text, role)]
+            for key, role in _ROLES.items()
+        }
+
+    words = {key: value for key, value in asdict(provenance).items() if key != "of_a_cell"}
+    told = _earlier_provenance(provenance, list(map(str, provenance.findings)))
+    return words if roles(told) == roles(provenance) else words | roles(provenance)
 
 
 def _provenance(entry: Entry) -> Provenance:

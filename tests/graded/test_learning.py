@@ -201,7 +201,9 @@ def test_curves_at_three_densities_give_a_model_for_those_between():
     errors = errors_on(hy.compile_umat(model), von_mises_paths([0.13, 0.23] * 5, 1))
     assert np.median(errors) < 0.04 and max(errors) < 0.08
     assert model.at(0.23).stiffness[2, 2] == pytest.approx(1000 * 0.23**2 / 2.6, rel=0.02)
-    assert "Across the densities from 0.1 to 0.3" in str(model.verdict)
+    assert all(
+        band in str(model.verdict) for band in ("Across the densities", " at 0.1,", " at 0.17,", " at 0.3.")
+    )
 
 
 def test_the_verdict_is_that_of_the_worst_band():

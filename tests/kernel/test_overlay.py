@@ -10,6 +10,7 @@ from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.model.overlay import Units
 from hymnna_umat.tensors import mandel_stiffness, mandel_strain, mandel_stress, voigt_stress
 from tests.closed_form import VON_MISES, isotropic
+from tests.kernel.metal import states_in_a_metal
 from tests.overlays import Oracle, model_of, walk
 
 YIELD_STRAIN = 0.061
@@ -139,7 +140,8 @@ def test_accuracy_on_unseen_paths(umat_named, data):
     for kind, (median, worst) in aims.items():
         spread = spreads[kind]
         assert spread.count >= 24 and spread.median <= median / 100 and spread.worst.error <= worst / 100
-    assert not any(history.state[-1, 4] for history in histories)
+    states = states_in_a_metal(umat_named("kelvin-cyclic"), [path.strain for path in table.paths])
+    assert not any(state[-1, 4] for state in states)
 
 
 def test_accuracy_against_an_independent_solver(umat_named, data):
@@ -149,9 +151,10 @@ def test_accuracy_against_an_independent_solver(umat_named, data):
 
 def test_cycles_inside_the_domain_raise_no_flag_however_many(umat_named):
     umat, first = umat_named("kelvin-cyclic"), cycle([0.2, -0.1, 0.1], steps=5)
-    state = along(umat, np.vstack([first, *[first[5:]] * 40])).state[-1]
-    assert state[0] > 3 * umat.model.form.upper[-1] and state[4] == 0
-    assert along(umat, np.outer([20, 100], [YIELD_STRAIN, 0, 0])).state[:, 4].astype(bool).tolist() == [0, 1]
+    strains = np.vstack([first, *[first[5:]] * 40]), np.outer([20, 100], [YIELD_STRAIN, 0, 0])
+    cycled, pulled = states_in_a_metal(umat, strains)
+    assert 20 * cycled[-1, 0] > 3 * umat.model.form.upper[-1] and cycled[-1, 4] == 0
+    assert pulled[:, 4].astype(bool).tolist() == [0, 1]
 
 
 def test_the_card_asks_for_no_unsymmetric_solver_and_names_what_people_plot(tmp_path):

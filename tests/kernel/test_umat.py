@@ -9,6 +9,7 @@ from hymnna_umat import HymnnaError, Loading, check, drive, export_umat, path_er
 from hymnna_umat.kernel.checks import errors_on, follow
 from hymnna_umat.tensors import stress_norm
 from tests import oracle
+from tests.kernel.metal import states_in_a_metal
 
 YIELD_STRAIN = 0.061
 
@@ -117,7 +118,8 @@ def test_reversal_is_flagged_and_unloading_is_not(umat_named, surface):
 def test_proportional_paths_raise_no_flag(umat_named, surface, data):
     umat = umat_named(surface)
     table = read_table(data / ("kelvin-damage-unseen.csv" if umat.model.damage else "kelvin-unseen.csv"))
-    outside, reversal = np.array([history.state[-1, 4:6] for history in follow(umat, table)]).T
+    states = states_in_a_metal(umat, [path.strain for path in table.paths])
+    outside, reversal = np.array([state[-1, 4:6] for state in states]).T
     assert not reversal.any()
     # After rupture, kappa can outrun the strain, and so pass the range that the networks were trained on.
     assert outside.max() <= (0.1 if umat.model.damage else 0) and np.count_nonzero(outside) <= 1

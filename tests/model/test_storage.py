@@ -40,7 +40,7 @@ def test_what_is_not_a_model(text, message, tmp_path):
 @pytest.mark.parametrize(
     ("key", "value", "cause"),
     [
-        ("version", 2, "upgrade"),
+        ("version", 3, "upgrade"),
         ("form", "other", "one of paper, scaled"),
         ("plane", "stress\n*STEP", "one of"),
         ("extent", [1, 2], "3 numbers"),

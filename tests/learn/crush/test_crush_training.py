@@ -130,7 +130,9 @@ def test_refusals(options, cause):
 
 
 def test_a_whole_run_of_a_plane_cell(tmp_path):
-    case = case_file(tmp_path, 'shape = "holes"', crush="paths = 45\ncompression = 0.35\nresolution = 12")
+    case = case_file(
+        tmp_path, 'shape = "holes"', crush="paths = 45\ncompression = 0.35\nstretch = 1.4\nresolution = 12"
+    )
     result = hy.run(case, tmp_path / "out", quick=True, workers=1)
     checks = {check.name: check for check in result.checks}
     page = (tmp_path / "out" / "report.html").read_text()

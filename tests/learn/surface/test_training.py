@@ -44,7 +44,7 @@ def test_without_symmetry_all_directions_are_learned():
     law = PressureSensitive(
         quadratic_form=np.array([[1, -0.3, 0.5], [-0.3, 1.6, -0.2], [0.5, -0.2, 3]]), friction=0.1
     )
-    model = train(proportional_table(law, paths=60, rows=20), quick=True, neurons=8)
+    model = train(proportional_table(law, paths=60, rows=20), quick=True, neurons=12)
     errors = path_errors(model, proportional_table(law, paths=20, seed=5).paths)
     assert model.form.symmetry.group == "none" and np.median(errors) <= 0.03 and max(errors) <= 0.08
 
