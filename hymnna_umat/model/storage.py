@@ -27,6 +27,7 @@ from hymnna_umat.text import read_text
 FORMAT = "hymnna-model"
 VERSION, GRADED_VERSION = 1, 2  # an older release must not take a graded model for its middle knot
 MAX_BYTES, _MAX_KNOTS, _MAX_FACES = 64 << 20, 64, 1000
+_OPTIONAL = ("turning_strain", "buckling", "plateaus")  # left out if unknown, as in earlier releases
 _ROLES = {"doubts": Doubt, "assumptions": Assumption}
 MODELS: dict[str, type[Model]] = {
     "paper": SurfaceModel,
@@ -48,6 +49,7 @@ def save_model(model: Model, path: PathLike) -> Path:
                 for density, knot in zip(model.grading.densities, knots, strict=True)
             ],
         }
+    document = {key: value for key, value in document.items() if key not in _OPTIONAL or value}
     text = json.dumps(document, indent=1, allow_nan=False, default=lambda array: array.tolist())
     one_row_a_line = re.sub(
         r"\[\n[-+\d\s.,e]+\]", lambda row: "[" + " ".join(row[0][1:-1].split()) + "]", text
@@ -58,7 +60,7 @@ def save_model(model: Model, path: PathLike) -> Path:
 def _differences(own: dict[str, Any], shared: dict[str, Any]) -> dict[str, Any]:
     found: dict[str, Any] = {}
     for key, value in own.items():
-        if isinstance(value, dict):
+        if isinstance(value, dict) and shared[key]:
             found |= {key: inner} if (inner := _differences(value, shared[key])) else {}
         elif not np.array_equal(value, shared[key]):
             found[key] = value

@@ -173,7 +173,9 @@ def test_the_vumat_of_a_plane_model_agrees_with_its_umat(tmp_path):
 
 def test_the_drop_test_sinks_deep_and_rebounds(tmp_path):
     """Coarser and heavier than the shipped deck, which takes half a minute."""
-    text = decks.drop_test(decks.DROP, decks.card_of(decks.DROP.case, "explicit"), fineness=0.6, scaling=64)
+    text = decks.drop_test(
+        decks.DROP, decks.card_of(load_model(decks.DROP.case), "explicit"), fineness=0.6, scaling=64
+    )
     history = run(read(tmp_path, text, lambda _: fast_umat(load_model(decks.DROP.case))))[2]
     assert (
         -history["NOSE.U3"].min() > 0.45 * 25

@@ -24,6 +24,7 @@ from hymnna_umat.model.storage import load_model
 from hymnna_umat.structure.job import solve
 from tests.structure.decks import SQUARE, step
 
+METAL = "1.0, 0.061", "20., 0.061"  # with these constants the strain is small, and nothing buckles
 SHIPPED = Path(__file__).parents[2] / "abaqus_inputs"
 
 
@@ -112,12 +113,14 @@ def test_the_exported_element_agrees_with_the_material_point(tmp_path, kelvin, p
 
 def test_an_overlay_follows_a_cycle_as_the_material_point_does(tmp_path):
     model = load_model("kelvin-cyclic")
-    deck = foam_square(tmp_path, model, "*BOUNDARY\nLID, 2, 2, 0.2\n")
-    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -0.2\n", 0.05))
+    deck = foam_square(tmp_path, model, "*BOUNDARY\nLID, 2, 2, 0.01\n", *METAL)
+    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -0.01\n", 0.05))
     solution = solve(deck, model, tmp_path)
     target = np.outer(solution.history["LID.U2"][1:], [0, 1, 0])
     (path,) = drive(
-        compile_umat(model), [Loading("", target, np.tile([True, False, True], (len(target), 1)))]
+        compile_umat(model),
+        [Loading("", target, np.tile([True, False, True], (len(target), 1)))],
+        props=(20, 0.061),
     )
     np.testing.assert_allclose(solution.history["LID.RF2"][1:] / 2, path.stress[:, 1], atol=1e-6)
     assert path.stress[-1, 1] < -0.004 and solution.warnings == () and solution.cutbacks == 0
@@ -151,10 +154,11 @@ def test_the_files_hold_the_fields_and_the_curve(tmp_path, kelvin):
 
 
 def test_use_beyond_the_model_is_pointed_out(tmp_path, kelvin):
-    deck = foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.1\n")
+    deck = foam_square(tmp_path, kelvin, "*BOUNDARY\nLID, 2, 2, 0.005\n", *METAL)
     assert solve(deck, kelvin, tmp_path).warnings == ()
-    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -4.\n", 0.05))
-    outside, reversal = solve(deck, kelvin, tmp_path).warnings
+    deck.write_text(deck.read_text() + step("*BOUNDARY\nLID, 2, 2, -0.2\n", 0.05))
+    strain, outside, reversal = solve(deck, kelvin, tmp_path).warnings
+    assert "which is not small" in strain
     assert "plot OUTSIDE" in outside
     assert "plot REVERSAL" in reversal
 
