@@ -128,7 +128,7 @@ def open_vti(voxels: Voxels, files: ExitStack) -> Stack:
         from vtkmodules.vtkCommonCore import vtkCommand, vtkObject
         from vtkmodules.vtkIOXML import vtkXMLImageDataReader
     except ImportError as error:
-        raise InputError(voxels.file, 'needs VTK to be read: pip install "hymnna-umat[vti]"') from error
+        raise InputError(voxels.file, "needs VTK to be read: pip install vtk") from error
 
     vtkObject.GlobalWarningDisplayOff()
     reader, failures = vtkXMLImageDataReader(), list[object]()
