@@ -59,14 +59,20 @@ class Curve:
         rows = slice(self.travel.argmax() + 1)
         return np.interp(np.linspace(0, depth, 401), self.travel[rows], self.force[rows])
 
+    def beside(self, direct: "Curve") -> tuple[Array, Array]:
+        """Both forces as far as both go. A direct simulation is not static while its tool brakes."""
+        brakes = direct.travel[-1] < direct.depth
+        depth = min(self.depth, direct.travel[direct.force.argmax()] if brakes else direct.depth)
+        return self.loading(depth), direct.loading(depth)
+
     def gap(self, direct: "Curve") -> float:
-        """The root mean square of the difference, over that of the direct force, as far as both go."""
-        own, other = (curve.loading(min(self.depth, direct.depth)) for curve in (self, direct))
+        """The root mean square of the difference, over that of the direct force."""
+        own, other = self.beside(direct)
         return float(np.linalg.norm(own - other) / np.linalg.norm(other))
 
     def energy_gap(self, direct: "Curve") -> float:
         """Of the work up to one depth."""
-        own, other = (curve.loading(min(self.depth, direct.depth)) for curve in (self, direct))
+        own, other = self.beside(direct)
         return float(np.trapezoid(own) / np.trapezoid(other) - 1)
 
 
