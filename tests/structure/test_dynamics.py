@@ -6,7 +6,7 @@ import meshio
 import numpy as np
 import pytest
 
-from benchmarks.crushing import decks
+from benchmarks.crushing.compare import Curve, curve_of
 from hymnna_umat import HymnnaError, export_umat, load_model, solve
 from hymnna_umat.kernel.umat import fast_umat
 from tests.conftest import umat_of
@@ -14,6 +14,7 @@ from tests.structure.decks import MIRRORS, box, elastic, read, run, step, strip,
 from tests.structure.test_bodies import GENERAL, HELD, PAIR, PLATES, TOOL, two_blocks
 from tests.structure.test_finite import FOAM, ORTHOTROPIC, PLASTIC
 
+SHIPPED = Path(__file__).parents[2] / "abaqus_inputs"
 DENSITY = "*DENSITY\n1.\n"
 SMOOTH = "*AMPLITUDE, NAME=SMOOTH, DEFINITION=SMOOTH STEP\n0., 0., {}, 1.\n"
 WEIGHT = "*ELEMENT, TYPE=MASS, ELSET=WEIGHT\n9100, 9000\n*MASS, ELSET=WEIGHT\n{}\n"
@@ -171,12 +172,11 @@ def test_the_vumat_of_a_plane_model_agrees_with_its_umat(tmp_path):
     )
 
 
-def test_the_drop_test_sinks_deep_and_rebounds(tmp_path):
-    """Coarser and heavier than the shipped deck, which takes half a minute."""
-    text = decks.drop_test(
-        decks.DROP, decks.card_of(load_model(decks.DROP.case), "explicit"), fineness=0.6, scaling=64
-    )
-    history = run(read(tmp_path, text, lambda _: fast_umat(load_model(decks.DROP.case))))[2]
+def test_the_drop_test_sinks_and_rebounds_as_with_every_strut_meshed(tmp_path, data):
+    text = (SHIPPED / "drop_test.inp").read_text()
+    history = run(read(tmp_path, text, lambda _: fast_umat(load_model("kelvin3d-crush"))))[2]
+    curve, direct = curve_of(history), Curve.read(data / "direct-drop.csv")
+    assert curve.force.max() == pytest.approx(direct.force.max(), rel=0.1) and curve.gap(direct) < 0.1
     assert (
         -history["NOSE.U3"].min() > 0.45 * 25
         and history["NOSE.V3"][-1] > 500
@@ -188,10 +188,10 @@ def test_the_drop_test_sinks_deep_and_rebounds(tmp_path):
     assert is_balanced(history)
 
 
-def test_the_shipped_block_is_crushed_within_its_data(tmp_path):
-    solution = solve(
-        Path(__file__).parents[2] / "abaqus_inputs" / "crush_block.inp", "kelvin3d-crush", tmp_path
-    )
+def test_the_block_is_crushed_within_its_data_as_with_every_strut_meshed(tmp_path, data):
+    solution = solve(SHIPPED / "crush_block.inp", "kelvin3d-crush", tmp_path)
+    curve, direct = curve_of(solution.history), Curve.read(data / "direct-block.csv")
+    assert curve.gap(direct) < 0.1 and abs(curve.energy_gap(direct)) < 0.05
     assert solution.warnings == () and solution.iterations < 3.5 * solution.increments
     assert solution.history["FLOOR.RF3"] == pytest.approx(-solution.history["PRESS.RF3"], rel=1e-3)
 

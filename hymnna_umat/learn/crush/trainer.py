@@ -11,6 +11,7 @@ from hymnna_umat.data.table import LoadPath, Table
 from hymnna_umat.errors import HymnnaError, InputError
 from hymnna_umat.findings import Assumption
 from hymnna_umat.kernel.crush_rollout import Springs, roll_out
+from hymnna_umat.kinematics import stretch_of
 from hymnna_umat.learn.choices import Choices
 from hymnna_umat.learn.crush import evidence
 from hymnna_umat.learn.crush.descent import THREADS, Descent
@@ -55,7 +56,8 @@ _PILOT_PATHS = 80
 _FITS = 0.1  # the error of a pilot that needs no rival
 _CHANCE = 1.25  # by so much, one pilot's error may exceed another's
 _UNIAXIAL = 1 / 7  # the weight of a cell's uniaxial paths, over that of the others
-_ROUGHER = 4 / 3  # times the neurons, for a cell that softens or is graded
+_ROUGHER = 4 / 3  # times the neurons, for a cell that softens, is graded or is drawn out far
+_FAR = 0.6  # a principal strain in tension
 # Neurons, and units with their images.
 _SIZES: dict[Group, tuple[int, int]] = {"cubic": (18, 72), "orthotropic": (24, 32), "none": (24, 16)}
 _ELASTIC_SIZES: dict[Group, tuple[int, int]] = {"cubic": (36, 144), "orthotropic": (60, 40), "none": (96, 18)}
@@ -164,7 +166,8 @@ class CrushTrainer:
         """Neurons, units and modes are rounded up to what the Fortran and the symmetry take."""
         choices, images = self.choices, len(SOLID.mirrors(group))
         neurons, units = (_ELASTIC_SIZES if self.elastic else _SIZES)[group]
-        rough = graded or (self.softens and not self.elastic)
+        far = max(np.linalg.eigvalsh(stretch_of(path.strain)).max() for path in paths) - 1 > _FAR
+        rough = graded or ((self.softens or far) and not self.elastic)
         neurons = choices.neurons or round(neurons * (_ROUGHER if rough else 1))
         if neurons > MAX_NEURONS:
             raise HymnnaError(f"{neurons} neurons: the limit of the crush form is {MAX_NEURONS}")
