@@ -25,6 +25,7 @@ STEPS = {
     "kelvin3d": "bundled {folder} kelvin3d",
     "kelvin-damage": "bundled {folder} kelvin-damage",
     "kelvin3d-crush": "bundled {folder} kelvin3d-crush",
+    "kelvin3d-crush-wide": "bundled {folder} kelvin3d-crush-wide",
     "kelvin3d-graded": "bundled {folder} kelvin3d-graded",
     "run-times": "bundled {folder}",
     "decks": "structures.applications abaqus_inputs",

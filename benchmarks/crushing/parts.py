@@ -77,7 +77,7 @@ class Absorber(Block):
 class Drop:
     """A mass with a round nose falls on a block that stands on a rough floor."""
 
-    case: str = "kelvin3d-crush"
+    case: str = "kelvin3d-crush-wide"
     width: int = 10  # cells
     height: int = 5
     radius: float = 15.0  # mm

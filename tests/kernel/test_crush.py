@@ -159,6 +159,13 @@ def test_the_worst_energy_of_the_bundled_model(fresh_errors):
     assert spread_of(fresh_errors, "energy").worst.error <= 0.1
 
 
+def test_the_wide_model_on_fresh_paths(data):
+    table = hy.read_table(data / "kelvin3d-crush-wide-unseen.csv")
+    errors = crush_errors(hy.compile_umat(hy.load_model("kelvin3d-crush-wide")), table.paths)[0]
+    assert sum(error.kind == "drape" for error in errors) >= 5
+    assert not Spread.of(errors).exceeds((0.04, 0.11)) and spread_of(errors, "energy").median <= 0.025
+
+
 @pytest.mark.parametrize(
     ("grid", "block", "energy", "grade", "words"),
     [

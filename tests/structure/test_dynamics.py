@@ -174,7 +174,7 @@ def test_the_vumat_of_a_plane_model_agrees_with_its_umat(tmp_path):
 
 def test_the_drop_test_sinks_and_rebounds_as_with_every_strut_meshed(tmp_path, data):
     text = (SHIPPED / "drop_test.inp").read_text()
-    history = run(read(tmp_path, text, lambda _: fast_umat(load_model("kelvin3d-crush"))))[2]
+    history = run(read(tmp_path, text, lambda _: fast_umat(load_model("kelvin3d-crush-wide"))))[2]
     curve, direct = curve_of(history), Curve.read(data / "direct-drop.csv")
     assert curve.force.max() == pytest.approx(direct.force.max(), rel=0.1) and curve.gap(direct) < 0.1
     assert (
