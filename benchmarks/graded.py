@@ -13,7 +13,7 @@ import numpy as np
 import hymnna_umat as hy
 from benchmarks.bundled import ROOT, timed_run
 from benchmarks.crushing.real_test import columns, rows_of
-from benchmarks.markdown import digits, duration, percent, spread, table
+from benchmarks.markdown import duration, percent, spread, table
 from hymnna_umat.accuracy import PathError, by_band
 from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.geometry.kinds import SolidCell
@@ -55,12 +55,11 @@ def small(folder: Path) -> None:
     gaps = [
         stiffness_gap(model.at(own).stiffness, hy.elasticity(case.at(own)).stiffness) for own in densities
     ]
-    graded, plain = (timed_run(folder / own, own).processor for own in (name, "kelvin3d"))
     print(
         f"At {len(gaps)} densities, the modulus that is furthest from the cell's is {spread(gaps)} off. "
         f"The mesh error is {percent(model.origin.mesh_error)}, "
-        f'and the verdict is "{model.verdict.headline}". The run takes {duration(graded)} of processor time, '
-        f"{digits(graded / plain)} times that of `kelvin3d`."
+        f'and the verdict is "{model.verdict.headline}". '
+        f"The run takes {duration(timed_run(folder / name, name).processor)} of processor time."
     )
 
 

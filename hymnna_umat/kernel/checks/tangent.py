@@ -30,7 +30,9 @@ def central_differences(bench: Bench) -> Outcome:
     if np.count_nonzero(smooth) < 0.9 * POINTS:
         return outcome(False, "the stress is not a smooth function of the strain increment")
     tangent = bench.tangent(end)[smooth] / scale
-    error = np.abs(tangent - (forward + backward)[smooth] / 2).max()
+    # One of many units makes only a small kink. There the tangent is the derivative on one side of it.
+    sides = np.array([forward, backward, (forward + backward) / 2])[:, smooth]
+    error = np.abs(tangent - sides).max(axis=2).min(axis=0).max()
     asymmetry = np.abs(tangent - tangent.swapaxes(1, 2)).max()
     detail = f"off central differences by {error:.0e} at {len(tangent)} points"
     detail += f", unsymmetric by up to {asymmetry:.0e}"
