@@ -9,4 +9,4 @@ ruff format --check .
 mypy
 lint-imports --no-cache
 fortitude check fortran
-pytest -q -n auto --dist loadfile "$@"
+pytest -q -n auto --dist loadfile --no-loadscope-reorder "$@"

@@ -21,6 +21,14 @@ VARIANTS = [
 ]
 
 
+SLOW = ("test_crush_training", "test_training", "test_docs", "test_dynamics", "test_verdict", "test_trust")
+
+
+def pytest_collection_modifyitems(items):
+    """The slow files start first, so that no worker is left alone with one at the end."""
+    items.sort(key=lambda item: item.path.stem not in SLOW)
+
+
 @cache
 def all_materials():
     """Every bundled model with every solver and tangent, and some other options: one file, so one build."""
