@@ -38,7 +38,7 @@ Solve = Callable[[CrushSolver, Sequence[Course]], Sequence[LoadPath]]
 
 @dataclass(frozen=True, eq=False)
 class Crusher:
-    """A case on its grid. All densities of a graded case have the resolution of the middle one."""
+    """A case on its grid."""
 
     case: Case
 
@@ -47,12 +47,10 @@ class Crusher:
         return self.case.crush or Crush()
 
     def at(self, density: float) -> "Crusher":
-        return Crusher(self.on_one_grid.at(density))
-
-    @property
-    def on_one_grid(self) -> Case:
-        full = self.plan.resolution or self.drawing.default_resolution()
-        return replace(self.case, crush=replace(self.plan, resolution=full))
+        """On the grid of the middle density, or on a finer one where the solid is too thin for that."""
+        plain = Crusher(self.case.at(density))
+        full = self.plan.resolution or max(own.drawing.default_resolution() for own in (self, plain))
+        return Crusher(replace(plain.case, crush=replace(self.plan, resolution=full)))
 
     @cached_property
     def drawing(self) -> Drawing:
@@ -138,7 +136,7 @@ class Crusher:
         def solve(case: Case, *given: Any) -> Table:
             return Crusher(case).table(*given)
 
-        return solve_graded(self.on_one_grid, hands, solve, means, estimated)
+        return solve_graded(lambda density: self.at(density).case, hands, solve, means, estimated)
 
     def table(self, courses: Sequence[Course], means: Means, estimated: bool = False) -> Table:
         """A path that goes wrong ends at its last good row."""

@@ -44,9 +44,13 @@ def at_their_densities(case: Case, loadings: Sequence[Loading]) -> dict[float, l
 
 
 def solve_graded(
-    case: Case, hands: Mapping[float, Sequence[Any]], solve: Solve, means: Means, estimated: bool
+    case_at: Callable[[float], Case],
+    hands: Mapping[float, Sequence[Any]],
+    solve: Solve,
+    means: Means,
+    estimated: bool,
 ) -> Table:
-    """The errors of the cell are estimated at the lowest density, where the solid is thinnest."""
+    """The cell's errors are estimated at the lowest density, and at the middle one, which sets the mesh."""
     hands = {density: paths for density, paths in sorted(hands.items()) if paths}
     tables, failures, done, total = {}, [], 0, sum(map(len, hands.values()))
     for number, (density, paths) in enumerate(hands.items()):
@@ -59,7 +63,9 @@ def solve_graded(
             means.announce(f"Relative density {density:g}, {number + 1} of {len(hands)}:")
         try:
             own = replace(means, progress=progress)
-            tables[density] = solve(case.at(density), paths, own, estimated and not number)
+            tables[density] = solve(
+                case_at(density), paths, own, estimated and number in (0, (len(hands) - 1) // 2)
+            )
         except IncompleteSimulation as error:
             tables[density] = error.table
             failures.append(f"At the relative density {density:g}, {error}")

@@ -93,7 +93,9 @@ def _solved(
 ) -> Table:
     if case.knots and loadings is not None:
         solve = crush if case.crush else _load
-        return solve_graded(_alike(case), at_their_densities(case, loadings), solve, means, estimated)
+        return solve_graded(
+            partial(_plain, case), at_their_densities(case, loadings), solve, means, estimated
+        )
     if case.crush:
         return crush(case, loadings, means, estimated)
     if case.knots:
@@ -120,8 +122,8 @@ def buckling_of(case: Case, group: Group) -> Buckling | None:
     return stability.buckling if stability else None
 
 
-def _alike(case: Case) -> Case:
-    return Crusher(case).on_one_grid if case.crush else case
+def _plain(case: Case, density: float) -> Case:
+    return Crusher(case).at(density).case if case.crush else case.at(density)
 
 
 def at_one_density(case: Case, density: float) -> Case:
@@ -129,7 +131,7 @@ def at_one_density(case: Case, density: float) -> Case:
     if not case.knots or not is_within(density, case.knots):
         cause = f"has no range of relative_density that holds {density:g}, so leave out --relative-density"
         raise InputError(case.source, cause)
-    return _alike(case).at(density)
+    return _plain(case, density)
 
 
 def _graded_histories(case: Case, means: Means, estimated: bool, probing: Progress | None) -> Table:
@@ -141,7 +143,7 @@ def _graded_histories(case: Case, means: Means, estimated: bool, probing: Progre
     assert case.histories
     known = replace(case, histories=replace(case.histories, symmetry=symmetry.group))
     loadings = training_histories(case, symmetrised(virgin.stiffness, symmetry), symmetry)
-    return solve_graded(known, dealt(loadings, case.knots, kind_by_name), _load, means, estimated)
+    return solve_graded(known.at, dealt(loadings, case.knots, kind_by_name), _load, means, estimated)
 
 
 def _load(

@@ -82,13 +82,19 @@ class Table:
 
     @classmethod
     def of_densities(cls, tables: Mapping[float, "Table"]) -> "Table":
-        """From the tables of one cell at several densities. The first tells what they share."""
+        """From the tables of one cell at several densities. It has the largest of their errors."""
         first = next(iter(tables.values()))
         paths = tuple(replace(path, density=own) for own, table in tables.items() for path in table.paths)
         if len(tables) == 1:
             return replace(first, paths=paths, origin=replace(first.origin, relative_density=min(tables)))
         known = {own: table.stiffness for own, table in tables.items() if table.stiffness is not None}
-        origin = replace(first.origin, relative_density=None)
+        origins = [table.origin for table in tables.values()]
+        origin = replace(
+            first.origin,
+            relative_density=None,
+            mesh_error=max((o.mesh_error for o in origins if o.mesh_error is not None), default=None),
+            block_error=max((o.block_error for o in origins if o.block_error is not None), default=None),
+        )
         return replace(first, paths=paths, stiffness=None, origin=origin, stiffnesses=known)
 
     def at(self, density: float) -> "Table":

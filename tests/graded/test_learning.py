@@ -109,7 +109,7 @@ def test_a_graded_table_reads_back_and_each_density_is_that_of_its_plain_case(tm
         hy.simulate(case, [replace(loading, density=None)])
 
 
-def test_a_graded_cell_is_crushed_on_one_grid_and_tested_between_its_knots(tmp_path):
+def test_a_graded_cell_is_crushed_and_tested_between_its_knots(tmp_path):
     plan = "[crush]\npaths = 5\ncompression = 0.1\nresolution = 12"
     crusher = Crusher(case_of(tmp_path, 'shape = "holes"\nrelative_density = [0.5, 0.7]', plan))
     table, unseen = (
@@ -214,3 +214,9 @@ def test_the_verdict_is_that_of_the_worst_band():
         and verdict.median_error == 0.1
         and "10.0% / 10.0% at 0.3" in str(verdict)
     )
+
+
+def test_thin_struts_get_the_finer_grid_that_they_would_get_alone():
+    graded = Crusher(case := hy.read_case("kelvin3d-crush-graded"))
+    assert graded.at(0.12).resolution == Crusher(case.at(0.12)).resolution > graded.resolution
+    assert graded.at(0.35).resolution == graded.resolution
