@@ -27,6 +27,7 @@ module khymnna_contract
   !> The user's stress and strain for a unit stress and strain of the model.
   type :: unit_system
     real(wp) :: stress, strain
+    real(wp) :: band = 1  !< the cell's size over the element's length, where a form with damage is given both
   end type unit_system
 
   type :: step_report

@@ -45,7 +45,7 @@ class Grid:
         counts = np.array(self.nodes.shape) // 2
         return np.arange(1, counts.prod() + 1).reshape(counts)
 
-    def cards(self, element_set: str = "FOAM") -> str:
+    def cards(self, element_set: str = "FOAM", kept: Array | None = None) -> str:
         nodes = [data(label, *self.points[place]) for place, label in np.ndenumerate(self.nodes) if label]
         dimension = self.nodes.ndim
         corners = BRICK_CORNERS[: 2**dimension, :dimension]
@@ -55,6 +55,7 @@ class Grid:
             _members([label, *self.nodes[*(2 * np.array(place) + offsets).T]]).replace("\n", ",\n")[:-2]
             + "\n"
             for place, label in np.ndenumerate(self._elements)
+            if kept is None or kept[place]
         ]
         heading = f"*ELEMENT, TYPE={_TYPES[dimension - 2][len(offsets)]}, ELSET={element_set}\n"
         return "".join(["*NODE\n", *nodes, heading, *elements])

@@ -65,7 +65,7 @@ def resolve_block(problem: Problem, cell: Mesh, law: BulkLaw, halved: bool = Fal
 
     If the plane x = y mirrors the cell and the problem, the `halved` block is only the part with y < x.
     """
-    points, cells = _repeated(cell, problem.points.max(axis=0).round().astype(int))
+    points, cells = repeated(cell, problem.points.max(axis=0).round().astype(int))
     if halved:
         cells = cells[points[cells].mean(axis=1) @ (1, -1, 0) > 0]
     used, cells = np.unique(cells, return_inverse=True)
@@ -110,7 +110,7 @@ def _edge_keys(element: ElementType, cells: Array) -> Array:
     return ends[:, 0] * (cells.max() + 1) + ends[:, 1]
 
 
-def _repeated(cell: Mesh, counts: Array) -> tuple[Array, Array]:
+def repeated(cell: Mesh, counts: Array) -> tuple[Array, Array]:
     """Points and elements of a box of cells. Of the points in one place, the elements use the first."""
     corners = np.indices(counts).reshape(len(counts), -1).T
     points = (corners[:, None] + cell.points - cell.origin).reshape(-1, len(counts))
@@ -121,7 +121,7 @@ def _repeated(cell: Mesh, counts: Array) -> tuple[Array, Array]:
 def _tile(outline_points: Array, rim: Array, cell: Mesh) -> tuple[Array, Array]:
     """The elements whose centres lie inside the rim, without the bits of strut that it cuts loose."""
     counts = np.ceil(outline_points[rim[:, 0]].max(axis=0) - _TOLERANCE).astype(int)
-    points, cells = _repeated(cell, counts)
+    points, cells = repeated(cell, counts)
     cells = cells[_inside(points[cells].mean(axis=1), outline_points, rim)]
 
     edge = np.unique(_edge_keys(_TRIANGLE, cells), return_inverse=True)[1]

@@ -9,7 +9,7 @@ module khymnna_guards
   use khymnna_settings, only: ncomp, state_size, nbuckling, nmirrors
   implicit none
   private
-  public :: accepts, units_of, is_start_possible, can_relax, buckling_excess
+  public :: accepts, units_of, is_sized, is_band_known, is_start_possible, can_relax, buckling_excess
 
   character(len=*), parameter :: wrong_units = "has an initial stress far beyond what the material can carry. "// &
                                                "Give *INITIAL CONDITIONS in the units of *USER MATERIAL, "// &
@@ -30,7 +30,7 @@ contains
     if (site%nstatv < needed) then
       call stop_job("HyMNNA: the material has %I state variables. Set *DEPVAR to %I, as in material.inp.", &
                     site%nstatv, needed)
-    else if (site%nprops /= size(how%props)) then
+    else if (site%nprops /= size(how%props) .and. .not. is_sized(how, site)) then
       call stop_job("HyMNNA: the material has %I constants. Give *USER MATERIAL, CONSTANTS=%I: the bulk "// &
                     "Young's modulus and yield stress.", site%nprops, size(how%props))
     else if (.not. are_positive(props)) then
@@ -58,6 +58,30 @@ contains
     units%stress = props(2)/how%props(2)
     units%strain = units%stress*how%props(1)/props(1)
   end function units_of
+
+  pure logical function is_sized(how, site)
+    type(usage), intent(in) :: how
+    type(call_site), intent(in) :: site
+
+    is_sized = how%breaks .and. site%nprops == size(how%props) + 1
+  end function is_sized
+
+  !> Sets units%band. A cell size of zero stands for none.
+  recursive logical function is_band_known(site, cell_size, length, units)
+    type(call_site), intent(in) :: site
+    real(wp), intent(in) :: cell_size, length
+    type(unit_system), intent(inout) :: units
+
+    is_band_known = all_finite(2, [cell_size, length])
+    if (is_band_known) is_band_known = abs(cell_size) <= 0 .or. &
+                                       (cell_size > 1.0e-4_wp*length .and. length > 1.0e-4_wp*cell_size)
+    if (.not. is_band_known) then
+      call stop_at(site, "has a length that is not within a factor of 10000 of the cell size. That is the third "// &
+                   "constant of *USER MATERIAL: give it in the units of the mesh, or leave it out.")
+    else if (cell_size > 0) then
+      units%band = cell_size/length
+    end if
+  end function is_band_known
 
   !> An initial stress of ten times the largest in the training data is taken for a slip in the units.
   recursive logical function is_start_possible(model, site, stress, state)

@@ -13,11 +13,13 @@ module khymnna_job
     integer :: rupture_slot  !< the state variable by which elements are deleted, or zero
     real(wp) :: props(2)  !< Young's modulus and yield stress of the bulk in the training data
     real(wp) :: out_of_plane(3)  !< plane strain: S33 follows these multiples of S11, S22 and S12
+    logical :: breaks = .false.  !< it has damage, and may have the cell's size as a third constant
   end type usage
 
   type :: call_site
     integer :: ndi, nshr, ntens, nstatv, nprops
     integer :: element, point, section_point  !< zero if the host does not tell
+    real(wp) :: length = 0  !< CELENT
   end type call_site
 
 contains

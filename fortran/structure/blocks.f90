@@ -20,7 +20,7 @@ module structure_blocks
 
   type :: point_record
     sequence
-    real(wp) :: weight, density, field, axes(3, 3)
+    real(wp) :: weight, density, field, length, axes(3, 3)
     real(wp) :: stretch(6), stress(6)  !< in the material's axes, which turn with it: 11, 22, 33, 12, 13, 23
     real(wp) :: work, dissipated  !< for a unit volume at rest
     real(wp) :: modulus  !< the density times the square of the fastest wave's speed

@@ -59,7 +59,7 @@ contains
     real(wp), intent(in) :: props(this%constants), time, step, stretch(:, :), increment(:, :), volume(:)
     real(wp), intent(inout) :: state(size(point), this%states)
     real(wp), dimension(size(point), merge(6, 4, this%family == solid)) :: strain_inc, stretch_new, stress, stress_new
-    real(wp), dimension(size(point)) :: density, field, internal, inelastic, internal_new, inelastic_new
+    real(wp), dimension(size(point)) :: density, field, length, internal, inelastic, internal_new, inelastic_new
     real(wp) :: state_new(size(point), this%states), dt(2*size(point) + 1), unread(9*size(point))
     character(len=80) :: name
     integer :: n, k
@@ -73,6 +73,7 @@ contains
     end do
     density = point%density/volume
     field = point%field
+    length = point%length
     internal = point%work/point%density
     inelastic = point%dissipated/point%density
     name = "M"//achar(48 + this%material/10)//achar(48 + mod(this%material, 10))
@@ -80,7 +81,7 @@ contains
     dt(1) = step
     unread = 0
     call vumat(n, 3, size(stress, 2) - 3, this%states, 1, this%constants, [0, 1, 1, 1, 1], time, time, dt, name, &
-               unread, unread, props, density, strain_inc, unread, &
+               unread, length, props, density, strain_inc, unread, &
                unread, unread, unread, field, stress, state, internal, inelastic, &
                unread, stretch_new, unread, field, stress_new, state_new, internal_new, inelastic_new)
     do k = 1, size(stress, 2)

@@ -10,7 +10,7 @@ subroutine internal_forces(layout, nodes, mass, slopes, constants, viscosity, ti
   integer, intent(in) :: layout(14, nblocks), nodes(nnodes)
   double precision, intent(in) :: mass(nnodes), slopes(nslopes), constants(nconstants), viscosity(2), time, step
   double precision, intent(in) :: displacement(ndofs)
-  double precision, intent(inout) :: elements(4, nelements), points(27, npoints), states(nstates), viscous_work
+  double precision, intent(inout) :: elements(4, nelements), points(28, npoints), states(nstates), viscous_work
   double precision, intent(out) :: force(ndofs), stable
   integer, intent(out) :: inverted
   character(len=500), intent(out) :: error
@@ -37,7 +37,7 @@ subroutine advance(layout, nodes, mass, slopes, constants, viscosity, span, leas
   double precision, intent(in) :: planes(5, npairs)
   double precision, intent(inout) :: clock(3)  !< the time, the last step, and the longest next one
   double precision, intent(inout) :: motion(ndofs, 3)  !< displacement, velocity and internal force
-  double precision, intent(inout) :: elements(4, nelements), points(27, npoints), states(nstates)
+  double precision, intent(inout) :: elements(4, nelements), points(28, npoints), states(nstates)
   double precision, intent(inout) :: pushing(3, npairs)  !< the forces of contact in the last step
   double precision, intent(inout) :: energies(3)  !< of bulk viscosity, of contact, and the external work
   double precision, intent(inout) :: impulses(ndofs, 2)  !< of the supports and of contact

@@ -7,7 +7,7 @@ module khymnna_form
   use khymnna_mandel, only: strain_like, to_mandel, to_voigt
   use khymnna_material, only: material_model, ndomain
   use khymnna_point, only: material_point, no_point, read_rest, write_rest, is_rest_possible, &
-                           compliance_of, stiffness_of, inelastic_strain
+                           compliance_of, stiffness_of, inelastic_strain, set_band, oversize
   use khymnna_settings, only: state_size, kappa_slot, plastic_slot, reversal_slot
   use khymnna_stress_update, only: integrate, substeps_in
   use khymnna_tangent, only: update
@@ -58,6 +58,7 @@ contains
     call to_mandel(strain_like, 1/units%strain, old_state(plastic_slot), old%plastic_strain)
     old%hardening = [old_state(kappa_slot)/units%strain, old%plastic_strain(ncomp)]
     call read_rest(old_state, old)
+    call set_band(units%band, old)
     new = old
     if (present(tangent)) then
       call update(model, increment, new, report%dissipated, tangent, report%outcome)
@@ -77,7 +78,7 @@ contains
     if (report%outcome /= plastic) return
     state(kappa_slot) = new%hardening(1)*units%strain
     call to_voigt(strain_like, units%strain, new%plastic_strain, state(plastic_slot))
-    report%outside = max(excursion(model, new), initial_excess(model, old%stress, old_state))
+    report%outside = max(excursion(model, new), initial_excess(model, old%stress, old_state), oversize(model, new))
     if (report%outside > 0) report%large = substeps_in(model, increment) >= 1
   end subroutine advance
 

@@ -17,6 +17,7 @@ module khymnna_material
     real(wp) :: safe_radius  !< no yield surface comes closer to the origin, in units of the extent
     real(wp) :: kappa_offset  !< the networks of the scaled form see log(kappa + kappa_offset)
     real(wp) :: rounding  !< angle over which a corner of the yield surface is rounded
+    real(wp) :: widest  !< the largest element that can break with the right energy, in cells
     integer :: even_partner(ncomp), odd_partner(ncomp)  !< the symmetries; see khymnna_invariants
     real(wp) :: least(ndomain), most(ndomain)  !< what the networks have seen, mirror images included
     real(wp) :: lower(ndomain), upper(ndomain)  !< the training domain: the same, less any side that is only assumed

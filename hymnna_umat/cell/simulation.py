@@ -1,6 +1,6 @@
 """From a case to a table of load paths."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
@@ -18,7 +18,8 @@ from hymnna_umat.cell.implicit.solver import ImplicitSolver
 from hymnna_umat.cell.implicit.symmetry import detect_group, symmetrised, with_stiffness
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange, YieldSurface
 from hymnna_umat.cell.paths.histories import training_histories
-from hymnna_umat.cell.paths.raster import mirrored, plan_raster
+from hymnna_umat.cell.paths.raster import mirrored, plan_raster, raster_directions
+from hymnna_umat.cell.paths.refining import ROUNDS, added_directions
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
 from hymnna_umat.cell.running.memory import fitting_workers
 from hymnna_umat.cell.running.workers import Pool, Progress, open_pool, worker_count
@@ -169,39 +170,63 @@ def _load(
     workers = workers or fitting_workers(worker_count(None), bytes_a_process(cell))
     processes = 0 if scheduler else workers
     say("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
-    virgin, symmetry, images, error = ElasticRange(cell), None, None, None
+    virgin, symmetry, error = ElasticRange(cell), None, None
     if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain
         require_stiffness(case, virgin.stiffness)
+    stiffness, asked, solved = virgin.stiffness, list[Loading](), list[LoadPath]()
     with open_pool(workers, scheduler) as pool:
-        if loadings is None:
+
+        def solve(batch: Sequence[Loading]) -> list[LoadPath]:
+            if announce:
+                announce(expected_time(cell, batch, processes))
+            asked.extend(batch)
+            solved.extend(found := _solve_all(pool, checkpoint, cell, batch, means.progress))
+            return found
+
+        if loadings is not None:
+            if group := case.symmetry or detect_group(cell, virgin, solve=None):
+                symmetry = Symmetry(group, tension_compression=True)
+            paths = solve(loadings)
+        else:
             symmetry = find_symmetry(case, cell, virgin, pool, checkpoint, symmetry_progress)
-            stiffness = symmetrised(virgin.stiffness, symmetry)
             if case.histories:
-                loadings = training_histories(case, stiffness, symmetry)
+                paths = solve(training_histories(case, symmetrised(stiffness, symmetry), symmetry))
             else:
-                loadings, images = plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
-        elif group := case.symmetry or detect_group(cell, virgin, solve=None):
-            symmetry = Symmetry(group, tension_compression=True)
-        if announce:
-            announce(expected_time(cell, loadings, processes))
-        paths = _solve_all(pool, checkpoint, cell, loadings, means.progress)
+                stiffness = symmetrised(stiffness, symmetry)
+                paths = _raster(case, symmetry, virgin, stiffness, solve)
         if estimated:
             say("Estimating the mesh error on a finer mesh.")
-            solve = partial(_solve_all, pool, checkpoint, progress=None)
-            error = estimate_mesh_error(case, mesh, cell, virgin.stiffness, solve)
+            quietly = partial(_solve_all, pool, checkpoint, progress=None)
+            error = estimate_mesh_error(case, mesh, cell, virgin.stiffness, quietly)
             say(describe_mesh_error(error))
-    failures = _failures(loadings, paths)
-    if images is None:
-        stiffness = virgin.stiffness
-    else:
-        paths = [with_stiffness(path, virgin.stiffness, stiffness) for path in paths]
-        paths = [mirrored(paths[image.source], image) for image in images]
+    failures = _failures(asked, solved)
     finished = tuple(path for path in paths if len(path.strain))
     known = (stiffness, case.bulk, symmetry, case.table_plane)
     table = Table(finished, *known, source=f"the cell {case.name}", origin=origin_of(case, cell, error))
     if failures:
         raise IncompleteSimulation(failures, table)
     return table
+
+
+def _raster(
+    case: Case,
+    symmetry: Symmetry,
+    virgin: ElasticRange,
+    stiffness: Array,
+    solve: Callable[[Sequence[Loading]], Sequence[LoadPath]],
+) -> list[LoadPath]:
+    """With all mirror images. `stiffness` is the cell's, made exactly symmetric."""
+
+    def along(directions: Mapping[str, Array]) -> list[LoadPath]:
+        loadings, images = plan_raster(directions, case.raster, symmetry, virgin, case.yield_strain)
+        distinct = [with_stiffness(path, virgin.stiffness, stiffness) for path in solve(loadings)]
+        return [mirrored(distinct[image.source], image) for image in images]
+
+    paths = along(raster_directions(case.raster, symmetry.group, virgin, stiffness))
+    for turn in range(ROUNDS):
+        if added := added_directions(paths, symmetry.signs, case.raster.added_paths, turn):
+            paths += along(added)
+    return paths
 
 
 def find_symmetry(

@@ -38,6 +38,10 @@ def export(
         bool,
         typer.Option("--delete-ruptured", help="In Explicit, delete the elements that damage has broken."),
     ] = False,
+    cell_size: Annotated[
+        float | None,
+        typer.Option(metavar="LENGTH", help="With damage: makes the fracture energy the same on any mesh."),
+    ] = None,
     axes: Annotated[
         tuple[float, float, float, float, float, float] | None,
         typer.Option(
@@ -91,6 +95,7 @@ def export(
         density=density,
         relative_density=relative_density,
         axes=axes,
+        cell_size=cell_size,
     )
     for path in write_bundle(materials, output, force, crushable_foam):
         typer.echo(f"Wrote {path}")

@@ -57,7 +57,12 @@ def export_umat(
 
 
 def materials_of(
-    models: Mapping[str, Model], solver: Solver | None, tangent: Tangent | None, delete: bool, **options: Any
+    models: Mapping[str, Model],
+    solver: Solver | None,
+    tangent: Tangent | None,
+    delete: bool,
+    cell_size: float | None = None,
+    **options: Any,
 ) -> list[Material]:
     """Among several models, a choice is meant for those that have it."""
     mixed = any(map(has_choice_of_solver, models.values()))
@@ -68,6 +73,7 @@ def materials_of(
             name,
             *((None, None) if mixed and not has_choice_of_solver(model) else (solver, tangent)),
             delete_ruptured=delete and model.has_damage >= any_damage,
+            cell_size=cell_size if model.has_damage >= any_damage else None,
             **options,
         )
         for name, model in models.items()

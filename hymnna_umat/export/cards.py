@@ -20,9 +20,9 @@ def material_card(material: Material) -> str:
 
 
 def tested_card(material: Material) -> str:
-    """The card of the one-element test, with its density. The cell's axes are the element's."""
+    """The card of the one-element test, with its density. The cell's axes and size are the element's."""
     if not (density := material.tested_density):
-        return material_card(replace(material, axes=None))
+        return material_card(replace(material, axes=None, cell_size=material.cell_size and 1.0))
     card = material_card(
         replace(material, axes=None, relative_density=None if material.reads_field else density)
     )

@@ -8,6 +8,7 @@ from hymnna_umat.export.hosts import HOSTS
 from hymnna_umat.export.options import Material, has_choice_of_solver
 from hymnna_umat.findings import Assumption
 from hymnna_umat.model.model import Model
+from hymnna_umat.model.surface import SurfaceModel
 from hymnna_umat.moduli import largest_wave_modulus
 
 _SPELT_OUT = str.maketrans({"°": " degrees", "−": "-", "\\": " ", "*": " "})
@@ -24,6 +25,7 @@ def notes(material: Material) -> list[str]:
         _elements(material),
         about_constants(material),
         *_about_grading(material),
+        *about_fracture(material),
         *_for_host(material),
     ]
 
@@ -171,6 +173,24 @@ def about_constants(material: Material) -> str:
         "Constants: Young's modulus and yield stress of the bulk material, in your units. "
         f"Trained for a bulk Poisson's ratio of {model.bulk.poissons_ratio:g}. {law}{damage}"
     )
+
+
+def about_fracture(material: Material) -> list[str]:
+    model, size = material.model, material.cell_size
+    if not (isinstance(model, SurfaceModel) and model.damage):
+        return []
+    given = f"the third constant is the cell size, {size or 0:g}. It scales"
+    missing = "make the elements one cell wide, or give the cell size as a third constant. That scales"
+    found = f"DAMAGE: {given if size else missing} the softening by the element's length."
+    if not model.fracture:
+        return [f"{found} The model's file does not give its fracture energy or its largest element."]
+    energy, widest = model.fracture.energy * material.scales[0] * material.scales[1], model.fracture.widest
+    unit = "" if size else " times the cell size"
+    return [
+        f"{found} The fracture energy across axis 1 is {energy * (size or 1):.3g}{unit}. Where the material "
+        f"breaks, the length of an element may then be at most {widest * (size or 1):.3g}{unit}; "
+        "a larger one is too tough, and sets OUTSIDE."
+    ]
 
 
 def _about_grading(material: Material) -> list[str]:

@@ -34,6 +34,7 @@ class Material:
     relative_density: float | None = None  # by default the model's; for a graded one, that of a field
     delete_ruptured: bool = False
     axes: tuple[float, ...] | None = None  # the cell's first two, for a model of finite strain
+    cell_size: float | None = None  # in the units of the mesh, for a model with damage
 
     def __post_init__(self) -> None:
         if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,79}", self.name) or self.name.upper().startswith(
@@ -77,6 +78,10 @@ class Material:
             raise HymnnaError(
                 f"--relative-density {self.relative_density:g}: it must be above 0 and at most 1"
             )
+        if self.cell_size is not None and not self.model.has_damage:
+            raise HymnnaError("--cell-size is for a model with damage, and this one has none")
+        if self.cell_size is not None and not 1e-30 < self.cell_size < 1e30:
+            raise HymnnaError(f"--cell-size {self.cell_size:g}: it must be positive")
         if self.axes is not None:
             _check_axes(self.axes, self.model)
 
@@ -107,6 +112,7 @@ class Material:
     @property
     def card_constants(self) -> tuple[float, ...]:
         third = [self.relative_density or 0.0] if self.model.grading else []
+        third += [self.cell_size] if self.cell_size else []
         return (*self.constants, *third, *(self.axes or ()))
 
     @property

@@ -9,7 +9,7 @@ from hymnna_umat.export.code import FormCode
 from hymnna_umat.export.options import Material
 from hymnna_umat.export.stability import NO_BUCKLING, buckling_fields, buckling_settings
 from hymnna_umat.model.network import Network
-from hymnna_umat.model.surface import SurfaceModel
+from hymnna_umat.model.surface import FASTEST_PACE, SurfaceModel
 from hymnna_umat.model.surface_forms import LEAST_AGE, RESIDUAL_STRENGTH
 from hymnna_umat.tensors import Array
 
@@ -52,6 +52,7 @@ def surface_code(material: Material) -> FormCode:
         "safe_radius": model.safe_radius,
         "kappa_offset": form.kappa_offset,
         "rounding": form.rounding,
+        "widest": model.fracture.widest if model.fracture else FASTEST_PACE,
         "even_partner": form.partners[0],
         "odd_partner": form.partners[1],
         "least": form.lower,
@@ -70,7 +71,11 @@ def surface_code(material: Material) -> FormCode:
 
 def settings_of(damage: bool, weights: int, blocks: int) -> dict[str, Any]:
     settings = {"ncomp": 3, "nnetworks": 2 + damage, "nweights": weights, "max_blocks": blocks}
-    cracks = {"residual_strength": RESIDUAL_STRENGTH, "least_age": LEAST_AGE} if damage else {}
+    cracks = (
+        {"residual_strength": RESIDUAL_STRENGTH, "least_age": LEAST_AGE, "fastest_pace": FASTEST_PACE}
+        if damage
+        else {}
+    )
     return {**settings, "lanes": LANES, "ninputs": INPUTS, **cracks, **NO_BUCKLING}
 
 
@@ -82,6 +87,7 @@ def update_files(form: str, damage: bool) -> tuple[str, ...]:
         f"{form}_form",
         *["damage/cracks"] * damage,
         *(f"{solid}/point", f"{solid}/cut", "backward_euler", "root_finding", "return_mapping"),
+        *["damage/cell_step"] * damage,
         *(f"{solid}/step", "stress_update"),
     )
     return tuple(f"surface/{name}" for name in names)

@@ -66,6 +66,12 @@ class ElementType:
         ring = 2 * np.pi * coordinates[..., 0] @ shapes.T if self.revolved else 1
         return np.linalg.det(slopes @ coordinates[:, None]) * weights * ring
 
+    def lengths(self, coordinates: Array) -> Array:
+        """CELENT: the side of a square or cube of such elements, halved for quadratic ones."""
+        _, slopes, weights = self.reference()
+        sizes = np.abs(np.linalg.det(slopes @ coordinates[:, None])) @ weights / weights.sum()
+        return sizes ** (1 / coordinates.shape[2]) / (1 + (self.nodes > self.corners))
+
     def inverted(self, coordinates: Array) -> Array:
         """Whether each element is inside out, flat or folded at an integration point."""
         jacobians = self.reference()[1] @ coordinates[:, None]

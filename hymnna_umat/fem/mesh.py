@@ -45,6 +45,12 @@ class Mesh:
     def node_counts(self) -> Array:
         return (self.elements != NO_NODE).sum(axis=1)
 
+    @property
+    def middles(self) -> Array:
+        """The mean of each element's nodes."""
+        nodes = self.points[self.elements] * (self.elements != NO_NODE)[..., None]
+        return nodes.sum(axis=1) / self.node_counts[:, None]
+
 
 def groups(count: int, first: Array, second: Array) -> Array:
     """Label `count` things so that each first[i] shares its label with second[i]."""

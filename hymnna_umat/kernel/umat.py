@@ -83,10 +83,11 @@ class Umat:
         rotation: ArrayLike | None = None,
         perturbation: bool = False,
         field: ArrayLike = 0,
+        length: ArrayLike = 1,
     ) -> Response:
         """Call UMAT once for each row. The arguments are left as they are.
 
-        `rotation` is DROT, and `field` is PREDEF, for all points or for each.
+        `rotation` is DROT. `field` is PREDEF and `length` is CELENT, for all points or for each.
         """
         increment = np.array(strain_increment, float, order="C", ndmin=2)
         if (
@@ -97,7 +98,7 @@ class Umat:
             raise HymnnaError(f"stress and strain increment need the shape (points, {self.ntens})")
         ndi, turn = 3 if increment.shape[1] > 3 else 2, np.eye(3) if rotation is None else rotation
         arguments = ndi, self._props(props), turn, perturbation, increment.T
-        return self._call(self._host.call_points, arguments, field, stress, state, energy)
+        return self._call(self._host.call_points, arguments, (field, length), stress, state, energy)
 
     def deform(
         self,
@@ -110,6 +111,7 @@ class Umat:
         energy: ArrayLike | None = None,
         perturbation: bool = False,
         field: ArrayLike = 0,
+        length: ArrayLike = 1,
     ) -> Response:
         """The same under NLGEOM, from the deformation gradients at the start and at the end."""
         shape = np.shape(np.atleast_2d(stress))
@@ -119,7 +121,7 @@ class Umat:
                 f"stress needs the shape (points, {self.ntens}), and each gradient (points, 3, 3)"
             )
         arguments = self._props(props), perturbation, *(f.transpose(1, 2, 0) for f in gradients)
-        return self._call(self._host.deform_points, arguments, field, stress, state, energy)
+        return self._call(self._host.deform_points, arguments, (field, length), stress, state, energy)
 
     def _props(self, props: Sequence[float] | None) -> Array:
         """A graded model's default is the middle of its range."""
@@ -133,7 +135,7 @@ class Umat:
         self,
         host: Callable[..., Any],
         arguments: tuple[Any, ...],
-        field: ArrayLike,
+        local: tuple[ArrayLike, ArrayLike],
         stress: ArrayLike,
         state: ArrayLike,
         energy: ArrayLike | None,
@@ -142,10 +144,12 @@ class Umat:
         energy = np.zeros((len(stress), 2)) if energy is None else np.array(energy, float, order="C", ndmin=2)
         if state.ndim != 2 or len(state) != len(stress) or energy.shape != (len(stress), 2):
             raise HymnnaError("state and energy need one row for each point")
-        if np.shape(field) not in ((), (len(stress),)):
-            raise HymnnaError("the field needs one value, or one for each point")
+        for name, values in zip(("field", "length"), local, strict=True):
+            if np.shape(values) not in ((), (len(stress),)):
+                raise HymnnaError(f"the {name} needs one value, or one for each point")
+        each = (np.full(len(stress), values, float) for values in local)
         tangent, time_ratio, error, warnings = host(
-            self._material.name, *arguments, np.full(len(stress), field, float), stress.T, state.T, energy.T
+            self._material.name, *arguments, *each, stress.T, state.T, energy.T
         )
         if message := error.decode().strip():
             raise HymnnaError(message)

@@ -12,6 +12,8 @@ from hymnna_umat.model.state import Block, StateLayout, axes_block, leading_bloc
 from hymnna_umat.model.surface_forms import SURFACE_FORMS, SurfaceForm
 from hymnna_umat.tensors import PLANE, Array, mandel_stiffness
 
+FASTEST_PACE = 4.0  # at which a cell softens within a wide element; see fortran/surface/damage/step.f90
+
 _REVERSAL = Block.one("reversal", "REVERSAL", "one_after_load_reversal")
 _DAMAGE = (
     Block.one("damage", "DAMAGE", "lost_share_of_the_stiffness_determinant"),
@@ -24,12 +26,21 @@ _DAMAGE = (
 )
 
 
+@dataclass(frozen=True)
+class Fracture:
+    """For a cell of size one."""
+
+    energy: float  # for a unit area of a crack across axis 1
+    widest: float  # the largest element that can break with that energy
+
+
 @dataclass(frozen=True, eq=False)
 class Damage:
     """The growth of the crack tensor; see fortran/surface/damage/cracks.f90."""
 
     network: Network
     crack_compliance: float
+    fracture: Fracture | None = None
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -53,6 +64,10 @@ class SurfaceModel(Model):
     @property
     def has_damage(self) -> bool:
         return self.damage is not None
+
+    @property
+    def fracture(self) -> Fracture | None:
+        return self.damage.fracture if self.damage else None
 
     def stiffness_with(self, cracks: Array) -> Array:
         """The Mandel stiffness under crack tensors (..., 3, 3)."""
@@ -103,11 +118,16 @@ class SurfaceModel(Model):
             form=form,
             yield_network=_network(root["yield_network"], form.input_count, 1),
             flow_network=_network(root["flow_network"], form.input_count, form.flow_outputs),
-            damage=None
-            if damage.value is None
-            else Damage(_network(damage["network"], 4, 6), float(damage["crack_compliance"].positive())),
+            damage=None if damage.value is None else _damage(damage),
             **common,
         )
+
+
+def _damage(entry: Entry) -> Damage:
+    fracture = None
+    if entry.has("fracture") and entry["fracture"].value is not None:
+        fracture = Fracture(*(float(entry["fracture"][key].positive()) for key in ("energy", "widest")))
+    return Damage(_network(entry["network"], 4, 6), float(entry["crack_compliance"].positive()), fracture)
 
 
 def _network(entry: Entry, inputs: int, outputs: int) -> Network:

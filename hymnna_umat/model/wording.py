@@ -108,7 +108,8 @@ WORDING: dict[str, Callable[..., Words]] = {
     "few paths": lambda count: _same(f"Only {count} path(s) have tested it."),
     "preview": lambda: _same("It was made with --quick. Leave that out for the model that you will use."),
     "damage": lambda: _same(
-        "Damage softens the material, so past the peak the results depend on the element size."
+        "Damage softens the material, so past the peak the results depend on the element size, "
+        "unless the card has the cell size."
     ),
     "doubt": _doubt,
     "one side": lambda: _same(

@@ -144,6 +144,7 @@ class UserMaterial:
     umat: Umat
     constants: tuple[float, ...]
     field: Array | float = 0.0  # field variable 1, for all points or for each
+    length: Array | float = 1.0  # CELENT, likewise
     swelling: None = None
 
     @property
@@ -155,16 +156,17 @@ class UserMaterial:
         return tuple(name for name, _ in self.umat.model.state.plotted)
 
     def update(self, start: Points, strain_increment: Array) -> Points:
-        given: dict[str, Any] = {"props": self.constants, "energy": start.energy, "field": self.field}
         if self.umat.model.is_finite:  # which is called so only for its first stiffness
             rest = np.tile(np.eye(3), (len(start.stress), 1, 1))
             return self.deform(start, rest, rest)
-        return _points(self.umat.update(start.stress, start.state, strain_increment, **given))
+        return _points(self.umat.update(start.stress, start.state, strain_increment, **self._given(start)))
 
     def deform(self, start: Points, before: Array, after: Array) -> Points:
         """Under NLGEOM, from one deformation gradient to the next."""
-        given: dict[str, Any] = {"props": self.constants, "energy": start.energy, "field": self.field}
-        return _points(self.umat.deform(start.stress, start.state, before, after, **given))
+        return _points(self.umat.deform(start.stress, start.state, before, after, **self._given(start)))
+
+    def _given(self, start: Points) -> dict[str, Any]:
+        return {"props": self.constants, "energy": start.energy, "field": self.field, "length": self.length}
 
 
 def _points(end: Response) -> Points:

@@ -6,7 +6,7 @@ module khymnna_explicit
   use khymnna_elements, only: is_strain_served
   use khymnna_explicit_point, only: point_result, probe_point, update_point
   use khymnna_form, only: material_model
-  use khymnna_guards, only: accepts, units_of
+  use khymnna_guards, only: accepts, units_of, is_sized, is_band_known
   use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds
   use khymnna_messages, only: warn, warn_at, stop_at, left_domain, strict_advice, single_advice, buckled
   use khymnna_numbers, only: wp
@@ -21,13 +21,13 @@ module khymnna_explicit
 
 contains
 
-  !> The arguments from props on are those of VUMAT.
-  recursive subroutine serve(model, how, this, props, density, strain_inc, stress_old, state_old, internal_old, &
-                             inelastic_old, stress_new, state_new, internal_new, inelastic_new)
+  !> The arguments from char_length on are those of VUMAT.
+  recursive subroutine serve(model, how, this, char_length, props, density, strain_inc, stress_old, state_old, &
+                             internal_old, inelastic_old, stress_new, state_new, internal_new, inelastic_new)
     type(material_model), intent(in) :: model
     type(usage), intent(in) :: how
     type(block_call), intent(in) :: this
-    real(hp), intent(in) :: props(this%nprops), density(this%points)
+    real(hp), intent(in) :: char_length(*), props(this%nprops), density(this%points)
     real(hp), intent(inout) :: strain_inc(this%points, this%ndir + this%nshr)
     real(hp), intent(in) :: stress_old(this%points, this%ndir + this%nshr), state_old(this%points, this%nstatev)
     real(hp), intent(in) :: internal_old(this%points), inelastic_old(this%points)
@@ -40,7 +40,7 @@ contains
     logical :: stopped
 
     call lay_out(how, this, site, slots)
-    if (this%nprops == size(constants)) constants = real(props, wp)
+    if (this%nprops >= size(constants)) constants = real(props(:size(constants)), wp)
     if (.not. accepts(how, site, constants)) return
     units = units_of(how, constants)
     if (this%data_check .and. hp /= wp .and. this%first == 1) call warn(single_advice)
@@ -97,6 +97,9 @@ contains
         state = old_state
       else
         stopped = .not. is_strain_served(how, site, dstran)
+        if (is_sized(how, site) .and. .not. stopped) then
+          stopped = .not. is_band_known(site, real(props(this%nprops), wp), real(char_length(i), wp), units)
+        end if
         if (stopped) return
         call update_point(model, how, site, units, dstran, stress, old_state, state, result)
       end if

@@ -4,7 +4,7 @@ module khymnna_standard
   use khymnna_elements, only: cell_axes, unturned, axes_size, turn_axes, is_strain_served, to_cell, add_stress, &
                               write_tangent
   use khymnna_form, only: material_model, elastic_stiffness, initial_excess, advance
-  use khymnna_guards, only: accepts, units_of, is_start_possible, can_relax, buckling_excess
+  use khymnna_guards, only: accepts, units_of, is_sized, is_band_known, is_start_possible, can_relax, buckling_excess
   use khymnna_job, only: usage, call_site, warn_bounds, strict_bounds, is_perturbation, is_warning_due
   use khymnna_mandel, only: stress_like, strain_like
   use khymnna_messages, only: warn_at, stop_at, left_domain, strict_advice, buckled
@@ -41,6 +41,8 @@ contains
     if (served) served = is_strain_served(how, site, dstran)
     if (.not. served) return
     units = units_of(how, props)
+    if (is_sized(how, site)) served = is_band_known(site, props(site%nprops), site%length, units)
+    if (.not. served) return
 
     ! 1. Into the model's units and the cell's axes. Abaqus has already turned the stress by DROT.
     if (.not. (all_finite(site%ntens, stress) .and. all_finite(state_size, statev) .and. all_finite(9, drot))) then

@@ -18,13 +18,14 @@ subroutine xit()
 end subroutine xit
 
 !> One UMAT call for each point. It ends at the first call that stops the job.
-subroutine call_points(name, ndi, props, rotation, perturbation, increment, field, stress, state, energy, &
+subroutine call_points(name, ndi, props, rotation, perturbation, increment, field, length, stress, state, energy, &
                        tangent, time_ratio, error, warned, nprops, ntens, nstatv, npoints)
   use host_log, only: last_error, warnings
   implicit none
   integer, intent(in) :: ndi, perturbation, nprops, ntens, nstatv, npoints
   character(len=*), intent(in) :: name
-  double precision, intent(in) :: props(nprops), rotation(3, 3), increment(ntens, npoints), field(npoints)
+  double precision, intent(in) :: props(nprops), rotation(3, 3), increment(ntens, npoints)
+  double precision, intent(in) :: field(npoints), length(npoints)
   double precision, intent(inout) :: stress(ntens, npoints), state(nstatv, npoints), energy(2, npoints)
   double precision, intent(out) :: tangent(ntens, ntens, npoints), time_ratio(npoints)
   character(len=500), intent(out) :: error
@@ -45,7 +46,7 @@ subroutine call_points(name, ndi, props, rotation, perturbation, increment, fiel
     call umat(stress(:, i), state(:, i), tangent(:, :, i), energy(1, i), energy(2, i), scd, &
               rpl, ddsddt, drplde, drpldt, zeros, increment(:, i), zeros, 1.0d0, 0.0d0, 0.0d0, field(i), zeros, &
               cmname, ndi, ntens - ndi, ntens, nstatv, props, nprops, zeros, rotation, time_ratio(i), &
-              1.0d0, gradient, gradient, i, 1, 1, 1, [1, 1, 0, perturbation], 1)
+              length(i), gradient, gradient, i, 1, 1, 1, [1, 1, 0, perturbation], 1)
     if (last_error(1:1) /= " ") exit
   end do
   error = last_error
@@ -54,13 +55,14 @@ end subroutine call_points
 
 !> The same under NLGEOM, from F at the start and at the end. As Abaqus does, it takes the strain increment and the
 !> rotation from the middle of the increment (Hughes and Winget), and turns the stress before the call.
-subroutine deform_points(name, props, perturbation, before, after, field, stress, state, energy, &
+subroutine deform_points(name, props, perturbation, before, after, field, length, stress, state, energy, &
                          tangent, time_ratio, error, warned, nprops, ntens, nstatv, npoints)
   use host_log, only: last_error, warnings
   implicit none
   integer, intent(in) :: perturbation, nprops, ntens, nstatv, npoints
   character(len=*), intent(in) :: name
-  double precision, intent(in) :: props(nprops), before(3, 3, npoints), after(3, 3, npoints), field(npoints)
+  double precision, intent(in) :: props(nprops), before(3, 3, npoints), after(3, 3, npoints)
+  double precision, intent(in) :: field(npoints), length(npoints)
   double precision, intent(inout) :: stress(ntens, npoints), state(nstatv, npoints), energy(2, npoints)
   double precision, intent(out) :: tangent(ntens, ntens, npoints), time_ratio(npoints)
   character(len=500), intent(out) :: error
@@ -82,7 +84,7 @@ subroutine deform_points(name, props, perturbation, before, after, field, stress
     call umat(stress(:, i), state(:, i), tangent(:, :, i), energy(1, i), energy(2, i), scd, &
               rpl, ddsddt, drplde, drpldt, zeros, dstran, zeros, 1.0d0, 0.0d0, 0.0d0, field(i), zeros, &
               cmname, ndi, ntens - ndi, ntens, nstatv, props, nprops, zeros, drot, time_ratio(i), &
-              1.0d0, before(:, :, i), after(:, :, i), i, 1, 1, 1, [1, 1, 1, perturbation], 1)
+              length(i), before(:, :, i), after(:, :, i), i, 1, 1, 1, [1, 1, 1, perturbation], 1)
     if (last_error(1:1) /= " ") exit
   end do
   error = last_error

@@ -9,7 +9,7 @@ module khymnna_point
   implicit none
   private
   public :: material_point, no_point, substep, read_rest, write_rest, is_rest_possible
-  public :: compliance_of, stiffness_of, inelastic_strain, inelastic_work
+  public :: compliance_of, stiffness_of, inelastic_strain, inelastic_work, set_band, oversize
 
   real(wp), parameter :: substep = 0.125_wp  !< cracks grow explicitly, so it is small
   integer, parameter :: row(6) = [1, 2, 3, 1, 1, 2], column(6) = [1, 2, 3, 2, 3, 3]
@@ -19,6 +19,7 @@ module khymnna_point
     real(wp) :: stress(ncomp), plastic_strain(ncomp)
     real(wp) :: hardening(2)  !< kappa and the signed plastic shear
     real(wp) :: cracks(ncomp, ncomp)  !< see khymnna_cracks
+    real(wp) :: band = 1  !< the cell's size over the element's length; see khymnna_step
   end type material_point
   type(material_point), parameter :: no_point = material_point(0.0_wp, 0.0_wp, 0.0_wp, 0.0_wp)
 
@@ -82,13 +83,32 @@ contains
     stiffness = inverse(compliance_of(model, point))
   end function stiffness_of
 
-  !> The plastic strain and the opening of cracks.
+  pure subroutine set_band(band, point)
+    real(wp), intent(in) :: band
+    type(material_point), intent(inout) :: point
+
+    point%band = band
+  end subroutine set_band
+
+  !> By how much an element that is breaking is too large to have the right fracture energy.
+  pure real(wp) function oversize(model, point)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: point
+
+    oversize = 0
+    if (point%band*model%widest >= 1) return
+    if (determinant(compliance_of(model, point)) > 2*determinant(model%compliance)) then
+      oversize = 1/(point%band*model%widest) - 1
+    end if
+  end function oversize
+
+  !> The plastic strain and the opening of cracks. A narrow element has more of them than its cell.
   pure function inelastic_strain(model, point) result(strain)
     type(material_model), intent(in) :: model
     type(material_point), intent(in) :: point
     real(wp) :: strain(ncomp)
 
-    strain = point%plastic_strain + crack_strain(model, point%cracks, point%stress)
+    strain = point%plastic_strain/max(point%band, 1.0_wp) + crack_strain(model, point%cracks, point%stress)
   end function inelastic_strain
 
   !> Plastic work plus the energy released by damage. The trapezoidal rule makes this exactly the

@@ -1,9 +1,9 @@
 !> What training sees of a point: (stress, hardening, crack tensor). No UMAT holds this module.
 module khymnna_probe
   use khymnna_algebra, only: wp, ncomp, times
+  use khymnna_cell_step, only: frozen_return, return_at_frozen_damage
   use khymnna_material, only: material_model
   use khymnna_point, only: material_point, compliance_of
-  use khymnna_step, only: frozen_return, return_at_frozen_damage
   implicit none
   private
   public :: state_of, point_of, driver_of

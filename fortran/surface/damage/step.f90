@@ -1,29 +1,25 @@
-!> One small strain step of the model with damage, in two returns:
-!>   1. Return at frozen damage. If that is elastic, so is the step.
-!>   2. Grow the cracks by the plastic step found.
-!>   3. Return again, with the stiffness and the yield surface that the cracks have left.
-!> The cracks are fixed in each return, so the point has a solution even where the cell would snap back.
+!> One small strain step of an element that may be wider or narrower than a cell: a crack band.
+!>
+!> The cell's curves are those of a band one cell wide. Once it softens, it is the share b = (cell size)/(element
+!> length) of the element, and the rest unloads. Let the cell's stress fall by m times what the virgin material would
+!> gain from the same strain. Both parts carry one stress, so for a unit strain of the element the cell gets
+!>   pace = 1/(b*(1 + m) - m).
+!> The element's energy for a unit area of crack is then the cell's, for any b. The strain that the cell does not get
+!> is plastic. Only the direction of flow is scaled, and nothing while the cell hardens.
 module khymnna_step
-  use khymnna_algebra, only: wp, ncomp, times, inverse
-  use khymnna_backward_euler, only: plastic_problem, iterate, find_plastic_step
+  use khymnna_algebra, only: wp, ncomp, norm, times
+  use khymnna_cell_step, only: take_cell_step, frozen_return, return_at_frozen_damage, vary_frozen_return
   use khymnna_contract, only: elastic, plastic, failed
-  use khymnna_cracks, only: cracked_compliance, crack_strain, weakening, weaken, vary_weakening, &
-                            growth, grow, vary_growth
-  use khymnna_cut, only: vary_cut
+  use khymnna_cracks, only: cracked_compliance, crack_strain
   use khymnna_material, only: material_model
-  use khymnna_point, only: material_point
-  use khymnna_return_mapping, only: return_to_surface, vary_return
+  use khymnna_point, only: material_point, substep
+  use khymnna_settings, only: fastest_pace
   implicit none
   private
-  public :: take_step, frozen_return, return_at_frozen_damage
+  public :: take_step
 
-  type :: frozen_return
-    type(weakening) :: weak
-    type(plastic_problem) :: problem
-    type(iterate) :: x
-    integer :: outcome
-    real(wp) :: stiffness(ncomp, ncomp), plastic_step(ncomp)
-  end type frozen_return
+  real(wp), parameter :: probe = substep/2  !< the length over which m is measured, as substeps are
+  real(wp), parameter :: onset = 0.005_wp  !< the m from which the pace counts in full
 
 contains
 
@@ -35,98 +31,104 @@ contains
     type(material_point), intent(inout) :: point
     integer, intent(out) :: outcome
     type(material_point), intent(inout), optional :: dpoint(ncomp)  !< the point's derivative, likewise
-    type(frozen_return) :: first, second
-    type(growth) :: g
-    type(material_point) :: dfirst
-    real(wp) :: trial_strain(ncomp), dtrial_strain(ncomp)
+    type(material_point) :: start, dstart(ncomp)
+    real(wp) :: rest(ncomp), drest(ncomp, ncomp)
+    integer :: parts, part, own
+
+    if (abs(point%band - 1) <= 0) then
+      call take_cell_step(model, strain_step, dstrain_step, point, outcome, dpoint)
+      return
+    end if
+    start = point
+    if (present(dpoint)) dstart = dpoint
+    parts = ceiling(min(1/point%band, fastest_pace))  ! so that the cell's steps stay small
+    outcome = elastic
+    do part = 1, parts
+      call find_rest(model, strain_step/parts, dstrain_step/parts, point, rest, drest, own, dpoint)
+      if (own /= failed) then
+        call take_cell_step(model, strain_step/parts - rest, dstrain_step/parts - drest, point, own, dpoint)
+      end if
+      outcome = max(outcome, own)
+      if (outcome == failed) then
+        point = start
+        if (present(dpoint)) dpoint = dstart
+        return
+      end if
+      if (norm(rest) > 0) outcome = plastic
+      point%plastic_strain = point%plastic_strain + rest
+      point%hardening(2) = point%hardening(2) + rest(ncomp)
+      if (present(dpoint)) dpoint%hardening(2) = dpoint%hardening(2) + drest(ncomp, :)
+    end do
+  end subroutine take_step
+
+  !> The part of the step that the cell does not get. The slope m comes from a probe, which goes on from the return
+  !> at frozen damage along its plastic step. So it is the same whether or not the step began with reloading.
+  pure subroutine find_rest(model, strain_step, dstrain_step, point, rest, drest, outcome, dpoint)
+    type(material_model), intent(in) :: model
+    real(wp), intent(in) :: strain_step(ncomp), dstrain_step(ncomp, ncomp)
+    type(material_point), intent(in) :: point
+    real(wp), intent(out) :: rest(ncomp), drest(ncomp, ncomp)
+    integer, intent(out) :: outcome
+    type(material_point), intent(in), optional :: dpoint(ncomp)
+    type(frozen_return) :: first
+    type(material_point) :: probed, dfirst(ncomp), dprobed(ncomp)
+    real(wp) :: trial(ncomp), length, step(ncomp), dstep(ncomp, ncomp), gain(ncomp), fall(ncomp)
+    real(wp) :: slope, dslope, share, share_by_slope
     integer :: j
 
-    trial_strain = times(cracked_compliance(model, point%cracks), point%stress) + strain_step
-    call return_at_frozen_damage(model, trial_strain, point%hardening, point%cracks, point%stress, first)
+    rest = 0
+    drest = 0
+    trial = times(cracked_compliance(model, point%cracks), point%stress) + strain_step
+    call return_at_frozen_damage(model, trial, point%hardening, point%cracks, point%stress, first)
     outcome = first%outcome
-    if (outcome == plastic) then
-      call grow(model, first%weak, first%x%stress, first%plastic_step, g)
-      ! The linear effect of the new cracks gives a good first guess.
-      dfirst = material_point(0.0_wp, 0.0_wp, 0.0_wp, g%cracks)
-      call vary_frozen_return(model, first, [0.0_wp, 0.0_wp, 0.0_wp], dfirst)
-      if (dot_product(dfirst%stress, dfirst%stress) > dot_product(first%x%stress, first%x%stress)/25) dfirst%stress = 0
-      call return_at_frozen_damage(model, trial_strain, point%hardening, point%cracks + g%cracks, &
-                                   first%x%stress + dfirst%stress, second)
-      outcome = max(outcome, second%outcome)
+    if (outcome /= plastic) return
+    length = norm(times(model%stiffness, first%plastic_step)*model%scale)/probe
+    if (length < 1.0e-30_wp) return
+    step = first%plastic_step/length
+    gain = times(model%stiffness, step)
+
+    probed = point
+    probed%stress = first%x%stress
+    probed%hardening = point%hardening + [first%x%dkappa, first%plastic_step(ncomp)]
+    if (present(dpoint)) then
+      dfirst = dpoint
+      do j = 1, ncomp
+        trial = times(first%problem%compliance, dpoint(j)%stress) + dstrain_step(:, j) &
+                + crack_strain(model, dpoint(j)%cracks, point%stress)
+        call vary_frozen_return(model, first, trial, dfirst(j))
+        trial = dfirst(j)%plastic_strain/length
+        dstep(:, j) = trial - step*dot_product(gain*model%scale**2, times(model%stiffness, trial))/probe**2
+      end do
+      dprobed = dfirst
+      call take_cell_step(model, step, dstep, probed, outcome, dprobed)
+    else
+      dstep = 0
+      call take_cell_step(model, step, dstep, probed, outcome)
     end if
     if (outcome == failed) return
 
-    if (present(dpoint)) then
-      do j = 1, ncomp
-        dtrial_strain = times(first%problem%compliance, dpoint(j)%stress) + dstrain_step(:, j) &
-                        + crack_strain(model, dpoint(j)%cracks, point%stress)
-        if (outcome == elastic) then
-          call vary_frozen_return(model, first, dtrial_strain, dpoint(j))
-          cycle
-        end if
-        dfirst = dpoint(j)
-        call vary_frozen_return(model, first, dtrial_strain, dfirst)
-        call vary_growth(model, first%weak, g, dfirst%stress, dfirst%plastic_strain, dpoint(j)%cracks)
-        call vary_frozen_return(model, second, dtrial_strain, dpoint(j))
-      end do
-    end if
+    fall = first%x%stress - probed%stress
+    slope = dot_product(fall, step)/dot_product(gain, step)
+    call find_share(point%band, slope, share, share_by_slope)
+    rest = share*first%plastic_step
+    if (.not. present(dpoint)) return
+    do j = 1, ncomp
+      dslope = dot_product(dfirst(j)%stress - dprobed(j)%stress, step) + dot_product(fall - 2*slope*gain, dstep(:, j))
+      drest(:, j) = share*dfirst(j)%plastic_strain + share_by_slope*dslope/dot_product(gain, step)*first%plastic_step
+    end do
+  end subroutine find_rest
 
-    if (outcome == elastic) then
-      point%stress = first%x%stress
-    else
-      point%stress = second%x%stress
-      point%plastic_strain = point%plastic_strain + second%plastic_step
-      point%hardening = point%hardening + [second%x%dkappa, second%plastic_step(ncomp)]
-      point%cracks = point%cracks + g%cracks
-    end if
-  end subroutine take_step
+  !> 1 - pace. It sets in smoothly. In too large an element the pace would be infinite, and has a limit.
+  pure subroutine find_share(band, slope, share, share_by_slope)
+    real(wp), intent(in) :: band, slope
+    real(wp), intent(out) :: share, share_by_slope
+    real(wp) :: x, pace
 
-  pure subroutine return_at_frozen_damage(model, trial_strain, hardening, cracks, nearby_stress, r)
-    type(material_model), intent(in) :: model
-    real(wp), intent(in) :: trial_strain(ncomp)  !< the elastic strain if nothing yields
-    real(wp), intent(in) :: hardening(2)  !< before the step
-    real(wp), intent(in) :: cracks(ncomp, ncomp), nearby_stress(ncomp)
-    type(frozen_return), intent(out) :: r
-
-    r%problem%compliance = cracked_compliance(model, cracks)
-    r%stiffness = inverse(r%problem%compliance)
-    r%problem%trial_stress = times(r%stiffness, trial_strain)
-    r%problem%old_hardening = hardening
-    call weaken(cracks, r%weak)
-    r%problem%cut%y = r%weak%y
-    call return_to_surface(model, r%problem, nearby_stress, r%x, r%outcome)
-    if (r%outcome /= plastic) then
-      r%x%stress = r%problem%trial_stress
-      r%x%dkappa = 0
-    end if
-    call find_plastic_step(r%problem, r%x%stress, r%plastic_step)
-  end subroutine return_at_frozen_damage
-
-  !> In: the changes of the cracks and of the old hardening, in d.
-  !> Out: those of the stress, of the new hardening and, as d%plastic_strain, of the plastic step.
-  pure subroutine vary_frozen_return(model, r, dtrial_strain, d)
-    type(material_model), intent(in) :: model
-    type(frozen_return), intent(in) :: r
-    real(wp), intent(in) :: dtrial_strain(ncomp)
-    type(material_point), intent(inout) :: d
-    real(wp) :: dstrain(ncomp), dyield, dflow(ncomp)
-
-    dstrain = dtrial_strain
-    dyield = 0
-    dflow = 0
-    if (any(abs(d%cracks) > 0)) then
-      dstrain = dstrain - crack_strain(model, d%cracks, r%x%stress)
-      if (r%outcome == plastic) then
-        call vary_cut(r%x%cut, r%problem%cut, r%x%response%flow, &
-                      vary_weakening(r%weak, d%cracks), dyield, dflow)
-      end if
-    end if
-    if (r%outcome == plastic) then
-      call vary_return(r%problem, r%x, dstrain, dyield, dflow, d%hardening, d%stress, d%plastic_strain)
-    else
-      d%stress = times(r%stiffness, dstrain)
-      d%plastic_strain = 0
-    end if
-  end subroutine vary_frozen_return
+    x = min(max(slope/onset, 0.0_wp), 1.0_wp)
+    pace = 1/max(band*(1 + slope) - slope, 1/fastest_pace)
+    share = x**2*(3 - 2*x)*(1 - pace)
+    share_by_slope = 6*x*(1 - x)/onset*(1 - pace)
+    if (pace < fastest_pace) share_by_slope = share_by_slope + x**2*(3 - 2*x)*pace**2*(band - 1)
+  end subroutine find_share
 
 end module khymnna_step

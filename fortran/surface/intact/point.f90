@@ -6,7 +6,7 @@ module khymnna_point
   implicit none
   private
   public :: material_point, no_point, substep, read_rest, write_rest, is_rest_possible
-  public :: compliance_of, stiffness_of, inelastic_strain, inelastic_work
+  public :: compliance_of, stiffness_of, inelastic_strain, inelastic_work, set_band, oversize
 
   real(wp), parameter :: substep = 0.2_wp  !< see khymnna_stress_update
 
@@ -36,6 +36,18 @@ contains
 
     is_rest_possible = .true.
   end function is_rest_possible
+
+  pure subroutine set_band(band, point)
+    real(wp), intent(in) :: band
+    type(material_point), intent(inout) :: point
+  end subroutine set_band
+
+  pure real(wp) function oversize(model, point)
+    type(material_model), intent(in) :: model
+    type(material_point), intent(in) :: point
+
+    oversize = 0
+  end function oversize
 
   pure function compliance_of(model, point) result(compliance)
     type(material_model), intent(in) :: model

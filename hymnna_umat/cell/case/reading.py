@@ -139,11 +139,15 @@ def _read_material(section: Section) -> Material:
 
 def _read_damage(section: Section) -> Damage:
     section.allow(keys_of(Damage))
+    if "scatter" in section.values and "length" not in section.values:
+        section.refuse("scatter", "needs a length too, such as a strut's thickness")
     return Damage(
         section.number("fracture_energy", _TINY, HUGE),
         section.number("onset_strain", 0, 100, Damage.onset_strain),
         section.number("residual_stiffness", 1e-8, 1e-2, Damage.residual_stiffness),
         section.number("step", 1e-3, 0.2, Damage.step),
+        section.number("length", _TINY, HUGE) if "length" in section.values else None,
+        section.number("scatter", 0, 0.2, Damage.scatter),
     )
 
 
@@ -159,6 +163,7 @@ def _read_raster(section: Section, reach: float) -> Raster:
         section.integer("increments", 5, 2000, Raster.increments),
         section.number("yield_strains", 1, 1000, reach),
         _read_group(section, PLANE),
+        section.integer("added_paths", 0, 2000, Raster.added_paths),
     )
 
 

@@ -30,6 +30,7 @@ class Raster:
     increments: int = 150
     yield_strains: float = 40.0  # the strain norm at the end
     symmetry: Group | None = None  # None: detect it
+    added_paths: int = 0  # further distinct paths, between the neighbours that differ most
 
 
 @dataclass(frozen=True)
@@ -139,8 +140,9 @@ class Case:
             scaled_divisions=min(raster.scaled_divisions, 4 if self.damage else 7),
             even_paths=min(raster.even_paths, 12 if self.damage else 40),
             increments=min(raster.increments, 50),
+            added_paths=0,
         )
-        damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1))
+        damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1), scatter=0.0)
         histories = self.histories and replace(
             self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space]), soft_walks=0
         )

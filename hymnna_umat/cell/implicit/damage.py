@@ -4,14 +4,19 @@ The stress is (1 - D) times that of the undamaged law, with D = (κ - κ₀) σy
 takes the energy G per unit area to break, whatever l is.
 
 For that, l must be the band's true width. With a local κ, quadratic elements form bands inside themselves,
-and every other triangle of a band survives as a hinge. So κ - κ₀ is averaged from the elements to their
-corners and back. That spreads a row of elements over twice its width: l is twice the element's size.
+and every other triangle of a band survives as a hinge. So κ - κ₀ is averaged within each phase:
+
+- Over a disc whose radius is the case's `length`, with the weight (1 - r²/R²)². A crack of opening w then has
+  a mean of 16 w / (5 π R), whatever the mesh: l is 5 π R / 16.
+- Without a length, from the elements to their corners and back. That spreads a row of elements over twice
+  its width, so l is twice the element's size. Bands that are close together then merge only on a coarse mesh.
 """
 
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.sparse import csr_array, diags_array
+from scipy.spatial import KDTree
 
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import Array
@@ -25,15 +30,31 @@ class Damage:
     onset_strain: float = 0.0  # κ₀
     residual_stiffness: float = 1e-6  # the least 1 - D: keeps the broken cell's equations regular
     step: float = 0.03  # the largest growth of D in one increment
+    length: float | None = None  # R
+    scatter: float = 0.0  # the standard deviation of the struts' strength; see scatter.py
 
 
-def damage_operator(
-    damage: Damage, mesh: Mesh, node_set: Array, areas: Array, copies: Array, yield_stress: Array
-) -> csr_array:
-    """The matrix that turns each element's mean κ - κ₀ into D.
+def damage_operator(damage: Damage, spread: csr_array, yield_stress: Array) -> csr_array:
+    """The matrix that turns each element's κ - κ₀ into D. `spread` gives its mean, times l."""
+    return csr_array(
+        diags_array(np.nan_to_num(yield_stress, posinf=0) / (2 * damage.fracture_energy)) @ spread
+    )
 
-    Each element stands for `copies` images, and nodes of one `node_set` are one. Phases are averaged apart.
-    """
+
+def over_discs(radius: float, mesh: Mesh, kept: Array, place: Array, areas: Array) -> csr_array:
+    """Only the `kept` elements are solved. Any other is an image of the one at its `place` among those."""
+    middles = (mesh.middles - mesh.origin) % mesh.size % mesh.size  # round-off may leave one at the period
+    whole, own = (KDTree(points, boxsize=mesh.size) for points in (middles, middles[kept]))
+    pairs = own.sparse_distance_matrix(whole, radius, output_type="ndarray")
+    pairs = pairs[mesh.phase[kept[pairs["i"]]] == mesh.phase[pairs["j"]]]
+    rows, columns = pairs["i"], place[pairs["j"]]
+    weights = (1 - (pairs["v"] / radius) ** 2) ** 2 * areas[columns]
+    weights *= 5 * np.pi * radius / 16 / np.bincount(rows, weights)[rows]
+    return csr_array((weights, (rows, columns)), shape=(len(kept), len(kept)))
+
+
+def over_corners(mesh: Mesh, node_set: Array, areas: Array, copies: Array) -> csr_array:
+    """Each element stands for `copies` images, and nodes of one `node_set` are one."""
     corners = mesh.node_counts // 2
     element, local = np.nonzero(np.arange(mesh.elements.shape[1]) < corners[:, None])
     keys = node_set[mesh.elements[element, local]] * (mesh.phase.max() + 1) + mesh.phase[element]
@@ -41,5 +62,4 @@ def damage_operator(
     to_corners = diags_array(1 / (incidence.T @ (areas * copies))) @ incidence.T @ diags_array(areas * copies)
 
     band_width = 2 * np.sqrt(areas * np.where(corners == 3, 2, 1))  # two triangles make a square
-    slope = np.nan_to_num(yield_stress, posinf=0) * band_width / (2 * damage.fracture_energy)
-    return csr_array(diags_array(slope / corners) @ incidence @ to_corners)
+    return csr_array(diags_array(band_width / corners) @ incidence @ to_corners)

@@ -8,7 +8,8 @@ from scipy.sparse import csr_array
 
 from hymnna_umat.cell.geometry.elements import integration, partly_filled
 from hymnna_umat.cell.geometry.periodicity import reduce_mesh, self_maps
-from hymnna_umat.cell.implicit.damage import Damage, damage_operator
+from hymnna_umat.cell.implicit.damage import Damage, damage_operator, over_corners, over_discs
+from hymnna_umat.cell.implicit.scatter import unevenness
 from hymnna_umat.fem.assembly import Elements, node_dofs, scatter
 from hymnna_umat.fem.bulk_law import BulkLaw, Material, Response
 from hymnna_umat.fem.mesh import NO_NODE, Mesh
@@ -41,10 +42,19 @@ class DiscreteCell(Elements):
     damage: Damage | None
     damage_operator: csr_array | None
     mirrors: tuple[Mirror, ...]
+    unevenness: tuple[Array, ...] = ()  # of each element, in each of the cells that damage is averaged over
 
     @property
     def space(self) -> Space:
         return space_for(self.plane)
+
+    def imperfect(self) -> list["DiscreteCell"]:
+        """Their struts are a little deeper or shallower, across the plane."""
+        scatter = self.damage.scatter if self.damage else 0
+        return [
+            replace(self, weights=self.weights * (1 + scatter * own[:, None]), mirrors=(), unevenness=())
+            for own in (self.unevenness if scatter else ())
+        ]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
         """The strain of every point, in Fortran order, because NumPy is slow along a short axis."""
@@ -114,7 +124,19 @@ def discretise(
     point_phase = np.repeat(part.phase, weights.shape[1])
     bounds = np.searchsorted(point_phase, np.arange(len(laws) + 1))
     strength = np.array([material.yield_stress for material in materials])[part.phase]
-    areas = weights.sum(axis=1)
+    mirrors = tuple(
+        Mirror(voigt, place[images[kept]])
+        for voigt, images in (_mirrors(marked, plane) if use_symmetry else ())
+    )
+    areas, to_damage, uneven = weights.sum(axis=1), None, []
+    if damage and damage.length:
+        to_damage = damage_operator(damage, over_discs(damage.length, mesh, kept, place, areas), strength)
+        images = [mirror.elements for mirror in mirrors]
+        uneven = unevenness(
+            mesh.middles - mesh.origin, mesh.size, damage.length, place, areas * copies, images
+        )
+    elif damage:
+        to_damage = damage_operator(damage, over_corners(part, reduction.node_set, areas, copies), strength)
     return DiscreteCell(
         unknowns=int(dofs.max()) + 1,
         plane=plane,
@@ -126,11 +148,9 @@ def discretise(
         moduli=np.array([law.moduli for law in laws])[point_phase],
         yield_strain=min(material.yield_strain for material in materials),
         damage=damage,
-        damage_operator=damage and damage_operator(damage, part, reduction.node_set, areas, copies, strength),
-        mirrors=tuple(
-            Mirror(voigt, place[images[kept]])
-            for voigt, images in (_mirrors(marked, plane) if use_symmetry else ())
-        ),
+        damage_operator=to_damage,
+        mirrors=mirrors,
+        unevenness=tuple(uneven),
     )
 
 

@@ -53,7 +53,8 @@ def seconds_an_increment(cell: DiscreteCell) -> float:
         for scale in (1, 2):  # the first also orders the unknowns
             start = time.perf_counter()
             tangent.factorise(scale * moduli)
-    return (time.perf_counter() - start) * _FACTORISATIONS * (_DAMAGE if cell.damage else 1)
+    cost = _DAMAGE * max(len(cell.imperfect()), 1) if cell.damage else 1
+    return (time.perf_counter() - start) * _FACTORISATIONS * cost
 
 
 def size_and_memory(mesh: Mesh, cell: DiscreteCell, processes: int) -> str:

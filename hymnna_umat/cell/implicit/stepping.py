@@ -30,7 +30,7 @@ class Stepper:
         self.dissipation = 0.0
         self._stride = stride_of(loading)
         self._mirrors = [mirror.elements for mirror in cell.mirrors if _is_invariant(loading, mirror.voigt)]
-        self._damage = self._previous_damage = np.zeros(len(cell.dofs))
+        self._damage = self._previous_damage = self._driver = np.zeros(len(cell.dofs))
 
     def advance(self, target: Array, stress_controlled: Array) -> bool:
         """Go straight to the target. False if an increment fails however far it is cut back."""
@@ -57,7 +57,7 @@ class Stepper:
         self.dissipation += self._dissipated(start, end)
         if (end.strain != start.strain).any():
             self._previous, self._previous_damage = start, self._damage
-        self.state, self._damage = end, self._damage_of(end)
+        self.state, self._damage, self._driver = end, self._damage_of(end), self._driver_of(end)
         return True
 
     def _settle(self, target: Array, stress_controlled: Array, may_refuse: bool) -> State | None:
@@ -94,15 +94,25 @@ class Stepper:
         integrity = self._integrity(self._damage + ratio * (self._damage - self._previous_damage))
         return self.equilibrium.evaluate(now, strain, fluctuation + self.elastic.influence @ rest, integrity)
 
-    def _damage_of(self, state: State) -> Array:
+    def _driver_of(self, state: State) -> Array:
+        """Each element's mean κ - κ₀."""
         cell = self.cell
-        if not cell.damage:
+        if not (damage := cell.damage):
+            return self._driver
+
+        def excess(at: State) -> Array:
+            equivalent = at.points.equivalent_plastic_strain.reshape(cell.weights.shape)
+            return np.average(np.maximum(equivalent - damage.onset_strain, 0), axis=1, weights=cell.weights)
+
+        if not damage.length:
+            return excess(state)
+        # An open crack must not go on damaging all that lies within the length.
+        return self._driver + (excess(state) - excess(self.state)) * (self._damage < 1)
+
+    def _damage_of(self, state: State) -> Array:
+        if self.cell.damage_operator is None:
             return self._damage
-        equivalent = state.points.equivalent_plastic_strain.reshape(cell.weights.shape)
-        excess = np.average(
-            np.maximum(equivalent - cell.damage.onset_strain, 0), axis=1, weights=cell.weights
-        )
-        damage = np.minimum(cell.damage_operator @ excess, 1)
+        damage = np.minimum(self.cell.damage_operator @ self._driver_of(state), 1)
         for images in self._mirrors:  # round-off must not choose between struts that are loaded alike
             damage = (damage + damage[images]) / 2
         return damage

@@ -10,7 +10,7 @@ from hymnna_umat.cell.implicit.symmetry import symmetrised
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.jobs import deck
 from hymnna_umat.cell.jobs.printed_results import read_printed_path
-from hymnna_umat.cell.paths.raster import Image, mirrored, plan_raster
+from hymnna_umat.cell.paths.raster import Image, mirrored, plan_raster, raster_directions
 from hymnna_umat.cell.running.workers import Progress, open_pool
 from hymnna_umat.cell.simulation import (
     IncompleteSimulation,
@@ -92,6 +92,9 @@ def _fraction_reached(file: Path, path: LoadPath, loading: Loading) -> float:
 def _refuse_unwritable(case: Case) -> None:
     if case.plane == "solid":
         raise InputError(case.source, "is three-dimensional; --decks and --results handle only plane cells")
+    if case.raster.added_paths and not case.damage:
+        cause = "depend on the results of the others, so they cannot be written to decks; use even_paths"
+        raise InputError(case.source, cause, "[raster] added_paths")
     if case.damage:
         cause = f"is not written to decks; remove it, and give Abaqus's damage cards in {deck.MATERIALS_FILE}"
         raise InputError(case.source, cause, "[damage]")
@@ -111,4 +114,5 @@ def _plan(case: Case, progress: Progress | None) -> tuple[Mesh, Symmetry, list[L
     with open_pool(workers=1, scheduler=None) as pool:
         symmetry = replace(find_symmetry(case, cell, virgin, pool, None, progress), tension_compression=False)
     stiffness = symmetrised(virgin.stiffness, symmetry)
-    return mesh, symmetry, *plan_raster(case.raster, symmetry, virgin, stiffness, case.yield_strain)
+    named = raster_directions(case.raster, symmetry.group, virgin, stiffness)
+    return mesh, symmetry, *plan_raster(named, case.raster, symmetry, virgin, case.yield_strain)

@@ -1,5 +1,6 @@
 """The proportional paths that a cell is trained on, and their mirror images."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import product
 
@@ -72,14 +73,17 @@ def even_directions(count: int, group: Group) -> dict[str, Array]:
     return directions
 
 
+def raster_directions(
+    raster: Raster, group: Group, virgin: ElasticRange, stiffness: Array
+) -> dict[str, Array]:
+    scaled = scaled_directions(raster.scaled_divisions, virgin, stiffness)
+    return paper_directions(raster.angle_step) | scaled | even_directions(raster.even_paths, group)
+
+
 def plan_raster(
-    raster: Raster, symmetry: Symmetry, virgin: ElasticRange, stiffness: Array, yield_strain: float
+    named: Mapping[str, Array], raster: Raster, symmetry: Symmetry, virgin: ElasticRange, yield_strain: float
 ) -> tuple[list[Loading], list[Image]]:
-    """The distinct paths, and how every path of the raster follows from them."""
-    named = paper_directions(raster.angle_step) | scaled_directions(
-        raster.scaled_divisions, virgin, stiffness
-    )
-    named |= even_directions(raster.even_paths, symmetry.group)
+    """The distinct paths in these directions, and how every one follows from them."""
     names, directions = list(named), np.array(list(named.values()))
     tree, signs = KDTree(directions), symmetry.signs
     loadings: list[Loading] = []

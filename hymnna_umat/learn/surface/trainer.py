@@ -13,6 +13,7 @@ from hymnna_umat.learn.milestones import Milestones
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.surface.effort import FAR_WEIGHT, NEAR, effort_for
 from hymnna_umat.learn.surface.fitting import fit_model
+from hymnna_umat.learn.surface.fracture import fracture_of
 from hymnna_umat.learn.surface.identify import identify
 from hymnna_umat.learn.surface.safe_radius import safe_radius
 from hymnna_umat.learn.trainer import Identified, Progress
@@ -80,6 +81,8 @@ class SurfaceTrainer:
             return min(pool.map(attempt, range(starts)), key=lambda result: result[0])[1]
 
     def validated(self, model: Model, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
+        if isinstance(model, SurfaceModel) and model.damage:
+            model = replace(model, damage=replace(model.damage, fracture=fracture_of(self.stress, model)))
         return validated(self.stress, model, training, held_out)
 
     def stress(self, model: Model, strain: Array) -> Array:

@@ -22,14 +22,14 @@ CONSTANTS_PER_LINE = 8
 UmatSource = Callable[[str], Umat | None] | None  # by the material's name; compiles only when it is asked
 
 
-def read_law(entry: Entry, kind: ElementType, umat: UmatSource, field: Array) -> Material:
-    """`field` is field variable 1 at each integration point."""
+def read_law(entry: Entry, kind: ElementType, umat: UmatSource, field: Array, length: Array) -> Material:
+    """`field` is field variable 1 at each integration point, and `length` is that of its element."""
     elastic, plastic, user, foam = map(entry.member, ("ELASTIC", "PLASTIC", "USERMATERIAL", "CRUSHABLEFOAM"))
     if foam and plastic:
         raise foam.error("does not go with *PLASTIC")
     plastic = plastic or foam
     if user and not (elastic or plastic):
-        return _user_material(entry, user, kind, umat, field)
+        return _user_material(entry, user, kind, umat, field, length)
     if user or not elastic:
         raise entry.keyword.error("needs either *ELASTIC or *USER MATERIAL")
     if "DEPENDENCIES" in elastic.parameters and elastic.get("TYPE", "ISO")[:3] not in ("ORT", "ANI"):
@@ -112,7 +112,7 @@ def _anisotropic(keyword: Keyword, kind: ElementType, field: Array) -> Elastic:
 
 
 def _user_material(
-    entry: Entry, user: Keyword, kind: ElementType, source: UmatSource, field: Array
+    entry: Entry, user: Keyword, kind: ElementType, source: UmatSource, field: Array, length: Array
 ) -> UserMaterial:
     name = entry.keyword.label("NAME")
     if (umat := source(name) if source else None) is None:
@@ -135,7 +135,9 @@ def _user_material(
             found = f"gets relative densities from {field.min():.4g} to {field.max():.4g} from its field"
             raise user.error(f"{found}, outside the range of the model, {grading}")
         material = replace(material, field=field)
-    start = Points.virgin(np.size(material.field), len(kind.components), needed)
+    if umat.model.has_damage and len(material.constants) > 2:
+        material = replace(material, length=length)
+    start = Points.virgin(np.broadcast(material.field, material.length).size, len(kind.components), needed)
     try:
         material.update(start, start.stress)
     except HymnnaError as error:

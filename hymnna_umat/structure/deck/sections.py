@@ -87,7 +87,11 @@ def _add(
 
     material, axes = deck.named("MATERIAL", keyword.get("MATERIAL"), keyword), None
     at_points = nodal_field(deck, material)[cells] @ kind.reference()[0].T
-    law, density = read_law(material, kind, umat, at_points.ravel()), mass_density(material, at_points)
+    lengths = np.repeat(kind.lengths(points[cells]), at_points.shape[1])
+    law, density = (
+        read_law(material, kind, umat, at_points.ravel(), lengths),
+        mass_density(material, at_points),
+    )
     if "ORIENTATION" in keyword.parameters:
         orientation = deck.named("ORIENTATION", keyword.get("ORIENTATION"), keyword, entry.scope.prefix)
         axes = read_axes(orientation, kind.reference()[0] @ points[cells])

@@ -14,8 +14,8 @@ from hymnna_umat.tensors import SOLID, Array
 
 _BLOCK = 120  # points; the crush form works on 24 at a time
 # Places among the numbers of a point, and how many it has.
-_WEIGHT, _DENSITY, _FIELD, _AXES, _STRETCH, _STRESS = 0, 1, 2, 3, 12, 18
-_WORK, _DISSIPATED, _MODULUS, _POINT = 24, 25, 26, 27
+_WEIGHT, _DENSITY, _FIELD, _LENGTH, _AXES, _STRETCH, _STRESS = 0, 1, 2, 3, 4, 13, 19
+_WORK, _DISSIPATED, _MODULUS, _POINT = 25, 26, 27, 28
 _SCALING, _STABLE = 0, 3  # and of an element
 
 
@@ -98,7 +98,9 @@ class Blocks:
         constants = np.append(material.constants, swelling)
 
         slots, record = _slots(section), np.zeros((*weights.shape, _POINT))
-        record.reshape(-1, _POINT)[:, _FIELD] = material.field if isinstance(material, UserMaterial) else 0
+        if isinstance(material, UserMaterial):
+            flat = record.reshape(-1, _POINT)
+            flat[:, _FIELD], flat[:, _LENGTH] = material.field, material.length
         record[..., _WEIGHT], record[..., _DENSITY] = weights, section.density
         record[..., _AXES:_STRETCH] = (np.eye(3) if section.axes is None else section.axes.mT).reshape(
             *(() if section.axes is None else weights.shape), 9
