@@ -60,6 +60,7 @@ def timed_run(folder: Path, arguments: str) -> Cost:
     cost = before = Cost(**json.loads(file.read_text())) if file.exists() else Cost()
     if cost.finished:
         return cost
+    (report := folder / "report.html").unlink(missing_ok=True)
     with tempfile.TemporaryDirectory() as cache:
         start, command = time.perf_counter(), [sys.executable, "-m", "hymnna_umat", "run", "-o", folder]
         environment = os.environ | {"HYMNNA_CACHE": cache}
@@ -68,10 +69,12 @@ def timed_run(folder: Path, arguments: str) -> Cost:
             time.sleep(1)
             seconds, (memory, busy) = before.seconds + time.perf_counter() - start, usage_of(process.pid)
             busy = max(cost.processor, before.processor + busy)
-            cost = Cost(seconds, max(cost.memory, memory), process.poll() == 0, busy)
+            cost = Cost(
+                seconds, max(cost.memory, memory), process.poll() is not None and report.exists(), busy
+            )
             write_atomically(file, json.dumps(asdict(cost)))
-    if process.returncode:
-        sys.exit(process.returncode)
+    if not cost.finished:  # a verdict of No is a result too
+        sys.exit(process.returncode or 1)
     return cost
 
 

@@ -1,9 +1,11 @@
-"""The stiffness of scans by multigrid, beside the direct solver, and its growth with the voxels.
+"""Scans: their stiffness by multigrid, what mirroring and tying do to it, and the way to a UMAT.
 
-python -m benchmarks.scans
+python -m benchmarks.scans sizes|faces
+python -m benchmarks.scans run FOLDER
 """
 
 import resource
+import sys
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -14,11 +16,14 @@ import numpy as np
 from scipy.spatial import KDTree
 from threadpoolctl import threadpool_limits
 
+from benchmarks.bundled import timed_run
 from benchmarks.graded import stiffness_gap
-from benchmarks.markdown import digits, duration, table
-from hymnna_umat import elasticity, read_case
+from benchmarks.markdown import digits, duration, percent, spread, table
+from hymnna_umat import compile_umat, elasticity, load_model, read_case, read_table
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange
 from hymnna_umat.cell.simulation import cell_of
+from hymnna_umat.kernel.checks import follow, measured_errors
+from hymnna_umat.moduli import engineering_constants
 from hymnna_umat.tensors import Array
 
 _SOLID = "youngs_modulus = 70000\npoissons_ratio = 0.3\nyield_stress = 280\n"
@@ -60,7 +65,7 @@ def measured(voxels: Array, keys: str = "", direct: bool = False) -> tuple[Array
         return fresh.submit(_solve, case_of(Path(folder), voxels, keys), direct).result()
 
 
-def main() -> None:
+def sizes() -> None:
     small, large = random_foam(60, 0.15), random_foam(128, 0.15)
     jobs = [
         ("A cube of two phases, 32³", 2 - random_foam(32, 0.3), "", False),
@@ -84,5 +89,41 @@ def main() -> None:
     )
 
 
+def pieces() -> tuple[Array, list[Array]]:
+    """A periodic foam of six pores a side, and three scans of four that are cut from it."""
+    whole = random_foam(48, 0.17, 6)
+    return whole, [whole[first : first + 32, first : first + 32, first : first + 32] for first in (0, 8, 16)]
+
+
+def faces() -> None:
+    def moduli(voxels: Array, keys: str = "") -> Array:
+        constants = engineering_constants(measured(voxels, keys)[0])
+        return np.array(
+            [np.mean([own for name, own in constants.items() if name[0] == kind]) for kind in "EG"]
+        )
+
+    whole, scans = pieces()
+    true, rows = moduli(whole), []
+    for key in ("mirror", "tie"):
+        gaps = np.array([moduli(scan, f"{key} = true") / true - 1 for scan in scans]).T
+        rows.append([f"`{key}`", *(f"{min(own):+.0%} to {max(own):+.0%}".replace("-", "−") for own in gaps)])
+    print(table("Faces|Young's modulus|Shear modulus", rows))
+
+
+def run(folder: str) -> None:
+    (own := Path(folder, "scan")).mkdir(parents=True, exist_ok=True)
+    cost = timed_run(own / "run", str(case_of(own, scan := pieces()[1][0], "tie = true")))
+    model, unseen = load_model(own / "run" / "model.json"), read_table(own / "run" / "unseen.csv")
+    errors = measured_errors(unseen, follow(compile_umat(model), unseen))
+    near, far = (spread([e.error for e in errors if (e.kind == "far") == long]) for long in (False, True))
+    mesh = percent(model.origin.mesh_error) if model.origin.mesh_error else "not known"
+    print(
+        f"With its {np.count_nonzero(scan):,} solid voxels, `hymnna run` takes {duration(cost.processor)} of "
+        f"processor time and {digits(cost.memory / 1e9)} GB. On {len(errors)} unseen paths, the error is "
+        f"{near} within 5 yield strains, and {far} up to 40. The mesh error is {mesh}, "
+        f'and the verdict is "{model.verdict.headline}".'
+    )
+
+
 if __name__ == "__main__":
-    main()
+    run(sys.argv[2]) if sys.argv[1] == "run" else {"sizes": sizes, "faces": faces}[sys.argv[1]]()

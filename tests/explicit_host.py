@@ -63,6 +63,7 @@ class Explicit:
         self.message = (ctypes.c_char * 500).in_dll(self.library, "last_message")
         self.counts = (ctypes.c_int * 2).in_dll(self.library, "message_counts")
         self.warnings, self.field = [], None  # field variable 1 of each point
+        self.length = None  # of all elements
 
     def virgin(self, count, spare=0):
         shapes = (count, self.ndir + self.nshr), (count, self.material.state_size + spare), count, count
@@ -100,7 +101,8 @@ class Explicit:
         dt = np.ones(1 if self.old_form else 2 * count + 1, self.real)
         name, props = np.array(self.material.name.ljust(80), "S80"), np.array(self.props, self.real)
         density, unread = np.full(count, self.density, self.real), [None] * 3
-        arguments = [*sizes, info, *times, dt, name, None, None, props, density, increment, None]
+        length = None if self.length is None else np.full(count, self.length, self.real)
+        arguments = [*sizes, info, *times, dt, name, None, length, props, density, increment, None]
         arguments += [*unread, field, *old, None, stretch, None, field, *new]
         assert len(arguments) == 33
         self.counts[:] = 0, 0

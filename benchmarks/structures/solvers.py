@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
+import pymetis
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, gmres
 
@@ -68,8 +69,6 @@ class Pardiso(LargeCholesky):
 
 
 def _dissection(upper: sparse.coo_array) -> Array:
-    import pymetis
-
     graph = sparse.triu(upper, 1).astype(bool)
     graph = (graph + graph.T).tocsr()
     return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0], int)

@@ -70,7 +70,7 @@ def elasticity(case: Case, *, announce: Announce | None = None) -> Elasticity:
     `announce` is told the size and the cost before the work.
     """
     say = announce or (lambda message: None)
-    if isinstance(case.cell, Voxels) and is_large(case):
+    if isinstance(case.cell, Voxels) and not case.cell.tie and is_large(case):
         return by_multigrid(case, say)
     mesh, intact = mesh_of(case, announce), replace(case, damage=None)
     if not case.yields:  # the solver takes the scale of its forces from a yield strain

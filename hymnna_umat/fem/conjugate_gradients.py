@@ -1,4 +1,4 @@
-"""Solving with a new tangent K + ΔK, when only the old one, K, is factorised."""
+"""Solving with a tangent when only an older one, or a rough one, is factorised."""
 
 from collections.abc import Callable
 
@@ -28,6 +28,28 @@ def conjugate_gradients(
         direction = estimate + size / last_size * direction
         old_response = residual + size / last_size * old_response
         response = old_response + change(direction)
+        length = size / (direction @ response)
+        solution, residual, last_size = solution + length * direction, residual - length * response, size
+        if is_small(residual):
+            return solution, count
+    return solution, limit
+
+
+def preconditioned(
+    solve_roughly: Callable[[Array], Array],
+    product: Callable[[Array], Array],
+    load: Array,
+    is_small: Callable[[Array], bool],
+    limit: int,
+) -> tuple[Array, int]:
+    """The same for a factor that is not exactly that of any tangent, so it needs the whole product."""
+    solution = direction = np.zeros_like(load)
+    residual, last_size = load, 1.0
+    for count in range(1, limit + 1):
+        estimate = solve_roughly(residual)
+        size = float(residual @ estimate)
+        direction = estimate + size / last_size * direction
+        response = product(direction)
         length = size / (direction @ response)
         solution, residual, last_size = solution + length * direction, residual - length * response, size
         if is_small(residual):

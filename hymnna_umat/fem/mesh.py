@@ -23,6 +23,7 @@ class Mesh:
     phase: Array  # (elements,), which material
     period: Array | None = None  # of a cell whose elements reach across its sides
     notes: tuple[str, ...] = ()  # what was done to the user's input, for them to check
+    tied: bool = False  # voxels whose opposite faces do not match; see cell/geometry/periodicity.py
 
     @property
     def dimension(self) -> int:

@@ -68,8 +68,12 @@ def build(source: str, wrapper: str, routines: str, target: tuple[str, str] = (F
     return _load(name, library)
 
 
+def has_compiler() -> bool:
+    return bool(os.environ.get("FC") or shutil.which("gfortran"))
+
+
 def require_compiler() -> None:
-    if not (os.environ.get("FC") or shutil.which("gfortran")):
+    if not has_compiler():
         raise HymnnaError(
             "this needs a Fortran compiler. On Debian or Ubuntu: sudo apt-get install gfortran. "
             "For other systems see docs/install.md"

@@ -28,7 +28,7 @@ def write_slices(case: Case, file: Path) -> list[Path]:
 def _figure(case: Case) -> Figure:
     assert isinstance(case.cell, Voxels)
     scan = segment(case.cell, case.phase_names)
-    kept = without_islands(scan.solid, case.cell.mirror)[0]
+    kept = without_islands(scan.solid, case.cell.is_cut_out)[0]
     phases = np.unique(scan.labels[scan.solid])[: len(case.phase_names)]
     colours = ListedColormap(["white", _LOOSE, *COLOURS * 3])
     figure = Figure(figsize=(9, 6.4), layout="constrained")

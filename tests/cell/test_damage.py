@@ -7,11 +7,14 @@ from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.geometry.own_mesh import read_mesh
 from hymnna_umat.cell.implicit.damage import Damage
 from hymnna_umat.cell.implicit.discrete_cell import discretise
+from hymnna_umat.cell.implicit.solver import ImplicitSolver
 from hymnna_umat.cell.implicit.stepping import follow
+from hymnna_umat.cell.paths.raster import even_directions
+from hymnna_umat.cell.paths.refining import added_directions
 from hymnna_umat.cell.simulation import simulate
-from hymnna_umat.data.table import Loading
+from hymnna_umat.data.table import Loading, LoadPath
 from hymnna_umat.fem.bulk_law import Material
-from hymnna_umat.tensors import stress_norm
+from hymnna_umat.tensors import Symmetry, stress_norm, voigt_strain
 from tests.cell.samples import SOLID, kelvin_mesh, pixel_deck, ramp, small_case, uniaxial_stress
 
 DAMAGE = Damage(fracture_energy=1.5 * 0.061**2)
@@ -27,13 +30,15 @@ def general():
     return follow(damaging(), GENERAL)
 
 
-@pytest.mark.parametrize("columns", [12, 24])
-def test_breaking_a_sheet_takes_the_fracture_energy(tmp_path, columns):
+@pytest.mark.parametrize(("columns", "length"), [(12, None), (24, None), (18, 0.16), (30, 0.16)])
+def test_breaking_a_sheet_takes_the_fracture_energy(tmp_path, columns, length):
     """One column of elements is a little thinner. At ν = 1/2 first yield is the peak, so no other flows."""
-    (tmp_path / "sheet.inp").write_text(pixel_deck("A" * columns, height=1 / columns))
+    rows = columns // 3 if length else 1  # room for the disc
+    (tmp_path / "sheet.inp").write_text(pixel_deck(("A" * columns + " ") * rows, height=rows / columns))
+    damage = replace(DAMAGE, length=length)
     mesh = read_mesh(tmp_path / "sheet.inp")
-    cell = discretise(mesh, (Material(1, 0.4999, 0.061),), damage=DAMAGE, use_symmetry=False)
-    cell.weights[columns // 2] *= 0.99
+    cell = discretise(mesh, (Material(1, 0.4999, 0.061),), damage=damage, use_symmetry=False)
+    cell.weights[columns // 2 :: columns] *= 0.99
     path = follow(cell, ramp([1, 0, 0], 4, 80))
     assert path.stress[-1, 0] < 1e-4 * path.stress.max()
     assert path.dissipation[-1] == pytest.approx(DAMAGE.fracture_energy, rel=0.05)
@@ -113,3 +118,35 @@ def test_every_path_of_a_raster_is_followed_to_rupture():
     table = simulate(replace(case, damage=Damage(DAMAGE.fracture_energy / 4, step=0.2)), workers=1)
     for path in table.paths:
         assert np.linalg.eigvalsh(path.stiffness[-1])[0] < 1e-3 * np.linalg.eigvalsh(table.stiffness)[0]
+
+
+@pytest.mark.parametrize("direction", [[1, 1, 0], [1, 0, 0]])
+def test_with_a_length_the_energy_converges_also_where_struts_neck(direction):
+    coarse, fine = (follow(damaging(size, length=0.08), ramp(direction, 13, 26)) for size in (0.05, 0.025))
+    assert fine.stress[-1, 0] < 0.02 * fine.stress.max()
+    assert coarse.dissipation[-1] == pytest.approx(fine.dissipation[-1], rel=0.1)
+
+
+def test_the_mean_of_imperfect_cells_keeps_the_symmetry_and_has_no_jump_at_it():
+    def gap(solver):
+        on, beside = (solver.follow(ramp([1, ratio, 0.4], 10, 20)) for ratio in (1, 0.99))
+        assert on.stress[:, 0] == pytest.approx(on.stress[:, 1], abs=2e-3 * on.stress.max())
+        return on.stiffness[0], path_error(beside.stress, on.stress)
+
+    (virgin, perfect), (same, mean) = (
+        gap(ImplicitSolver(damaging(0.07, length=0.08, step=0.1, scatter=scatter))) for scatter in (0, 0.05)
+    )
+    assert same == pytest.approx(virgin, abs=2e-3 * virgin.max())
+    assert mean < perfect / 2
+
+
+def test_paths_are_added_where_the_stress_jumps():
+    def jumping(name, direction):
+        strain = np.outer([0.5, 1], voigt_strain(direction))
+        return LoadPath(name, strain, np.ones((2, 3)) * (1 + (abs(direction[0]) > 0.6)))
+
+    signs = Symmetry("square", tension_compression=True).signs
+    paths = [jumping(*own) for own in even_directions(60, "square").items()]
+    added = added_directions(paths, signs, 18, 1)
+    assert len(added) == 6 * len(signs) and "added007-1" in added
+    assert np.abs(np.abs([own[0] for own in added.values()]) - 0.6).max() < 0.1

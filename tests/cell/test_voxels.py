@@ -128,6 +128,27 @@ def test_a_scan_that_is_not_periodic_is_refused_or_mirrored(tmp_path):
     assert (found.mesh.size == 16).all()
 
 
+def test_tied_faces_are_periodic_where_they_match_and_carry_a_strut_across_where_they_do_not(tmp_path):
+    tied, periodic = (
+        elasticity(voxel_case(tmp_path, frame((1, 2, 3), 6), keys)) for keys in ("tie = true", "")
+    )
+    assert tied.stiffness == pytest.approx(periodic.stiffness, abs=1e-10) and tied.stability is None
+    bar = np.zeros((12, 8, 8), bool)
+    for x in range(12):  # it leaves beside the place where it comes in
+        bar[x, 1 + x // 3 : 4 + x // 3, 2:5] = True
+    modulus = elasticity(voxel_case(tmp_path, bar, "tie = true")).stiffness[0, 0]
+    assert (
+        0.5 < modulus / bar.mean() / voxel_case(tmp_path, bar, "tie = true").materials[0].youngs_modulus < 1
+    )
+
+
+def test_a_tied_scan_is_not_mirrored_too_or_crushed(tmp_path):
+    with pytest.raises(HymnnaError, match="give one of the two"):
+        voxel_case(tmp_path, frame(), "tie = true\nmirror = true")
+    with pytest.raises(HymnnaError, match="not for a cell that is crushed; use mirror"):
+        simulate(voxel_case(tmp_path, frame(), "tie = true\n[crush]"))
+
+
 @pytest.mark.parametrize(
     ("name", "kind"), [("scan.tif", np.uint8), ("scan.TIFF", np.uint16), ("slices", np.float32)]
 )

@@ -159,6 +159,8 @@ def _read_voxels(section: Section) -> Voxels:
         threshold = optional("threshold", section.number, -1e30, 1e30)
     if threshold is None and section.flag("invert"):
         section.refuse("invert", "needs a threshold")
+    if section.flag("tie") and section.flag("mirror"):
+        section.refuse("tie", "takes the place of mirror; give one of the two")
     return Voxels(
         section.path("voxels"),
         threshold,
@@ -172,4 +174,5 @@ def _read_voxels(section: Section) -> Voxels:
         optional("dataset", section.text),
         optional("raw_shape", section.counts),
         optional("raw_type", lambda key: _RAW_TYPES[section.choice(key, _RAW_TYPES)]),
+        section.flag("tie"),
     )

@@ -45,6 +45,8 @@ class Drawing:
             if isinstance(geometry, SolidCell)
             else build_mesh(geometry, phase_names, "strain", case_file)
         )
+        if self.mesh and self.mesh.tied:
+            raise InputError(case_file, "is not for a cell that is crushed; use mirror", "[cell] tie")
         self.phases = max(len(phase_names), 1)
         self.prism = self.mesh is not None and self.mesh.dimension == 2
         self.size = np.array(

@@ -9,7 +9,9 @@ need be solved: a quarter of a Kelvin cell, or an eighth of an octet.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, groups
 from hymnna_umat.fem.topology import facets, same_nodes
@@ -39,10 +41,28 @@ class Reduction:
 
 def periodic_sets(mesh: Mesh) -> Array:
     """Label the nodes so that those whole periods apart share a label."""
+    if mesh.tied:
+        return _tied_sets(mesh)
     tree = KDTree((mesh.points - mesh.origin) % mesh.size, boxsize=mesh.size)
     first, second = tree.query_pairs(mesh.tolerance, np.inf, output_type="ndarray").T
     apart = (np.abs(mesh.points[first] - mesh.points[second]) > mesh.size / 2).any(axis=1)
     return groups(len(mesh.points), first[apart], second[apart])
+
+
+def _tied_sets(mesh: Mesh) -> Array:
+    """The nodes of opposite faces are paired so that the sum of their squared offsets is least.
+
+    That takes the end of a strut onto another as a whole, so it can still turn. The nodes left over are free.
+    """
+    links = []
+    for axis, period in enumerate(mesh.size):
+        low, high = (
+            np.flatnonzero(np.abs(mesh.points[:, axis] - end) < mesh.tolerance) for end in (0, period)
+        )
+        across = np.delete(mesh.points, axis, axis=1)
+        first, second = linear_sum_assignment(cdist(across[low], across[high], "sqeuclidean"))
+        links.append([low[first], high[second]])
+    return groups(len(mesh.points), *np.hstack(links))
 
 
 def bodies(mesh: Mesh) -> Array:
@@ -56,7 +76,7 @@ def bodies(mesh: Mesh) -> Array:
 
 def self_maps(mesh: Mesh, matrix: Array) -> list[SelfMap]:
     """The maps x → matrix x + shift that take each element onto one of the same shape and phase."""
-    if np.abs(np.abs(matrix) @ mesh.size - mesh.size).max() > mesh.tolerance:
+    if mesh.tied or np.abs(np.abs(matrix) @ mesh.size - mesh.size).max() > mesh.tolerance:
         return []
     real = (mesh.elements != NO_NODE)[..., None]
     nodes = (mesh.points - mesh.origin)[mesh.elements]

@@ -1,5 +1,6 @@
 """A cell of voxels. Each solid one is a brick of eight nodes."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -21,7 +22,7 @@ def voxel_mesh(voxels: Voxels, phase_names: tuple[str, ...] = ()) -> Mesh:
         raise InputError(voxels.file, f"{cause}; crop it, or raise binning")
     if voxels.mirror:
         solid, phase = (np.pad(own, [(0, n) for n in own.shape], mode="symmetric") for own in (solid, phase))
-    return mesh_of_voxels(solid, phase, spacing, notes)
+    return replace(mesh_of_voxels(solid, phase, spacing, notes), tied=voxels.tie)
 
 
 def mesh_of_voxels(solid: Array, phase: Array, spacing: Array, notes: tuple[str, ...]) -> Mesh:
@@ -34,11 +35,15 @@ def mesh_of_voxels(solid: Array, phase: Array, spacing: Array, notes: tuple[str,
 def solid_voxels(voxels: Voxels, phase_names: tuple[str, ...]) -> tuple[Array, Array, Array, tuple[str, ...]]:
     """Which voxels hold together, their phases and their size, and the notes. They are not yet mirrored."""
     scan = segment(voxels, phase_names)
-    (solid, islands), notes = without_islands(scan.solid, voxels.mirror), list(scan.notes)
+    (solid, islands), notes = without_islands(scan.solid, voxels.is_cut_out), list(scan.notes)
     if not solid.any():
         raise InputError(voxels.file, "its solid is all loose islands; none of it runs through the cell")
     if voxels.mirror:
         notes.append("The scan is mirrored along x, y and z. That makes the cell orthotropic.")
+    if voxels.tie:
+        notes.append(
+            "The scan's opposite faces are tied. With few pores, that makes the cell a little stiff."
+        )
     if islands:
         removed, total = scan.solid.sum() - solid.sum(), scan.solid.sum()
         notes.append(f"Removed {islands:,} loose island(s): {removed:,} of the {total:,} solid voxels.")
@@ -47,12 +52,12 @@ def solid_voxels(voxels: Voxels, phase_names: tuple[str, ...]) -> tuple[Array, A
     return solid, phase, np.array(scan.spacing, float), tuple(notes)
 
 
-def without_islands(solid: Array, mirrored: bool = False) -> tuple[Array, int]:
+def without_islands(solid: Array, cut_out: bool = False) -> tuple[Array, int]:
     """Keeps what runs through the cell from face to face, and counts the rest."""
     pieces, count = ndimage.label(solid)
     count += 1
     ends = [np.array([pieces.take(end, axis).ravel() for end in (0, -1)]) for axis in range(3)]
-    if mirrored:
+    if cut_out:
         spanning = np.setdiff1d(np.concatenate([np.intersect1d(*pair) for pair in ends]), [0])
         return np.isin(pieces, spanning), count - 1 - len(spanning)
     ends = [pair[:, pair.all(axis=0)] for pair in ends]

@@ -9,24 +9,20 @@ change the iterations, not the solution.
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
+from hymnna_umat.cell.implicit.compiled import CompiledTangent
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
 from hymnna_umat.cell.implicit.tangent import Linearisation, Tangent
 from hymnna_umat.fem.bulk_law import Response
-from hymnna_umat.fem.conjugate_gradients import conjugate_gradients
 from hymnna_umat.fem.line_search import line_search
 from hymnna_umat.tensors import Array
 
 _TOLERANCE = 1e-6  # of the residual, relative to the forces in the elements
 _MAX_ITERATIONS = 30
 _LEAST_DAMPING = 1e-7
-
-_FEWEST_FOR_REUSE = 3000  # unknowns; a smaller system is factorised as fast as it is iterated on
 _FORCING = 0.03  # the share of the residual that conjugate gradients may leave
-_REUSE = 6  # their most iterations in a step; after half as many, a new factorisation is the cheaper way on
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,10 +40,11 @@ class State:
 class Equilibrium:
     """Solves one cell. Each solve starts with the factorisation that the last one left."""
 
-    def __init__(self, cell: DiscreteCell) -> None:
+    def __init__(self, cell: DiscreteCell, compiled: bool = False) -> None:
+        """If it is `compiled`, the elastic response has only a few digits."""
         self.cell = cell
-        self._tangent = Tangent(cell)
-        levers = np.linalg.norm(cell.operator, axis=3) * cell.weights[:, :, None]
+        self._tangent = CompiledTangent(cell) if compiled else Tangent(cell)
+        levers = np.sqrt(np.einsum("eqij,eqij->eqi", cell.operator, cell.operator)) * cell.weights[:, :, None]
         self._levers = np.asfortranarray(levers.reshape(cell.moduli.shape))
         intact = np.ones(len(cell.dofs))
         self._yield_force = self._force_scale(cell.moduli * cell.yield_strain, intact)
@@ -68,7 +65,8 @@ class Equilibrium:
     def solve(self, start: State, guess: State, target: Array, stress_controlled: Array) -> State | None:
         """Equilibrium at the guess's damage and prescribed strains, or None if Newton's method fails."""
         # The first step mainly finds the points that yield, so it is not worth a factorisation.
-        state, damping, reuse = guess, _LEAST_DAMPING, _REUSE // 2
+        patience = self._tangent.patience
+        state, damping, reuse = guess, _LEAST_DAMPING, patience // 2
         for _ in range(_MAX_ITERATIONS):
             load = np.append(-state.residual, (target - state.stress) * stress_controlled)
             error_of = self._measure(state)
@@ -82,13 +80,13 @@ class Equilibrium:
             step, count = self._step(moduli, load, stress_controlled, error_of, reuse)
             state, length = self._search(start, state, step, target)
             damping = min(damping * 30, 0.1) if length < 0.2 else max(damping / 10, _LEAST_DAMPING)
-            reuse = 0 if length < 0.2 or count >= _REUSE // 2 else _REUSE
+            reuse = 0 if length < 0.2 or count >= patience // 2 else patience
         return None
 
     def evaluate(self, start: State, strain: Array, fluctuation: Array, integrity: Array) -> State:
         """The stresses and the residual that belong to a displacement."""
-        points = self.cell.respond(self.cell.local_strain(fluctuation, strain), start.points)
-        residual, stress = self.cell.resultants(self._damaged(points.stress, integrity))
+        points = self.cell.respond(self._tangent.local_strain(fluctuation, strain), start.points)
+        residual, stress = self._tangent.resultants(self._damaged(points.stress, integrity))
         return State(strain, fluctuation, integrity, points, stress, residual)
 
     def point_weights(self, integrity: Array) -> Array:
@@ -113,16 +111,8 @@ class Equilibrium:
     def _step(
         self, moduli: Array, load: Array, control: Array, error_of: Callable[[Array], float], reuse: int
     ) -> tuple[Array, int]:
-        """Newton's step, and how many conjugate gradients gave it: at most `reuse`, and none if exact."""
-        solve = partial(self._tangent.solve, control)
-        if reuse and self.cell.unknowns >= _FEWEST_FOR_REUSE:
-            goal = max(_FORCING * error_of(load), 0.8 * _TOLERANCE)
-            change = self._tangent.change(control, moduli)
-            step, count = conjugate_gradients(solve, change, load, lambda rest: error_of(rest) < goal, reuse)
-            if np.isfinite(step).all():  # a failed increment may have left a singular factorisation
-                return step, count
-        self._tangent.factorise(moduli)
-        return solve(load), 0
+        goal = max(_FORCING * error_of(load), 0.8 * _TOLERANCE)
+        return self._tangent.step(moduli, load, control, lambda rest: error_of(rest) < goal, reuse)
 
     def _search(self, start: State, state: State, step: Array, target: Array) -> tuple[State, float]:
         step, strain_step = np.split(step, [self.cell.unknowns])

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from hymnna_umat.cell.implicit.compiled import CompiledTangent, is_worth_compiling
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
 from hymnna_umat.cell.implicit.stepping import stride_of
 from hymnna_umat.cell.implicit.tangent import Tangent
@@ -20,6 +21,7 @@ _FILL = {2: 400, 3: 130}  # bytes of the factor, over the unknowns to the power 
 _BYTES_TO_MESH, _BYTES_A_TETRAHEDRON = 4e3, 8e4
 _SECONDS_A_SQUARE = 3e-9
 _FACTORISATIONS = 3.0  # an increment costs as much as so many
+_COMPILED = 1.4  # the same, in the time of the compiled one
 _DAMAGE = 5  # times as much
 
 
@@ -48,13 +50,15 @@ def factorising_seconds(unknowns: int, density: float) -> float:
 
 def seconds_an_increment(cell: DiscreteCell) -> float:
     """From the time of a factorisation on this machine."""
-    tangent, moduli = Tangent(cell), cell.moduli[:, :, None] * np.eye(len(cell.basis))
+    compiled = is_worth_compiling(cell)
+    tangent = CompiledTangent(cell) if compiled else Tangent(cell)
+    moduli = cell.moduli[:, :, None] * np.eye(len(cell.basis))
     with threadpool_limits(1):
         for scale in (1, 2):  # the first also orders the unknowns
             start = time.perf_counter()
             tangent.factorise(scale * moduli)
     cost = _DAMAGE * max(len(cell.imperfect()), 1) if cell.damage else 1
-    return (time.perf_counter() - start) * _FACTORISATIONS * cost
+    return (time.perf_counter() - start) * (_COMPILED if compiled else _FACTORISATIONS) * cost
 
 
 def size_and_memory(mesh: Mesh, cell: DiscreteCell, processes: int) -> str:

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from hymnna_umat.cell.implicit.compiled import is_worth_compiling
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
 from hymnna_umat.cell.implicit.equilibrium import Equilibrium, State
 from hymnna_umat.cell.implicit.tangent import mixed_increment
@@ -23,8 +24,8 @@ _DAMAGE_TOLERANCE = 0.02  # of the growth allowed in an increment
 class Stepper:
     """A cell on its way along one loading."""
 
-    def __init__(self, cell: DiscreteCell, loading: Loading) -> None:
-        self.cell, self.equilibrium = cell, Equilibrium(cell)
+    def __init__(self, cell: DiscreteCell, loading: Loading, compiled: bool = False) -> None:
+        self.cell, self.equilibrium = cell, Equilibrium(cell, compiled)
         self.state = self._previous = self.equilibrium.virgin_state()
         self.elastic = self.equilibrium.undamaged
         self.dissipation = 0.0
@@ -161,7 +162,15 @@ def follow(cell: DiscreteCell, loading: Loading) -> LoadPath:
         frame, plain = loading.frame, Loading(loading.name, loading.target, loading.stress_controlled)
         path = follow(replace(cell, basis=cell.basis @ frame), plain)
         return replace(path, strain=path.strain @ frame.T, stress=path.stress @ np.linalg.inv(frame))
-    stepper, count = Stepper(cell, loading), len(loading.target)
+    if is_worth_compiling(cell):  # where single precision is too rough, the exact factor may get further
+        path = _rows(Stepper(cell, loading, compiled=True), loading)
+        if len(path.strain) == len(loading.target):
+            return path
+    return _rows(Stepper(cell, loading), loading)
+
+
+def _rows(stepper: Stepper, loading: Loading) -> LoadPath:
+    cell, count = stepper.cell, len(loading.target)
     (strain, stress), stiffness = (
         np.empty((2, count, cell.space.size)),
         np.empty((count, *[cell.space.size] * 2)),

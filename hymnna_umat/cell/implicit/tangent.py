@@ -5,16 +5,19 @@ Vectors hold the fluctuation and then the mean strain, or the nodal forces and t
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.linalg import pinvh
 
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
+from hymnna_umat.fem.conjugate_gradients import conjugate_gradients
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.tensors import Array
 
 _NEGLIGIBLE = 1e-11  # of the largest stiffness; well below that of a cell at its limit load
 _ANCHOR = 1e-13  # holds a part that is free to slide or turn, such as a lone prism, and changes nothing else
+_FEWEST_FOR_REUSE = 3000  # unknowns; a smaller system is factorised as fast as it is iterated on
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,11 +42,16 @@ def mixed_increment(stiffness: Array, change: Array, stress_controlled: Array) -
 class Tangent:
     """The stiffness for some moduli of the points. Most stay elastic, so only what changes is worked out."""
 
+    patience = (
+        6  # conjugate gradients in a step; after half as many, a new factorisation is the cheaper way on
+    )
+
     def __init__(self, cell: DiscreteCell) -> None:
         self._cell, self._system = cell, SparseSystem([cell.dofs], cell.unknowns)
         self._moduli = np.zeros((*cell.moduli.shape, len(cell.basis)))
         self._matrices = np.zeros((*cell.dofs.shape, cell.dofs.shape[1]))
         self._condensed: Linearisation | None = None
+        self.local_strain, self.resultants = cell.local_strain, cell.resultants
 
     def factorise(self, moduli: Array) -> None:
         elements, points = self._changed(moduli)
@@ -61,6 +69,18 @@ class Tangent:
             stiffness += coupling @ influence
             self._condensed = Linearisation((stiffness + stiffness.T) / 2, influence)
         return self._condensed
+
+    def step(
+        self, moduli: Array, load: Array, control: Array, is_small: Callable[[Array], bool], reuse: int
+    ) -> tuple[Array, int]:
+        """Newton's step, and how many conjugate gradients gave it: at most `reuse`, and none if exact."""
+        solve = partial(self.solve, control)
+        if reuse and self._cell.unknowns >= _FEWEST_FOR_REUSE:
+            step, count = conjugate_gradients(solve, self.change(control, moduli), load, is_small, reuse)
+            if np.isfinite(step).all():  # a failed increment may have left a singular factorisation
+                return step, count
+        self.factorise(moduli)
+        return solve(load), 0
 
     def solve(self, stress_controlled: Array, load: Array) -> Array:
         """The components of the mean strain that are prescribed stay as they are."""

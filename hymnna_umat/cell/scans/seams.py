@@ -43,5 +43,5 @@ class Seams:
                     file,
                     f"is not periodic along {name}: {seam:.0%} of the solid on one face meets a pore "
                     f"on the other, against at most {max(inner):.0%} between two slices. "
-                    "Write mirror = true under [cell] to mirror it, or periodic = true if it is meant so",
+                    "Write mirror = true or tie = true under [cell], or periodic = true if it is meant so",
                 )

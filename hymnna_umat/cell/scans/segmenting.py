@@ -70,7 +70,7 @@ class _Pass:
         shares = bins.shares()
         if set(shares) == {0} and has_void:
             raise self.refuse(f"has no solid; its values are from {self.low:g} to {self.high:g}")
-        if has_void and not (voxels.mirror or voxels.periodic):
+        if has_void and not (voxels.is_cut_out or voxels.periodic):
             seams.require_periodic(voxels.file, order)
         if threshold is not None:
             chosen = f" {threshold:.6g}, chosen by Otsu's method," * (voxels.threshold == "auto")

@@ -24,6 +24,12 @@ class Voxels:
     dataset: str | None = None  # of a file that holds several arrays
     raw_shape: tuple[int, ...] | None = None  # of a file without a header
     raw_type: str | None = None
+    tie: bool = False  # the solid on each face is tied to that on the opposite one, wherever it lies
+
+    @property
+    def is_cut_out(self) -> bool:
+        """Its faces do not fit each other."""
+        return self.mirror or self.tie
 
 
 @dataclass(frozen=True, eq=False)

@@ -43,8 +43,8 @@ class Stability:
 def find_stability(
     mesh: Mesh, materials: tuple[Material, ...], plane: Idealisation, group: Group
 ) -> Stability | None:
-    """None for a cell that is too large, or that is a mechanism."""
-    if len(mesh.points) > MOST_NODES[mesh.dimension]:
+    """None for a cell that is too large, that is a mechanism, or whose faces are tied."""
+    if mesh.tied or len(mesh.points) > MOST_NODES[mesh.dimension]:
         return None
     try:
         return _Search(Prestressed(mesh, materials, plane), group).run()
