@@ -1,6 +1,7 @@
 """The graded models against their cells, and the sheets against published stiffnesses.
 
 python -m benchmarks.graded small FOLDER      kelvin3d-graded
+python -m benchmarks.graded crushed FOLDER    kelvin3d-crush-graded
 python -m benchmarks.graded sheets PUBLIC     PUBLIC holds the published data
 """
 
@@ -20,6 +21,7 @@ from hymnna_umat.cell.geometry.kinds import SolidCell
 from hymnna_umat.cell.geometry.solid_meshing import default_element
 from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES
 from hymnna_umat.kernel.checks import follow, measured_errors
+from hymnna_umat.kernel.checks.finite.accuracy import crush_errors
 from hymnna_umat.moduli import engineering_constants
 from hymnna_umat.tensors import Array
 
@@ -59,7 +61,29 @@ def small(folder: Path) -> None:
         f"At {len(gaps)} densities, the modulus that is furthest from the cell's is {spread(gaps)} off. "
         f"The mesh error is {percent(model.origin.mesh_error)}, "
         f'and the verdict is "{model.verdict.headline}". '
-        f"The run takes {duration(timed_run(folder / name, name).processor)} of processor time."
+        f"{_cost(folder, name)}"
+    )
+
+
+def crushed(folder: Path) -> None:
+    model = hy.load_model(name := "kelvin3d-crush-graded")
+    errors = crush_errors(hy.compile_umat(model), unseen_of(name).paths)[0]
+    rows = [
+        [band, len(own), *(spread([getattr(error, key) for error in own]) for key in ("error", "energy"))]
+        for band, own in bands_of(list(errors)).items()
+    ]
+    print(table("Relative density|Paths|Stress|Energy", rows))
+    grid, block = (percent(own) for own in (model.origin.mesh_error, model.origin.block_error))
+    print(
+        f"The error of the grid is {grid}, and that of the block {block}. "
+        f'The verdict is "{model.verdict.headline}". {_cost(folder, name)}'
+    )
+
+
+def _cost(folder: Path, name: str) -> str:
+    own, plain = (timed_run(folder / case, case).processor for case in (name, name.removesuffix("-graded")))
+    return (
+        f"The run takes {duration(own)} of processor time, or {own / plain:.1f} times that for one density."
     )
 
 
@@ -83,4 +107,4 @@ def sheets(public: Path) -> None:
 
 
 if __name__ == "__main__":
-    {"small": small, "sheets": sheets}[sys.argv[1]](Path(sys.argv[2]))
+    {"small": small, "crushed": crushed, "sheets": sheets}[sys.argv[1]](Path(sys.argv[2]))

@@ -52,17 +52,20 @@ class Block:
 class Absorber(Block):
     """A block whose relative density rises linearly from its top to its bottom."""
 
-    top: float = 0.15
-    bottom: float = 0.3
+    top: float = 0.17
+    bottom: float = 0.34
 
     def density(self, share: float) -> float:
         """At so much of the height."""
         return self.bottom + (self.top - self.bottom) * share
 
     def specimen(self, crusher: Crusher) -> Specimen:
-        """Each thin layer is cut from the cell of its own density, so the struts taper."""
+        """Each thin layer is cut from the cell of its own density, so the struts taper. All have one grid."""
         knots, layers = np.linspace(self.top, self.bottom, 7), 2 * crusher.resolution
-        cells, slices = [crusher.at(float(knot)).grid.shares for knot in knots], []
+        cells, slices = (
+            [Crusher(crusher.case.at(float(knot))).drawing.grid(crusher.resolution).shares for knot in knots],
+            [],
+        )
         for layer in range(self.cells * layers):
             below, share = place_of(self.density((layer + 0.5) / (self.cells * layers)), list(knots))
             slices.append(

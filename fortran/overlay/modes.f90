@@ -17,8 +17,8 @@ module khymnna_modes
   end type mode_state
 
   !> The last correction is below this share of the strength. It is applied linearly, which leaves
-  !> an error of the order of its square.
-  real(wp), parameter :: tolerance = 1.0e-6_wp
+  !> an error of the order of its square. The rough one is for training.
+  real(wp), parameter :: tolerance = 1.0e-6_wp, rough = 2.0e-3_wp
   !> Where no tangent is wanted, a small step may leave this much of the strength out of balance. Most such steps
   !> then need no matrix. The error does not add up, since each step's equation holds what the last one left.
   real(wp), parameter :: slack = 2.0e-5_wp, small_step = 0.02_wp
@@ -30,7 +30,7 @@ module khymnna_modes
 contains
 
   !> Returns the units, with the modes in equilibrium. The stiffness is then condensed.
-  pure recursive subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged)
+  pure recursive subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged, guess)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
     logical, intent(in) :: exact  !< see khymnna_step
@@ -39,14 +39,18 @@ contains
     type(unit_response), intent(inout) :: r
     real(wp), intent(out) :: stiffness(nvariables, nvariables)
     logical, intent(out) :: converged
+    real(wp), intent(in), optional :: guess(nmodes)  !< of the move, in training. Only the modes' block is then set
     real(wp) :: move(nmodes), residual(nmodes), step(nmodes), small, size_before
-    integer :: iteration, j
+    integer :: iteration, j, last
 
-    small = (tolerance*model%strength)**2 + 1.0e-24_wp*dot_product(increment, increment)*model%stiffness(1, 1)
+    last = merge(nmodes, nvariables, present(guess))
+    small = (merge(rough, tolerance, present(guess))*model%strength)**2 &
+            + 1.0e-24_wp*dot_product(increment, increment)*model%stiffness(1, 1)
     move = 0
     do j = 1, ncomp
       move = move + modes%influence(:, j)*increment(j)
     end do
+    if (present(guess)) move = guess
     call evaluate(move, r, residual)
     converged = .not. exact .and. dot_product(residual, residual) < (slack*model%strength)**2 .and. &
                 dot_product(increment, increment)*model%stiffness(1, 1) < (small_step*model%strength)**2
@@ -60,7 +64,7 @@ contains
     do iteration = 1, max_iterations
       step = solve(stiffness, -residual)
       if (dot_product(step, step) < small) then
-        call condense(model, r, nvariables, stiffness)
+        if (iteration > 1 .or. last > nmodes) call condense(model, r, last, stiffness)
         step = solve(stiffness, -residual)
         converged = dot_product(step, step) < 4*small
         if (converged) exit

@@ -13,7 +13,7 @@ module khymnna_modes
 
 contains
 
-  pure subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged)
+  pure subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged, guess)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
     logical, intent(in) :: exact
@@ -22,10 +22,11 @@ contains
     type(unit_response), intent(inout) :: r
     real(wp), intent(out) :: stiffness(nvariables, nvariables)
     logical, intent(out) :: converged
+    real(wp), intent(in), optional :: guess(nmodes)
 
     r%arm = trial%stress
     call return_radially(model, trial%growth, r)
-    if (exact) call sum_stiffness(model, r, nvariables, stiffness)
+    if (exact .and. .not. present(guess)) call sum_stiffness(model, r, nvariables, stiffness)
     converged = .true.
   end subroutine settle
 

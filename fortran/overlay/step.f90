@@ -14,7 +14,8 @@ module khymnna_step
 
 contains
 
-  pure recursive subroutine take_step(model, increment, exact, trial, modes, stress, energy, r, stiffness, outcome)
+  pure recursive subroutine take_step(model, increment, exact, trial, modes, stress, energy, r, stiffness, outcome, &
+                                      guess)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
     logical, intent(in) :: exact  !< if not, the stiffness is not set, and small steps are taken more cheaply
@@ -24,11 +25,12 @@ contains
     type(unit_response), intent(out) :: r  !< after an elastic step, only r%new is set
     real(wp), intent(out) :: stiffness(nvariables, nvariables)  !< of a plastic step; its last block is the tangent
     integer, intent(out) :: outcome
+    real(wp), intent(in), optional :: guess(nmodes)  !< see khymnna_modes
     logical :: converged
 
     call add_strain(model, nmodes + 1, nvariables, increment, trial%stress)
     if (is_overloaded(model, trial, yield_tolerance)) then
-      call settle(model, increment, exact, trial, modes, r, stiffness, converged)
+      call settle(model, increment, exact, trial, modes, r, stiffness, converged, guess)
       outcome = merge(plastic, failed, converged)
     else
       r%new = trial

@@ -3,20 +3,22 @@
 
 !> Integrates strain paths from the virgin state. If wanted, it also runs back along each path, for the
 !> exact gradient of the misfit, the sum over all steps of weight*norm(stress - target)**power.
-subroutine roll_out(constants, ends, increments, targets, weights, power, wanted, &
-                    stresses, gradient, peaks, nconstants, npaths, nsteps, ncomponents, npeaks)
+!> It returns the move of the modes in each step. If warm, it starts from those that an earlier call returned.
+subroutine roll_out(constants, ends, increments, targets, weights, power, wanted, warm, moves, &
+                    stresses, gradient, peaks, nconstants, nmoves, npaths, nsteps, ncomponents, npeaks)
   use khymnna_adjoint, only: taped_step, sensitivity, no_sensitivity, step_back
   use khymnna_modes, only: mode_state
   use khymnna_numbers, only: wp
-  use khymnna_settings, only: nunits, hardens
+  use khymnna_settings, only: nunits, nmodes, hardens
   use khymnna_step, only: take_step
   use khymnna_units, only: material_model, unit_state
   implicit none
   !f2py threadsafe
-  integer, intent(in) :: nconstants, npaths, nsteps, ncomponents, npeaks, wanted
+  integer, intent(in) :: nconstants, nmoves, npaths, nsteps, ncomponents, npeaks, wanted, warm
   integer, intent(in) :: ends(npaths)  ! the last step of each path
   double precision, intent(in) :: constants(nconstants), power, weights(nsteps)
   double precision, intent(in) :: increments(ncomponents, nsteps), targets(ncomponents, nsteps)
+  double precision, intent(inout) :: moves(nmoves, nsteps)
   double precision, intent(out) :: stresses(ncomponents, nsteps), gradient(nconstants)
   double precision, intent(out) :: peaks(npeaks)  ! the largest growth of each unit
   type(material_model) :: model, by_model
@@ -51,9 +53,15 @@ contains
       associate (t => tape(i))
         t%move = [-modes%amplitude, increments(:, first + i)]
         t%old_growth = units%growth
-        call take_step(model, increments(:, first + i), .true., units, modes, stresses(:, first + i), energy, &
-                       t%r, t%stiffness, t%outcome)
-        t%move(:size(modes%amplitude)) = t%move(:size(modes%amplitude)) + modes%amplitude
+        if (warm /= 0) then
+          call take_step(model, increments(:, first + i), .true., units, modes, stresses(:, first + i), energy, &
+                         t%r, t%stiffness, t%outcome, moves(:nmodes, first + i))
+        else
+          call take_step(model, increments(:, first + i), .true., units, modes, stresses(:, first + i), energy, &
+                         t%r, t%stiffness, t%outcome)
+        end if
+        t%move(:nmodes) = t%move(:nmodes) + modes%amplitude
+        moves(:nmodes, first + i) = t%move(:nmodes)
         units%stress = t%r%new%stress
         if (hardens) units%growth = t%r%new%growth
       end associate

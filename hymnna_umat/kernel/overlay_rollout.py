@@ -35,6 +35,7 @@ class Rollout:
     stress: Array  # (steps, components)
     gradient: Units  # the misfit's derivative by each constant
     growth: Array  # (units,), the largest of each radius
+    moves: Array  # (steps, modes and one more), of the modes in each step
 
 
 @cache
@@ -45,8 +46,11 @@ def overlay_kernel(shape: Shape) -> Callable[..., Any]:
     ).roll_out
 
 
-def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: float = 2) -> Rollout:
-    """With weights, the gradient is that of Σ weight · |stress - target|^power."""
+def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: float = 2, moves: Array | None = None) -> Rollout:
+    """With weights, the gradient is that of Σ weight · |stress - target|^power.
+
+    From the `moves` of similar units, most steps take one iteration. The modes then settle only roughly.
+    """
     shape, (count, _, modes) = units.shape, units.mode_gain.shape
     fields = unit_fields(units)
     strain_gain = units.strain_gain.reshape(-1, shape.components)
@@ -58,6 +62,7 @@ def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: fl
         [units.strength],
         np.zeros(shape.components**2 + 5 * shape.components + 3),
     ]
+    moved = np.zeros((len(steps.targets), shape.modes + 1)) if moves is None else moves.copy()
     stress, gradient, growth = overlay_kernel(shape)(
         np.concatenate([np.ravel(part, "F") for part in (*fields.values(), *rest)]),
         steps.ends,
@@ -66,6 +71,8 @@ def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: fl
         np.zeros(len(steps.targets)) if weights is None else weights,
         power,
         weights is not None,
+        moves is not None,
+        moved.T,
         shape.units,
     )
     parts = np.split(gradient, np.cumsum([field.size for field in fields.values()]))
@@ -75,4 +82,4 @@ def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: fl
     }
     gain = by.pop("gain")
     by_units = replace(units, mode_gain=gain[..., :modes], strain_gain=gain[..., shape.modes :], **by)
-    return Rollout(stress.T, by_units, growth[:count])
+    return Rollout(stress.T, by_units, growth[:count], moved)

@@ -32,6 +32,7 @@ class Descent:
 
     def run(self, objective: Objective, evaluations: int) -> "Descent":
         self.value, gradient = objective(self.x)
+        retried = False
         while evaluations > 0:
             direction = -(self._inverse @ gradient.astype(self._inverse.dtype))
             slope = gradient @ direction
@@ -49,7 +50,12 @@ class Descent:
                     break
                 length = (low + high) / 2 if high < np.inf else 2.5 * length
             else:
-                break
+                if retried:
+                    break
+                # The objective may be a little noisy, and this value a lucky one.
+                (self.value, gradient), retried = objective(self.x), True
+                continue
+            retried = False
             self._update(length * direction, new_gradient - gradient)
             self.x, self.value, gradient = self.x + length * direction, value, new_gradient
         return self

@@ -92,6 +92,7 @@ class Misfit:
     def objective(self, family: Family, power: float) -> Objective:
         """The logarithm of a power mean of the errors, each over its path's peak stress."""
         weights = [batch.share / batch.peak**power for batch in self._batches]
+        moves: dict[_Batch, Array] = {}  # each evaluation starts from the last
 
         def evaluate(x: Array) -> tuple[float, Array]:
             try:
@@ -100,7 +101,9 @@ class Misfit:
                 return np.inf, x
 
             def of_batch(batch: _Batch, weight: Array, density: float | None) -> tuple[float, Units]:
-                rollout = roll_out(built[density][0], batch.steps, weight, power)
+                rollout = roll_out(built[density][0], batch.steps, weight, power, moves.get(batch))
+                if np.isfinite(rollout.moves).all():
+                    moves[batch] = rollout.moves
                 errors = np.linalg.norm(rollout.stress - batch.steps.targets, axis=1)
                 return weight @ errors**power, rollout.gradient
 

@@ -17,6 +17,7 @@ from hymnna_umat.tensors import Array
 
 Stage = Callable[[str, Callable[[], list[Array]]], list[Array]]  # see Milestones.reach
 
+_FINALISTS = 2  # the other starts end after a third of their budget
 _HARDENING_PAYS = 0.1  # it is kept if the misfit is this much larger without it
 _MARGIN = 1.1  # on the growth of the radii that the data have shown
 
@@ -26,7 +27,7 @@ class Budget:
     """In evaluations of the misfit and its gradient."""
 
     starts: int
-    first: int  # for each start
+    first: int  # for each start that stays in the race
     last: int  # for the best of them; without these, it is returned as it is
     paths: int = 120  # for the starts: enough to tell a good one from a poor one
 
@@ -43,18 +44,23 @@ def search(
     progress: Progress,
 ) -> dict[float | None, Units]:
     def run(name: str, descent: Descent, objective: Objective, evaluations: int) -> Descent:
+        """An objective remembers its last evaluation, so each stage needs its own to be resumed exactly."""
         descent.state = stage(name, lambda: descent.run(objective, evaluations).state)
         return descent
 
     misfit, descents = Misfit(sample(paths, budget.paths), family, pool), []
-    objective, plain = misfit.objective(family, power), family.without_hardening()
+    plain = family.without_hardening()
     variants = (family, plain) if budget.last else (family,)
     list(pool.map(lambda variant: overlay_kernel(variant.network.shape), variants))  # compiled side by side
+    heat = budget.first // 3 if budget.starts > _FINALISTS else budget.first
     for start in range(budget.starts):
         x = family.random_start(np.random.default_rng([seed, start]))
-        descents.append(run(f"start{start}", Descent(x), objective, budget.first))
+        descents.append(run(f"start{start}", Descent(x), misfit.objective(family, power), heat))
         progress(f"Start {start + 1} of {budget.starts}: {_mean_error(descents[-1])}.")
-    best = min(descents, key=lambda descent: descent.value)
+    finalists = sorted(descents, key=lambda descent: descent.value)[:_FINALISTS]
+    for place, descent in enumerate(finalists if heat < budget.first else ()):
+        run(f"final{place}", descent, misfit.objective(family, power), budget.first - heat)
+    best = min(finalists, key=lambda descent: descent.value)
     if not budget.last:
         return family.knots(best.x, knots)
 

@@ -12,7 +12,7 @@ FAR_WEIGHT = 0.18  # of rows that are not near. With more, the fit near first yi
 @dataclass(frozen=True)
 class Effort:
     neurons: int = 16
-    crack_neurons: int = 28  # evaluated once a step, so they cost little
+    crack_neurons: int = 40  # evaluated once a step, so they cost little
     rounding: float = 0.12  # of the yield surface's corners
     restarts: int = 4
     rows: int = 1500  # that FFNET sees
@@ -36,9 +36,9 @@ class Effort:
 def effort_for(form: FormName, damage: bool, softens: bool, refine: bool, quick: bool) -> Effort:
     hardens = not (damage or softens)
     effort = Effort(hardens=hardens, monotone=hardens and form == "scaled")
-    if damage:  # the cell changes its mode of failure between neighbouring paths, which invites overfitting
-        effort = replace(effort, rounding=0.25, restarts=2, iterations=60, step=0.115, stride=4)
-        effort = replace(effort, emphasis=1, weight_decay=3e-9, growth=0)
+    if damage:  # the mode of failure changes quickly with the direction, which invites overfitting
+        effort = replace(effort, rounding=0.25, restarts=2, iterations=80, step=0.115, stride=4)
+        effort = replace(effort, emphasis=6, weight_decay=3e-9, growth=0)
     if form == "paper":
         effort = replace(effort, neurons=100, rounding=0.02, restarts=2, iterations=25, stride=3)
     if not refine:
