@@ -12,7 +12,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 from scipy.spatial import ConvexHull
 
-from benchmarks.markdown import duration, percent, spread, table
+from benchmarks.markdown import duration, spread, table
 from benchmarks.structures.coarse import trained
 from hymnna_umat import (
     Loading,
@@ -26,11 +26,11 @@ from hymnna_umat import (
     simulate,
     train,
 )
+from hymnna_umat.accuracy import work_done
 from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.paths.histories import unseen_histories
 from hymnna_umat.cell.simulation import random_loadings
 from hymnna_umat.kernel.checks import errors_on, follow
-from hymnna_umat.kernel.driver import drive
 from hymnna_umat.learn.split import mirror_families
 from hymnna_umat.tensors import mandel_strain, strain_norm, stress_norm, unit
 
@@ -82,39 +82,40 @@ def kinds(folder: Path) -> None:
 
 def damage(folder: Path) -> None:
     umat, unseen = compile_umat(load_model("kelvin-damage")), read_table(DATA / "kelvin-damage-unseen.csv")
-    pairs = list(zip(follow(umat, unseen), unseen.paths, strict=True))
-    slots = [umat.state_names.index(name) for name in ("C11", "C22", "C66", "C12", "C16", "C26")]
-    entries = ([0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2])
-    peaks = [abs(stress_norm(h.stress).max() / stress_norm(p.stress).max() - 1) for h, p in pairs]
-    losses = [
-        np.abs(h.state[:, slots] - p.stiffness[:, *entries]).max(axis=1) / umat.model.stiffness.max()
-        for h, p in pairs
+    slots = [
+        umat.state_names.index(name)
+        for name in ("C11", "C12", "C16", "C12", "C22", "C26", "C16", "C26", "C66")
     ]
-    errors, their_losses = interpolated(read_table(folder / "kelvin-damage" / "data.csv").paths, unseen)
-    rows = [
-        ["Path error", spread(errors_on(umat, unseen)), spread(errors)],
-        ["Peak stress", spread(peaks)],
-        ["Stiffness: the largest error along a path", spread([*map(max, losses)]), spread(their_losses)],
-        ["Stiffness: the median over all increments", percent(np.median(losses))],
+    ours = [
+        LoadPath(own.name, own.strain, own.stress, stiffness=own.state[:, slots].reshape(-1, 3, 3))
+        for own in follow(umat, unseen)
     ]
+    blends = interpolated(read_table(folder / "kelvin-damage" / "data.csv").paths, unseen)
+    columns = [[*map(_damage_errors, own, unseen.paths)] for own in (ours, blends)]
+    rows = [[name, *(spread([path[name] for path in own]) for own in columns)] for name in columns[0][0]]
     print(table("Error|`kelvin-damage`|Interpolating between the training paths", rows))
-    case, lengths = read_case("kelvin-damage"), np.linspace(0.05, 15, 300)
-    pull = [Loading.of_strain("pull", np.outer(lengths * case.yield_strain, [0, 1, 0]))]
-    ours, cells = (
-        lengths[np.flatnonzero(path.stress[:, 1] > 0.02 * path.stress[:, 1].max())[-1]]
-        for path in (*drive(umat, pull), *simulate(case, pull, checkpoint=folder / "paths").paths)
-    )
-    print(
-        f"Under uniaxial strain the UMAT has lost 98% of its peak stress at {ours:.1f} yield strains, "
-        f"and the cell at {cells:.1f}."
-    )
 
 
-def interpolated(solved: tuple[LoadPath, ...], unseen: Table) -> tuple[list[float], list[float]]:
-    """The errors in stress and stiffness of a blend of the three nearest solved paths, with no model."""
+def _damage_errors(own: LoadPath, cell: LoadPath) -> dict[str, float]:
+    def dissipated(path: LoadPath) -> float:
+        stored = path.stress[-1] @ np.linalg.solve(path.stiffness[-1], path.stress[-1]) / 2
+        return float(work_done(path.strain, path.stress)[-1] - stored)
+
+    peak = stress_norm(cell.stress).max()
+    return {
+        "Path error": path_error(own.stress, cell.stress),
+        "The same, as a mean along the path": stress_norm(own.stress - cell.stress).mean() / peak,
+        "Peak stress": abs(stress_norm(own.stress).max() / peak - 1),
+        "Dissipated energy": abs(dissipated(own) / dissipated(cell) - 1),
+        "Stiffness, at worst, over the virgin C11": np.abs(own.stiffness - cell.stiffness).max()
+        / cell.stiffness.max(),
+    }
+
+
+def interpolated(solved: tuple[LoadPath, ...], unseen: Table) -> list[LoadPath]:
+    """For each unseen path, a blend of the three nearest solved ones, with no model."""
     directions = unit(np.array([mandel_strain(path.strain[-1]) for path in solved]))
-    hull = ConvexHull(directions)
-    errors, losses = [], []
+    hull, blends = ConvexHull(directions), []
     for path in unseen.paths:
         direction, load = mandel_strain(path.strain[-1]), strain_norm(path.strain)
         corners = hull.simplices[np.argmax(hull.equations[:, :3] @ direction / -hull.equations[:, 3])]
@@ -127,9 +128,8 @@ def interpolated(solved: tuple[LoadPath, ...], unseen: Table) -> tuple[list[floa
             )
             for field in ("stress", "stiffness")
         )
-        errors.append(path_error(stress, path.stress))
-        losses.append(np.abs(stiffness - path.stiffness).max() / path.stiffness.max())
-    return errors, losses
+        blends.append(LoadPath(path.name, path.strain, stress, stiffness=stiffness))
+    return blends
 
 
 def holes(folder: Path) -> None:

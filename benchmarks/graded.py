@@ -81,10 +81,7 @@ def crushed(folder: Path) -> None:
 
 
 def _cost(folder: Path, name: str) -> str:
-    own, plain = (timed_run(folder / case, case).processor for case in (name, name.removesuffix("-graded")))
-    return (
-        f"The run takes {duration(own)} of processor time, or {own / plain:.1f} times that for one density."
-    )
+    return f"The run takes {duration(timed_run(folder / name, name).processor)} of processor time."
 
 
 def _sheet(shape: str, density: float) -> Case:

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.interpolate import LinearNDInterpolator, NearestNDInterpolator
 
-from benchmarks.structures.resolved import outer_edges
+from benchmarks.structures.resolved import edges_of, outer_edges
 from hymnna_umat.fem.mesh import groups
 from hymnna_umat.structure.assembly import Assembly, State
-from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.structure.surface import Surface
 from hymnna_umat.tensors import Array
 
 SAMPLES = 8  # along each side of a cell

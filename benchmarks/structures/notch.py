@@ -32,7 +32,7 @@ from hymnna_umat.tensors import Array
 
 NAME = "kelvin-damage"
 WIDTH, HEIGHT, SLIT = 6, 3, 2  # cells, of the half
-PULL = 0.75
+PULL = 1.2
 FINENESS = 1, 3, 5  # elements along a cell: odd, so that one row is in the middle
 _STRUT_ELEMENT = 0.05
 _CUT = (

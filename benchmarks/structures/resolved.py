@@ -11,7 +11,7 @@ from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
 from hymnna_umat.fem.mesh import NO_NODE, Mesh, coincident, groups
 from hymnna_umat.structure.materials import VonMises
 from hymnna_umat.structure.problem import Load, Problem, Section, Step, Support
-from hymnna_umat.structure.surface import Surface, edges_of
+from hymnna_umat.structure.surface import Surface
 from hymnna_umat.structure.ties import Ties
 from hymnna_umat.tensors import Array
 
@@ -95,6 +95,13 @@ def in_parts(problem: Problem) -> Problem:
     (section,) = problem.sections
     parts = np.array_split(section.cells, -(-section.cells.size // _NODES_A_PART))
     return replace(problem, sections=tuple(replace(section, cells=cells) for cells in parts))
+
+
+def edges_of(element: ElementType, cells: Array) -> Array:
+    """The start, end and middle node of faces S1, S2, ..., element after element."""
+    start = cells[:, : element.corners]
+    middle = cells[:, element.corners :] if element.nodes > element.corners else np.full_like(start, NO_NODE)
+    return np.stack([start, np.roll(start, -1, axis=1), middle], axis=-1).reshape(-1, 3)
 
 
 def outer_edges(section: Section) -> Array:

@@ -33,6 +33,7 @@ def export_umat(
     force: bool = False,
     axes: Sequence[float] | None = None,
     crushable_foam: bool = False,
+    cell_size: float | None = None,
 ) -> tuple[Path, ...]:
     """Write the routine and its cards. Several models, keyed by material name, share one source file.
 
@@ -47,6 +48,7 @@ def export_umat(
         density=density,
         relative_density=relative_density,
         axes=None if axes is None else tuple(axes),
+        cell_size=cell_size,
     )
     paths = write_bundle(materials, folder, force, crushable_foam)
     for material in materials:

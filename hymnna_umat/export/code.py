@@ -1,7 +1,7 @@
 """What a form contributes to a source file, and how modules of several models share one."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -24,10 +24,11 @@ class FormCode:
 
 def modules(settings: Mapping[str, int | float | bool | str], files: Sequence[str]) -> list[str]:
     """The settings and these files, after the two that everything uses."""
-    numbers, contract, *rest = (
-        (FORTRAN / f"{name}.f90").read_text() for name in ("numbers", "contract", *files)
-    )
-    return [numbers, contract, render("settings.f90.j2", settings=settings), *rest]
+    return [*sources(("numbers", "contract")), render("settings.f90.j2", settings=settings), *sources(files)]
+
+
+def sources(files: Iterable[str]) -> list[str]:
+    return [(FORTRAN / f"{name}.f90").read_text() for name in files]
 
 
 class Linker:

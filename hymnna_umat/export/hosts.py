@@ -15,6 +15,17 @@ class Field:
     argument: str  # of the entry point
 
 
+@dataclass(frozen=True)
+class Services:
+    """What Standard and Explicit call the same things."""
+
+    message: str
+    exit: str
+    module: str  # which has the kind of their reals
+    kind: str
+    file: str
+
+
 _VARIABLE = "field variable 1", "*INITIAL CONDITIONS, TYPE=FIELD, VARIABLE=1"
 
 
@@ -23,12 +34,13 @@ class Host:
     name: HostName  # its folder in fortran/hosts/, and its module khymnna_NAME
     title: str
     routine: str  # the entry point, and its template
-    services: tuple[str, ...]  # the files that the shared modules need
+    first_files: tuple[str, ...]  # those that the shared modules need
     files: tuple[str, ...]  # and those that need them
     finite_files: tuple[str, ...]  # in their place, for a model of finite strain
     outputs: tuple[str, ...]  # besides the cards
     instructions: str  # for the one-element test
     field: Field
+    services: Services | None = None  # or else they are among its first files
 
 
 _COMPARE = "Compare {} with one_element_expected.csv."
@@ -39,25 +51,27 @@ HOSTS = {
             "standard",
             "Abaqus/Standard 6.14 or later",
             "umat",
-            ("standard/services",),
+            (),
             ("standard/host",),
             ("finite/point", "finite/standard"),
             ("umat.f", "umat.for"),
             "Run: abaqus job=one_element user=umat.f interactive    (umat.for on Windows)\n"
             + _COMPARE.format("one_element.dat"),
             Field(*_VARIABLE, "predef"),
+            Services("stdb_abqerr", "xit", "khymnna_numbers", "wp", ".msg"),
         ),
         Host(
             "explicit",
             "Abaqus/Explicit",
             "vumat",
-            ("explicit/precision", "explicit/services"),
+            ("explicit/precision",),
             ("explicit/block", "explicit/point", "explicit/host"),
             ("explicit/block", "finite/waves", "finite/explicit"),
             ("vumat.f", "vumat.for"),
             "Run: abaqus job=one_element user=vumat.f double=both interactive    (vumat.for on Windows)\n"
             + _COMPARE.format("S11 in one_element.odb"),
             Field(*_VARIABLE, "field_old"),
+            Services("xplb_abqerr", "xplb_exit", "khymnna_precision", "hp", ".sta"),
         ),
         Host(
             "calculix",

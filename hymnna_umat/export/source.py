@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from hymnna_umat.errors import HymnnaError
-from hymnna_umat.export.code import FormCode, Linker, modules
+from hymnna_umat.export.code import FormCode, Linker, modules, sources
 from hymnna_umat.export.crush import crush_code
 from hymnna_umat.export.fixed_form import to_fixed_form
 from hymnna_umat.export.graded import range_fields, range_settings
@@ -45,15 +45,11 @@ def umat_source(materials: Sequence[Material]) -> str:
         space = material.model.space.name
         small = (f"{space}_elements", "guards", *host.files)
         finite = ("finite/stretch", "finite/guards", *host.finite_files)
-        hosting = (
-            "job",
-            *host.services,
-            "messages",
-            *(finite if material.model.is_finite else small),
-            *graded,
-        )
-        files = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in hosting))
-        names.append(linker.add([*modules(settings, files), data], number))
+        first = (f"{space}_mandel", *code.files, *(f"hosts/{name}" for name in ("job", *host.first_files)))
+        services = [render("services.f90.j2", own=host.services)] if host.services else []
+        hosting = ("messages", *(finite if material.model.is_finite else small), *graded)
+        rest = sources(f"hosts/{name}" for name in hosting)
+        names.append(linker.add([*modules(settings, first), *services, *rest, data], number))
     header = render("header.f90.j2", materials=materials, host=host, notes=notes)
     entry = render(f"{host.routine}.f90.j2", materials=materials, host=host, names=names)
     return to_fixed_form("\n".join([header, *linker.parts, entry]))

@@ -65,11 +65,6 @@ def facet_list(dimension: int, nodes: int) -> list[Array]:
     return [np.append(own, middle[own, np.roll(own, -1)][: None if dimension == 3 else 1]) for own in found]
 
 
-def facet_nodes(dimension: int, nodes: int) -> Array:
-    """The same as one array. It is not for a wedge, whose faces are of two kinds."""
-    return np.array(facet_list(dimension, nodes))
-
-
 def facets(mesh: Mesh) -> tuple[Array, Array]:
     """The element and the nodes of every facet. Among larger ones, a row ends with NO_NODE."""
     kinds = {count: facet_list(mesh.dimension, count) for count in np.unique(mesh.node_counts).tolist()}

@@ -6,7 +6,7 @@ from types import ModuleType
 
 from scipy.linalg import cython_blas, cython_lapack
 
-from hymnna_umat.bundled import FORTRAN
+from hymnna_umat.export.code import sources
 from hymnna_umat.export.fixed_form import to_fixed_form
 from hymnna_umat.kernel.build import build, native_flags
 
@@ -16,8 +16,7 @@ _ROUTINES = "connect_blas strains forces respond factorise_fronts substitute"
 
 @cache
 def implicit_kernel() -> ModuleType:
-    names = "elements", "blas", "fronts", "solid_cell"
-    *core, wrapper = ((FORTRAN / "implicit" / f"{name}.f90").read_text() for name in names)
+    *core, wrapper = sources(f"implicit/{name}" for name in ("elements", "blas", "fronts", "solid_cell"))
     flags, processor = native_flags()
     if processor:  # it is gfortran, which vectorises a sum only if it may reorder it
         flags += " -fassociative-math -fno-signed-zeros -fno-trapping-math -fstack-arrays"

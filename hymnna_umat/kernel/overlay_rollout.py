@@ -46,7 +46,9 @@ def overlay_kernel(shape: Shape) -> Callable[..., Any]:
     ).roll_out
 
 
-def roll_out(units: Units, steps: Steps, weights: Array | None = None, power: float = 2, moves: Array | None = None) -> Rollout:
+def roll_out(
+    units: Units, steps: Steps, weights: Array | None = None, power: float = 2, moves: Array | None = None
+) -> Rollout:
     """With weights, the gradient is that of Σ weight · |stress - target|^power.
 
     From the `moves` of similar units, most steps take one iteration. The modes then settle only roughly.

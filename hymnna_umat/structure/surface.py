@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from hymnna_umat.fem.elements import ELEMENT_TYPES, ElementType
+from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.mesh import NO_NODE
 from hymnna_umat.structure.rigid import left_of
 from hymnna_umat.tensors import Array
@@ -19,13 +19,6 @@ _EDGES = {
     2: (np.array([(1, 0), (0, 1), (0.5, 0.5)]), np.array([(-1, 1)] * 3)),
     3: (np.eye(3), np.array([(-3, -1, 4), (1, 3, -4), (-1, 1, 0)])),
 }
-
-
-def edges_of(element: ElementType, cells: Array) -> Array:
-    """The start, end and middle node of faces S1, S2, ..., element after element."""
-    start = cells[:, : element.corners]
-    middle = cells[:, element.corners :] if element.nodes > element.corners else np.full_like(start, NO_NODE)
-    return np.stack([start, np.roll(start, -1, axis=1), middle], axis=-1).reshape(-1, 3)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from hymnna_umat import HymnnaError, elasticity, export_umat, load_model, solve
-from hymnna_umat.fem.topology import facet_nodes
+from hymnna_umat.fem.topology import facet_list
 from hymnna_umat.report.elasticity import elastic_card
 from tests.cell.samples import voxel_case
 from tests.compilers import run as execute
@@ -47,7 +47,7 @@ def plane_mesh(name, count=(8, 2), size=(4, 1), origin=0):
         ("C3D10" if quadratic else "C3D4") if re.search("[36]", name) else "C3D20" if quadratic else "C3D8"
     )
     points, elements = block(np.ones((*count, 1)), solid, (*size, 1))
-    faces = elements[:, facet_nodes(3, elements.shape[1])].reshape(-1, int(name[3]))
+    faces = elements[:, facet_list(3, elements.shape[1])].reshape(-1, int(name[3]))
     used, faces = np.unique(faces[(points[faces, 2] == 0).all(axis=1)], return_inverse=True)
     return points[used, :2] + (origin, 0), faces.reshape(-1, int(name[3]))
 
@@ -70,7 +70,7 @@ def test_a_cantilever_under_its_own_weight(tmp_path, name, count, tolerance):
 @pytest.mark.parametrize("name", ["CAX4", "CAX4R", "CAX6", "CAX8R"])
 def test_lames_thick_cylinder(tmp_path, name):
     points, elements = plane_mesh(name, (16, 1), (1, 0.5), origin=1)
-    inner = np.argwhere((points[elements[:, facet_nodes(2, elements.shape[1])], 0] == 1).all(axis=2))
+    inner = np.argwhere((points[elements[:, facet_list(2, elements.shape[1])], 0] == 1).all(axis=2))
     text = cards(points, elements, name) + elastic(100.0, 0.3) + "*BOUNDARY\nALL, 2\n"
     loads = "".join(f"{element + 1}, P{face + 1}, 1.\n" for element, face in inner)
     _, (end,), _ = run(read(tmp_path, text + step(f"*DLOAD\n{loads}")))

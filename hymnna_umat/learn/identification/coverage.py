@@ -119,7 +119,9 @@ def coverage(directions: Array, symmetry: Symmetry, within: float = MAX_GAP / 2)
     # Each named load counts as present for the later ones, so mirror images are not asked for twice.
     missing, present = [], directions
     for name, load in named_loads(space_of(directions)).items():
-        if angles(load, present) > within:
+        if (symmetry.images(load[None]).reshape(-1, len(load)) @ present.T).max() < np.cos(
+            np.radians(within)
+        ):
             missing.append(name)
             present = np.vstack([present, load])
     probes = sphere_points(2000, directions.shape[1])
