@@ -68,8 +68,6 @@ def cases(folder: Path, picture: Path) -> None:
     print(table(f"Case|{ERRORS}", errors))
     print(table("Case|Network|Grid error|Block error|Yield strains served|Verdict", doubts))
     print(uniaxial_table(models[BUNDLED], folder / BUNDLED / "data.csv", picture))
-    headline = [errors[0][0], *errors[0][2:4], errors[0][5], *doubts[0][2:4], doubts[0][-1]]
-    print(table("Model|Stress|Energy|Stress of Abaqus's own foam|Grid error|Block error|Verdict", [headline]))
 
 
 def curves(folder: Path) -> None:

@@ -5,14 +5,16 @@ import re
 import subprocess
 from pathlib import Path
 
-from benchmarks.markdown import percent, spread, table
-from benchmarks.overlay import errors_by_kind, unseen_of
-from hymnna_umat import compile_umat, load_model
-from hymnna_umat.kernel.checks import errors_on
+from benchmarks.markdown import percent, table
+from hymnna_umat import load_model
+from hymnna_umat.model.model import Model
 
-PROPORTIONAL = {"kelvin": "kelvin", "kelvin-paper": "kelvin", "kelvin-damage": "kelvin-damage"}  # their cells
 SERVES = {
-    "kelvin3d": "Solids, on any load path",
+    "kelvin3d-crush": "Crushing",
+    "kelvin3d-crush-wide": "The same, also under a round punch",
+    "kelvin3d-crush-graded": "The same, at densities from 0.12 to 0.35",
+    "kelvin3d": "Solids at small strain, on any load path",
+    "kelvin3d-graded": "The same, at densities from 0.1 to 0.4",
     "kelvin-cyclic": "Plane stress, on any load path",
     "kelvin": "Plane stress, proportional load",
     "kelvin-paper": "The same, in the paper's form",
@@ -20,12 +22,19 @@ SERVES = {
 }
 
 
-def errors(name: str) -> list[float]:
-    """Within 5 yield strains, or with damage within 15."""
-    if name in PROPORTIONAL:
-        return errors_on(compile_umat(load_model(name)), unseen_of(PROPORTIONAL[name]))
-    kinds = errors_by_kind(load_model(name), unseen_of(name))
-    return [error for kind, own in kinds.items() if kind != "far" for error in own]
+def doubts(model: Model) -> str:
+    """What stands against a Yes."""
+    found = [
+        f"the check of {own.facts['name']}" if own.kind.startswith("check") else own.kind
+        for own in model.verdict.grounds
+        if own.grade != "yes"
+    ]
+    words = {
+        "fit": "its error",
+        "buckles first": "buckling",
+        "doubt": "softening" if model.data_soften else "its data",
+    }
+    return ", ".join(words.get(own, own) for own in found).capitalize()
 
 
 def machine() -> str:
@@ -38,21 +47,22 @@ def machine() -> str:
 def main() -> None:
     models = {name: load_model(name) for name in SERVES}
     rows = (
+        [f"`{name}`", SERVES[name], percent(own.verdict.median_error), own.verdict.headline]
+        for name, own in models.items()
+    )
+    print(table("Model|Serves|Error|Verdict", rows))
+    rows = (
         [
             f"`{name}`",
-            SERVES[name],
-            spread(errors(name)),
-            f"{percent(model.verdict.median_error)} / {percent(model.verdict.worst_error)}",
-            percent(model.origin.mesh_error),
-            model.verdict.headline,
+            f"{percent(own.verdict.median_error)} / {percent(own.verdict.worst_error)}",
+            percent(own.origin.mesh_error),
+            own.verdict.headline,
+            doubts(own),
         ]
-        for name, model in models.items()
+        for name, own in models.items()
+        if not (own.is_finite or own.grading)
     )
-    print(table("Model|Serves|Short paths|In the verdict|Error of the cell's mesh|Verdict", rows))
-    rows = (
-        [f"`{name}`", own.verdict.headline, " ".join(own.verdict.reasons)] for name, own in models.items()
-    )
-    print(table("Model|Verdict|Its reasons", rows), machine(), sep="\n")
+    print(table("Model|Fit|Mesh error|Verdict|Because of", rows), machine(), sep="\n")
 
 
 if __name__ == "__main__":

@@ -10,6 +10,7 @@ import numpy as np
 
 from hymnna_umat.cell.case.schema import Case, Crush
 from hymnna_umat.cell.explicit import doubts
+from hymnna_umat.cell.explicit.collapses import bridged
 from hymnna_umat.cell.explicit.small_strain import stiffness_of, symmetry_of
 from hymnna_umat.cell.explicit.solver import Crushed, CrushSolver
 from hymnna_umat.cell.geometry.grid import Grid
@@ -154,6 +155,10 @@ class Crusher:
                 origin = self._with_errors(
                     origin, solver, partial(solve_all, pool, means.checkpoint, progress=None), say
                 )
+        paths = [
+            bridged(path) if course.limited and not course.filmed else path
+            for path, course in zip(paths, courses, strict=True)
+        ]
         stiffness = symmetrised(self.stiffness, self.symmetry) if self.is_stiffness_exact else None
         finished, source = tuple(path for path in paths if len(path.strain)), f"the cell {self.case.name}"
         return Table(finished, stiffness, self.case.bulk, self.symmetry, source=source, origin=origin)

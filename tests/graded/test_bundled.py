@@ -1,10 +1,13 @@
-"""The bundled graded model against its cell, at densities that training never saw."""
+"""The bundled graded models against their cells, at densities that training never saw."""
 
 import numpy as np
 
 import hymnna_umat as hy
+from benchmarks.bundled import ROOT
+from benchmarks.crushing.compare import Curve, curve_of
 from benchmarks.graded import stiffness_gap
 from hymnna_umat.kernel.checks import follow, measured_errors
+from hymnna_umat.kernel.checks.finite.accuracy import crush_errors
 
 
 def test_fresh_paths_between_the_knots(data):
@@ -19,3 +22,18 @@ def test_the_stiffness_is_the_cells():
     model, case = hy.load_model("kelvin3d-graded"), hy.read_case("kelvin3d-graded")
     for density in (0.18, 0.33):
         assert stiffness_gap(model.at(density).stiffness, hy.elasticity(case.at(density)).stiffness) < 0.02
+
+
+def test_fresh_crushes_between_the_knots(data):
+    model, table = hy.load_model(name := "kelvin3d-crush-graded"), hy.read_table(data / f"{name}-unseen.csv")
+    assert not np.isclose(np.c_[table.densities], model.grading.densities, rtol=0.05).any()
+    stress, energy = np.transpose(
+        [(e.error, e.energy) for e in crush_errors(hy.compile_umat(model), table.paths)[0]]
+    )
+    assert len(stress) >= 60 and np.median(stress) <= 0.05 and stress.max() <= 0.13
+    assert np.median(energy) <= 0.03 and energy.max() <= 0.11
+
+
+def test_the_absorber_is_crushed_as_with_every_strut_meshed(tmp_path, data):
+    solution = hy.solve(ROOT / "abaqus_inputs" / "graded_absorber.inp", "kelvin3d-crush-graded", tmp_path)
+    assert curve_of(solution.history).gap(Curve.read(data / "direct-absorber.csv")) < 0.1

@@ -99,10 +99,10 @@ class CrushSolver:
 
     def seconds_a_step(self) -> float:
         """Measured on this machine."""
-        motion, start = Motion(self.body), time.perf_counter()
+        motion, start = Motion(self.body), time.thread_time()
         for _ in range(2):
             motion.advance(STEPS, np.zeros(9), Control(np.zeros((9, 9)), np.zeros(9), 0.0))
-        return _CONTACT * (time.perf_counter() - start) / motion.steps
+        return _CONTACT * (time.thread_time() - start) / motion.steps
 
 
 def _strength(solid: Material) -> float:

@@ -55,10 +55,10 @@ def seconds_an_increment(cell: DiscreteCell) -> float:
     moduli = cell.moduli[:, :, None] * np.eye(len(cell.basis))
     with threadpool_limits(1):
         for scale in (1, 2):  # the first also orders the unknowns
-            start = time.perf_counter()
+            start = time.thread_time()
             tangent.factorise(scale * moduli)
     cost = _DAMAGE * max(len(cell.imperfect()), 1) if cell.damage else 1
-    return (time.perf_counter() - start) * (_COMPILED if compiled else _FACTORISATIONS) * cost
+    return (time.thread_time() - start) * (_COMPILED if compiled else _FACTORISATIONS) * cost
 
 
 def size_and_memory(mesh: Mesh, cell: DiscreteCell, processes: int) -> str:

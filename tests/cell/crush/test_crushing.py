@@ -9,10 +9,12 @@ import pytest
 from scipy.spatial import KDTree
 
 import hymnna_umat as hy
+from hymnna_umat import LoadPath
 from hymnna_umat.accuracy import stress_error, work_done
 from hymnna_umat.cell.case.schema import Crush
 from hymnna_umat.cell.crushing import Crusher
 from hymnna_umat.cell.explicit import doubts, following
+from hymnna_umat.cell.explicit.collapses import bridged
 from hymnna_umat.cell.explicit.film import Film
 from hymnna_umat.cell.explicit.motion import Motion
 from hymnna_umat.cell.paths.crushing import probe_courses, training_courses
@@ -175,3 +177,12 @@ def test_the_default_paths_cover_their_kinds():
     assert np.linalg.eigvalsh(ends).min() == pytest.approx(-0.78) and (np.trace(ends, 0, 1, 2) > 0.1).any()
     assert {len(course.legs) for course in courses} == {1, 2, 3}
     assert all(course.rows == 60 for course in courses) and len({c.name for c in courses}) == 280
+
+
+def test_a_collapse_is_bridged_with_short_rows_and_keeps_its_work():
+    strain = -np.outer([0.01, 0.02, 0.52, 0.53], [1, 0, 0, 0, 0, 0])
+    path = LoadPath("snap", strain, -np.outer([1, 2, 1.8, 3], np.ones(6)), np.array([0, 0.01, 0.9, 0.92]))
+    filled = bridged(path)
+    assert np.abs(np.diff(filled.strain[:, 0])).max() < 0.0201 and filled.stress[-1, 0] == -3
+    assert work_done(filled.strain, filled.stress)[-1] == pytest.approx(work_done(strain, path.stress)[-1])
+    assert bridged(filled) is filled
