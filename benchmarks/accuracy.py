@@ -98,7 +98,8 @@ def damage(folder: Path) -> None:
 
 def _damage_errors(own: LoadPath, cell: LoadPath) -> dict[str, float]:
     def dissipated(path: LoadPath) -> float:
-        stored = path.stress[-1] @ np.linalg.solve(path.stiffness[-1], path.stress[-1]) / 2
+        """The work less what is stored. An open crack stores nothing."""
+        stored = path.stress[-1] @ np.linalg.pinv(path.stiffness[-1], 1e-3) @ path.stress[-1] / 2
         return float(work_done(path.strain, path.stress)[-1] - stored)
 
     peak = stress_norm(cell.stress).max()

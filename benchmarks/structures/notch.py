@@ -28,11 +28,12 @@ from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.model.model import Model
 from hymnna_umat.pictures import save
 from hymnna_umat.report.drawing import COLOURS, panels
+from hymnna_umat.structure.assembly import Assembly, State
 from hymnna_umat.tensors import Array
 
 NAME = "kelvin-damage"
 WIDTH, HEIGHT, SLIT = 6, 3, 2  # cells, of the half
-PULL = 1.2
+PULL = 1.8
 FINENESS = 1, 3, 5  # elements along a cell: odd, so that one row is in the middle
 _STRUT_ELEMENT = 0.05
 _CUT = (
@@ -46,6 +47,7 @@ class Pulled:
     travel: Array
     force: Array
     dissipated: float
+    in_crack: float = np.nan  # the part of that in the slit's row of elements
 
 
 def notched_plate(model: Model, fineness: int, cell_size: float | None) -> str:
@@ -68,8 +70,13 @@ def notched_plate(model: Model, fineness: int, cell_size: float | None) -> str:
 
 
 def homogenised(model: Model, fineness: int, cell_size: float | None) -> Pulled:
-    solved = run(problem_of(notched_plate(model, fineness, cell_size), model))
-    return Pulled(solved.deflection, solved.load, float(solved.dissipated[-1]))
+    def in_crack(assembly: Assembly, state: State, _: State) -> float:
+        heights = assembly.problem.points[assembly.problem.sections[0].cells, 1].mean(axis=1)
+        weights = assembly.elements[0].weights * np.isclose(heights, HEIGHT / 2)[:, None]
+        return float(weights.ravel() @ state.points[0].energy[:, 1])
+
+    solved = run(problem_of(notched_plate(model, fineness, cell_size), model), in_crack)
+    return Pulled(solved.deflection, solved.load, float(solved.dissipated[-1]), solved.end)
 
 
 def resolved() -> Pulled:
@@ -81,7 +88,7 @@ def resolved() -> Pulled:
     used, cells = np.unique(cells, return_inverse=True)
     mesh = Mesh(points[used], cells.reshape(-1, 6), np.zeros(cells.size // 6, int))
     cell = discretise(mesh, case.materials, case.plane, replace(case.damage, step=0.1)).imperfect()[0]
-    travel = np.linspace(0, PULL, 76)
+    travel = np.linspace(0, PULL, 91)
     path = follow(cell, Loading.of_strain("pull", np.outer(travel[1:] / HEIGHT, [0, 1, 0])))
     assert path.dissipation is not None and len(path.stress) == len(travel) - 1
     return Pulled(travel, WIDTH * np.append(0, path.stress[:, 1]), WIDTH * HEIGHT * path.dissipation[-1])
@@ -90,25 +97,28 @@ def resolved() -> Pulled:
 def main(folder: Path, images: Path) -> None:
     model, case = load_model(NAME), coarse_case(NAME, _STRUT_ELEMENT)
     direct = remembered(folder, "", case.cell, case.damage, WIDTH, HEIGHT, SLIT, PULL, compute=resolved)
-    sizes = {"None": None, "1": 1.0, "0.5": 0.5}
-    figure, axes = panels(len(sizes), 3.2, 2.8)
+    figure, axes = panels(2, 4.0, 3.0)
     rows = []
-    for (name, size), plot in zip(sizes.items(), axes, strict=True):
+    for name, size, plot in zip(("Without the cell's size", "With it"), (None, 1.0), axes, strict=True):
         curves = [homogenised(model, fineness, size) for fineness in FINENESS]
-        energies = np.array([own.dissipated / direct.dissipated for own in curves])
-        peaks = [own.force.max() / direct.force.max() - 1 for own in curves]
-        extremes = f"{min(peaks):+.0%} to {max(peaks):+.0%}".replace("-", "−")
-        rows.append(
-            [name, *(f"{own:.2f}" for own in energies), f"{np.ptp(energies) / energies.max():.0%}", extremes]
-        )
+        for what, values in (
+            ("Energy in the crack", np.array([own.in_crack for own in curves]) / direct.dissipated),
+            ("Energy in all", np.array([own.dissipated for own in curves]) / direct.dissipated),
+            ("Peak force", np.array([own.force.max() for own in curves]) / direct.force.max()),
+        ):
+            rows.append(
+                [name, what, *(f"{own:.2f}" for own in values), f"{np.ptp(values) / values.max():.0%}"]
+            )
+            name = ""
         plot.plot(direct.travel, direct.force, color="0.15", lw=2.2, label="Every strut meshed")
         for own, fineness, colour in zip(curves, FINENESS, COLOURS, strict=False):
             plot.plot(own.travel, own.force, color=colour, lw=1.3, label=f"{fineness} element(s) a cell")
-        plot.set(xlabel="travel, cells", ylabel="force", title=f"Third constant: {name.lower()}")
+        plot.set(
+            xlabel="travel, cells", ylabel="force", title=rows[-3][0], ylim=(0, 1.35 * direct.force.max())
+        )
     axes[0].legend(frameon=False, fontsize=8)
     save(figure, images / "structures-notch.png", 110)
-    meshes = "|".join(f"Energy, {fineness} a cell" for fineness in FINENESS)
-    print(table(f"Third constant|{meshes}|Change|Peak force", rows))
+    print(table("|".join(["Constant", "Figure", *(f"{own} a cell" for own in FINENESS), "Change"]), rows))
 
 
 if __name__ == "__main__":

@@ -70,9 +70,7 @@ def test_global_newton_converges_quadratically(umat_named, surface):
         ("kelvin", "kelvin-unseen", 0.015, 0.05),
         ("kelvin", "kelvin-paths", 0.025, 0.05),  # from an independent solver, on a finer mesh
         ("kelvin-paper", "kelvin-unseen", 0.06, 0.15),
-        # The aim is 5% and 15%, which this model misses (docs/performance.md). These guard what it reaches.
-        # The cell itself is rough: interpolating between its solved paths is 30% off at worst.
-        ("kelvin-damage", "kelvin-damage-unseen", 0.07, 0.46),
+        ("kelvin-damage", "kelvin-damage-unseen", 0.05, 0.15),
     ],
 )
 def test_accuracy_on_unseen_paths(umat_named, data, name, table, median, worst):
