@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.crushing.parts import BLOCK, CELL, DROP, SOLID_DENSITY, Absorber, Block, Drop
+from benchmarks.crushing.parts import ABSORBER, BLOCK, CELL, DROP, SOLID_DENSITY, Absorber, Block, Drop
 from benchmarks.structures.grid import Grid, data
 from hymnna_umat import load_model
 from hymnna_umat.export.cards import material_card
@@ -113,6 +113,7 @@ def drop_test(drop: Drop, card: str, fineness: float = 1, scaling: float = MASS_
 def decks() -> dict[str, str]:
     return {
         "crush_block.inp": crush_block(BLOCK, card_of(load_model(BLOCK.case))),
+        "graded_absorber.inp": crush_block(ABSORBER, card_of(load_model(ABSORBER.case))),
         "drop_test.inp": drop_test(DROP, card_of(load_model(DROP.case), "explicit")),
     }
 

@@ -11,6 +11,7 @@ from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.crushing import Crusher, crush
 from hymnna_umat.cell.geometry.kinds import build_mesh
 from hymnna_umat.cell.grading import at_their_densities, dealt, kind_by_name, solve_graded
+from hymnna_umat.cell.implicit.damage import doubts_about_length
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.implicit.estimate import bytes_a_process, expected_time, size_and_memory
 from hymnna_umat.cell.implicit.mesh_error import describe_mesh_error, estimate_mesh_error
@@ -169,7 +170,8 @@ def _load(
     cell = cell_of(case, mesh)
     workers = workers or fitting_workers(worker_count(None), bytes_a_process(cell))
     processes = 0 if scheduler else workers
-    say("\n".join([*mesh.notes, size_and_memory(mesh, cell, processes)]))
+    doubts = doubts_about_length(case.damage, mesh, cell.weights.sum() * mesh.size.prod())
+    say("\n".join([*mesh.notes, *doubts, size_and_memory(mesh, cell, processes)]))
     virgin, symmetry, error = ElasticRange(cell), None, None
     if loadings is None or case.space is PLANE:  # parallel prisms can still follow a given strain
         require_stiffness(case, virgin.stiffness)

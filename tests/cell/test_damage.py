@@ -5,7 +5,7 @@ import pytest
 
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.geometry.own_mesh import read_mesh
-from hymnna_umat.cell.implicit.damage import Damage
+from hymnna_umat.cell.implicit.damage import Damage, doubts_about_length
 from hymnna_umat.cell.implicit.discrete_cell import discretise
 from hymnna_umat.cell.implicit.solver import ImplicitSolver
 from hymnna_umat.cell.implicit.stepping import follow
@@ -150,3 +150,9 @@ def test_paths_are_added_where_the_stress_jumps():
     added = added_directions(paths, signs, 18, 1)
     assert len(added) == 6 * len(signs) and "added007-1" in added
     assert np.abs(np.abs([own[0] for own in added.values()]) - 0.6).max() < 0.1
+
+
+@pytest.mark.parametrize(("length", "doubt"), [(0.01, "too tough"), (0.7, "half the cell"), (0.08, None)])
+def test_a_length_that_does_not_suit_the_mesh_gets_a_warning(length, doubt):
+    found = doubts_about_length(replace(DAMAGE, length=length), kelvin_mesh(0.045), 0.365)
+    assert [doubt in text for text in found] == [True] * bool(doubt)

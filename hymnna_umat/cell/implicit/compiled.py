@@ -53,31 +53,21 @@ class CompiledTangent:
         return np.reshape(strain, (-1, 6), order="F")
 
     def resultants(self, stress: Array) -> tuple[Array, Array]:
-        found = self._kernel.forces(
-            self._nodes, self._slopes, self._weights, self._basis, stress, self._count
-        )
-        vector = found.T.ravel() / self._scale
+        elements = self._nodes, self._slopes, self._weights, self._basis
+        vector = self._kernel.forces(*elements, stress, self._count).T.ravel() / self._scale
         return vector[:-6], vector[-6:]
 
     def factorise(self, moduli: Array) -> None:
         fronts, weights = self._fronts, self._weights / self._modulus
         plan = fronts.table.T, fronts.members, fronts.children, fronts.elements
-        elements = (
-            self._nodes,
-            self._slopes,
-            weights,
-            self._basis,
-            moduli.reshape(*weights.shape[::-1], 6, 6).T,
-        )
-        done = any(
-            self._kernel.factorise_fronts(*plan, *elements, shift, self._factor, self._updates)
-            for shift in _SHIFTS
-        )
-        lower = np.triu(self._factor[-36:].reshape(6, 6)).astype(float)
-        self._condensed, self._inverses = (
-            (lower + np.triu(lower, 1).T if done else np.full((6, 6), np.nan)),
-            {},
-        )
+        by_point = moduli.reshape(*weights.shape[::-1], 6, 6).T
+        elements = self._nodes, self._slopes, weights, self._basis, by_point
+        self._condensed, self._inverses = np.full((6, 6), np.nan), {}
+        for shift in _SHIFTS:
+            if self._kernel.factorise_fronts(*plan, *elements, shift, self._factor, self._updates):
+                half = np.triu(self._factor[-36:].reshape(6, 6)).astype(float)
+                self._condensed = half + np.triu(half, 1).T
+                return
 
     def condensed(self) -> Linearisation:
         """To a few digits, which is enough for a guess."""
@@ -106,9 +96,8 @@ class CompiledTangent:
 
     def _solve(self, control: Array, load: Array) -> Array:
         if (key := control.tobytes()) not in self._inverses:
-            self._inverses[key] = pinvh(self._condensed * np.outer(control, control)) * np.outer(
-                control, control
-            )
+            free = np.outer(control, control)
+            self._inverses[key] = pinvh(self._condensed * free) * free
         size = np.abs(load := load * self._scale).max()
         vector = (load / size).astype(np.float32)
         self._substitute(vector, back=False)

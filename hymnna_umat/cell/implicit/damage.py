@@ -63,3 +63,14 @@ def over_corners(mesh: Mesh, node_set: Array, areas: Array, copies: Array) -> cs
 
     band_width = 2 * np.sqrt(areas * np.where(corners == 3, 2, 1))  # two triangles make a square
     return csr_array(diags_array(band_width / corners) @ incidence @ to_corners)
+
+
+def doubts_about_length(damage: Damage | None, mesh: Mesh, solid_area: float) -> list[str]:
+    if not (damage and damage.length):
+        return []
+    element = np.sqrt(solid_area / len(mesh.elements) * np.where(mesh.node_counts == 6, 2, 1).mean())
+    if damage.length < element:
+        return [f"warning: the damage length is below the elements' {element:.2g}; the cell is too tough."]
+    if damage.length > mesh.size.min() / 2:
+        return ["warning: the damage length is more than half the cell."]
+    return []
