@@ -4,7 +4,7 @@
 !> always converges, and the tangent is symmetric and positive semi-definite.
 module khymnna_modes
   use khymnna_numbers, only: wp
-  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, spring
+  use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, &
                            add_strain, return_radially, force, linear_response, sum_stiffness
   implicit none
@@ -125,17 +125,23 @@ contains
 
   end subroutine settle
 
-  !> The linear effect of a last small step of the modes on the units' stresses.
+  !> The linear effect of a last small step of the modes on the units.
   pure recursive subroutine correct(model, step, r)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: step(nmodes)
     type(unit_response), intent(inout) :: r
-    real(wp) :: dtrial(nunits, ndirections), dstress(nunits, ndirections)
+    real(wp) :: dtrial(nunits, ndirections), dstress(nunits, ndirections), square(nunits)
 
     dtrial = 0
     call add_strain(model, 1, nmodes, step, dtrial)
     call linear_response(r, dtrial, dstress)
     r%new%stress = r%new%stress + dstress
+    if (.not. hardens) return
+    square = sum(r%arm**2, dim=2) + 1.0e-100_wp
+    where (r%across < 1)  ! the hardening slope is across + along*square
+      r%new%growth = r%new%growth + (r%across + r%along*square)*sum(r%arm*dtrial, dim=2)/sqrt(square)
+    end where
+    r%new%growth = min(max(r%new%growth, 0.0_wp), model%room)
   end subroutine correct
 
   !> The stiffness of the first count variables with the spring, swept on the modes. With M the modes' block

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from hymnna_umat.accuracy import path_error
-from hymnna_umat.cell.implicit import equilibrium
+from hymnna_umat.cell.implicit import tangent
 from hymnna_umat.cell.implicit.damage import Damage
 from hymnna_umat.cell.implicit.discrete_cell import discretise
 from hymnna_umat.cell.implicit.stepping import follow
@@ -33,7 +33,7 @@ def test_reuse_saves_factorisations_and_changes_no_result(monkeypatch, plane, da
 
     monkeypatch.setattr(SparseSystem, "factorise", counted)
     for fewest in (np.inf, 0):
-        monkeypatch.setattr(equilibrium, "_FEWEST_FOR_REUSE", fewest)
+        monkeypatch.setattr(tangent, "_FEWEST_FOR_REUSE", fewest)
         counts.append(0)
         paths.append(follow(cell, loading))
     newton, reusing = paths

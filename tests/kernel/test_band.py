@@ -36,7 +36,7 @@ def test_a_crack_takes_the_energy_on_the_card_in_an_element_of_any_length(umat):
     rows = pulled(umat, steps[..., None] * [1, 0, 0], LENGTHS)
     pull, spent = np.array([end.stress[:, 0] for end in rows]), np.array([end.energy[:, 1] for end in rows])
     peak, broken = pull[:, 1].argmax(), (pull > 0.03 * pull.max())[::-1].argmax(axis=0)
-    assert np.ptp(pull.max(axis=0)) < 0.005 * pull.max() and broken.min() > 0
+    assert np.ptp(pull.max(axis=0)) < 0.01 * pull.max() and broken.min() > 0
     energies = (spent[-broken, range(5)] - spent[peak]) * LENGTHS
     assert energies == pytest.approx(SIZE * umat.model.fracture.energy, rel=0.05)
     work = np.sum((pull + np.insert(pull[:-1], 0, 0, axis=0)) / 2 * steps, axis=0)

@@ -91,7 +91,8 @@ def test_props_rescale_the_model(umat_named, bundled):
 def test_equibiaxial_strain_gives_equal_stresses(umat_named, bundled):
     stress = along(umat_named(bundled), ray((1, 1, 0), 10, 50)).stress
     np.testing.assert_allclose(stress[:, 0], stress[:, 1], rtol=0, atol=1e-15)
-    assert stress.max() == pytest.approx(0.1664 * 0.061, rel=0.05)  # two struts' cross-section
+    weakest = 0.95 if bundled == "kelvin-damage" else 1  # its struts scatter by 5%
+    assert stress.max() == pytest.approx(weakest * 0.1664 * 0.061, rel=0.05)  # two struts' cross-section
 
 
 def test_far_beyond_training_the_response_is_ideally_plastic(umat_named):

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import takewhile
 
 import numpy as np
+from scipy.linalg import sqrtm
 
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
@@ -111,7 +112,7 @@ def with_stiffness(path: LoadPath, meshed: Array, symmetric: Array) -> LoadPath:
         return path
     if path.stiffness is None:
         return replace(path, stress=path.stress @ np.linalg.solve(meshed, symmetric))
-    correction = np.linalg.cholesky(symmetric) @ np.linalg.inv(np.linalg.cholesky(meshed))
+    correction = sqrtm(symmetric) @ np.linalg.inv(sqrtm(meshed))  # a Cholesky root would favour axis 1
     stiffness = correction @ path.stiffness @ correction.T
     stress = stiffness @ np.linalg.solve(path.stiffness, path.stress[..., None])
     return replace(path, stress=stress[..., 0], stiffness=stiffness)
