@@ -1,9 +1,9 @@
 !> Reverse differentiation of a step of the overlay form, for training. No UMAT holds this module.
 module khymnna_adjoint
   use khymnna_contract, only: plastic
-  use khymnna_modes, only: solve
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, shifted, spring
+  use khymnna_stiffness, only: mp, nrows, solve
   use khymnna_units, only: material_model, unit_response, nvariables, add_strain, force, linear_response
   implicit none
   private
@@ -11,7 +11,8 @@ module khymnna_adjoint
 
   type :: taped_step
     integer :: outcome
-    real(wp) :: move(nvariables), old_growth(nunits), stiffness(nvariables, nvariables)
+    real(wp) :: move(nvariables), old_growth(nunits)
+    real(mp) :: stiffness(nrows, nvariables)
     type(unit_response) :: r
   end type taped_step
 

@@ -35,6 +35,8 @@ contains
     associate (model => found%model, a => at%below, b => at%below + 1, share => at%share)
       model%gain(:, :, :nmodes) = family%mode_gain
       model%gain(:, :, nmodes + 1:) = mixed(family%strain_gain(:, :, :, a), family%strain_gain(:, :, :, b), share)
+      model%rounded(:nunits, :, :) = real(model%gain, kind(model%rounded))
+      model%rounded(nunits + 1:, :, :) = 0
       model%radius = mixed(family%radius(:, a), family%radius(:, b), share)
       model%centre = mixed(family%centre(:, :, a), family%centre(:, :, b), share)
       model%slope = mixed(family%slope(:, a), family%slope(:, b), share)

@@ -8,6 +8,7 @@ module khymnna_form
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring, state_size, &
                               kappa_slot, plastic_slot, unit_slot, growth_slot, mode_slot, influence_slot
   use khymnna_step, only: take_step
+  use khymnna_stiffness, only: mp, nrows
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, overload, force
   implicit none
   private
@@ -50,7 +51,8 @@ contains
     type(unit_state) :: old
     type(mode_state) :: modes
     type(unit_response) :: r
-    real(wp) :: stiffness(nvariables, nvariables), old_stress(ncomp), old_energy, plastic_step(ncomp)
+    real(mp) :: stiffness(nrows, nvariables)
+    real(wp) :: old_stress(ncomp), old_energy, plastic_step(ncomp)
     real(wp) :: reach(2*ncomp + 1)  ! what the training domain bounds
     integer :: i, j
 
@@ -76,7 +78,7 @@ contains
 
     do j = 1, merge(ncomp, 0, present(tangent))
       do i = 1, j
-        tangent(i, j) = stiffness(nmodes + i, nmodes + j)
+        tangent(i, j) = real(stiffness(nmodes + i, nmodes + j), wp)
         tangent(j, i) = tangent(i, j)
       end do
     end do

@@ -5,11 +5,12 @@
 module khymnna_modes
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring
+  use khymnna_stiffness, only: mp, nrows, condense, solve
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, &
-                           add_strain, return_radially, force, linear_response, sum_stiffness
+                           add_strain, return_radially, force, linear_response
   implicit none
   private
-  public :: mode_state, settle, solve
+  public :: mode_state, settle
 
   type :: mode_state
     real(wp) :: amplitude(nmodes)
@@ -24,8 +25,6 @@ module khymnna_modes
   real(wp), parameter :: slack = 2.0e-5_wp, small_step = 0.02_wp
   real(wp), parameter :: chord_gain = 0.03_wp  !< a matrix serves again if it has cut the residual to this
   integer, parameter :: max_iterations = 400, lenient_iterations = 10, max_searches = 60
-  real(wp), parameter :: identity(nvariables, nvariables) = &
-    reshape([1.0_wp], [nvariables, nvariables], pad=[spread(0.0_wp, 1, nvariables), 1.0_wp])
 
 contains
 
@@ -37,7 +36,7 @@ contains
     type(unit_state), intent(in) :: trial  !< with the modes at rest
     type(mode_state), intent(inout) :: modes
     type(unit_response), intent(inout) :: r
-    real(wp), intent(out) :: stiffness(nvariables, nvariables)
+    real(mp), intent(out) :: stiffness(nrows, nvariables)
     logical, intent(out) :: converged
     real(wp), intent(in), optional :: guess(nmodes)  !< of the move, in training. Only the modes' block is then set
     real(wp) :: move(nmodes), residual(nmodes), step(nmodes), small, size_before
@@ -79,7 +78,7 @@ contains
 
     call correct(model, step, r)
     modes%amplitude = modes%amplitude + (move + step)
-    modes%influence = -stiffness(:nmodes, nmodes + 1:)
+    modes%influence = -real(stiffness(:nmodes, nmodes + 1:), wp)
 
   contains
 
@@ -143,40 +142,5 @@ contains
     end where
     r%new%growth = min(max(r%new%growth, 0.0_wp), model%room)
   end subroutine correct
-
-  !> The stiffness of the first count variables with the spring, swept on the modes. With M the modes' block
-  !> and B their coupling to the strain, that leaves inverse(M) in its place, then inverse(M)*B beside it,
-  !> and in the strain's block the Schur complement, which is the tangent.
-  pure recursive subroutine condense(model, r, count, a)
-    type(material_model), intent(in) :: model
-    type(unit_response), intent(in) :: r
-    integer, intent(in) :: count
-    real(wp), intent(inout) :: a(nvariables, nvariables)
-    real(wp) :: column(nvariables), factor
-    integer :: j, k
-
-    call sum_stiffness(model, r, count, a)
-    do k = 1, nmodes
-      ! Gauss-Jordan elimination in whole columns, which vectorises where a triangular factor would not.
-      column = (a(:, k) + (spring - 1)*identity(:, k))*(1/(a(k, k) + spring))
-      do j = 1, count
-        factor = a(k, j)
-        a(:, j) = a(:, j) - factor*column
-      end do
-      a(:, k) = identity(:, k) - column
-    end do
-  end subroutine condense
-
-  !> The move of the modes that makes this force, from a condensed stiffness.
-  pure function solve(a, load) result(x)
-    real(wp), intent(in) :: a(nvariables, nvariables), load(nmodes)
-    real(wp) :: x(nmodes)
-    integer :: j
-
-    x = 0
-    do j = 1, nmodes
-      x = x + a(:nmodes, j)*load(j)
-    end do
-  end function solve
 
 end module khymnna_modes

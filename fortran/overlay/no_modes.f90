@@ -2,10 +2,11 @@
 module khymnna_modes
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes
-  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, return_radially, sum_stiffness
+  use khymnna_stiffness, only: mp, nrows, condense
+  use khymnna_units, only: material_model, unit_state, unit_response, nvariables, return_radially
   implicit none
   private
-  public :: mode_state, settle, solve
+  public :: mode_state, settle
 
   type :: mode_state
     real(wp) :: amplitude(nmodes), influence(nmodes, ncomp)
@@ -13,28 +14,21 @@ module khymnna_modes
 
 contains
 
-  pure subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged, guess)
+  pure recursive subroutine settle(model, increment, exact, trial, modes, r, stiffness, converged, guess)
     type(material_model), intent(in) :: model
     real(wp), intent(in) :: increment(ncomp)
     logical, intent(in) :: exact
     type(unit_state), intent(in) :: trial
     type(mode_state), intent(inout) :: modes
     type(unit_response), intent(inout) :: r
-    real(wp), intent(out) :: stiffness(nvariables, nvariables)
+    real(mp), intent(out) :: stiffness(nrows, nvariables)
     logical, intent(out) :: converged
     real(wp), intent(in), optional :: guess(nmodes)
 
     r%arm = trial%stress
     call return_radially(model, trial%growth, r)
-    if (exact .and. .not. present(guess)) call sum_stiffness(model, r, nvariables, stiffness)
     converged = .true.
+    if (exact .and. .not. present(guess)) call condense(model, r, nvariables, stiffness)
   end subroutine settle
-
-  pure function solve(a, load) result(x)
-    real(wp), intent(in) :: a(nvariables, nvariables), load(nmodes)
-    real(wp) :: x(nmodes)
-
-    x = load
-  end function solve
 
 end module khymnna_modes

@@ -4,6 +4,7 @@ module khymnna_step
   use khymnna_modes, only: mode_state, settle
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes
+  use khymnna_stiffness, only: mp, nrows
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, add_strain, is_overloaded, force
   implicit none
   private
@@ -23,7 +24,7 @@ contains
     type(mode_state), intent(inout) :: modes
     real(wp), intent(out) :: stress(ncomp), energy  !< the energy is that of the units
     type(unit_response), intent(out) :: r  !< after an elastic step, only r%new is set
-    real(wp), intent(out) :: stiffness(nvariables, nvariables)  !< of a plastic step; its last block is the tangent
+    real(mp), intent(out) :: stiffness(nrows, nvariables)  !< of a plastic step; its last block is the tangent
     integer, intent(out) :: outcome
     real(wp), intent(in), optional :: guess(nmodes)  !< see khymnna_modes
     logical :: converged

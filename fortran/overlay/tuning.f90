@@ -1,5 +1,5 @@
 !> The overlay form with its constants as an argument, wrapped by f2py, so that training can try many
-!> without compiling. constants lists gain, radius, centre, slope, room, stiffness and strength.
+!> without compiling. constants is a material_model, component after component.
 
 !> Integrates strain paths from the virgin state. If wanted, it also runs back along each path, for the
 !> exact gradient of the misfit, the sum over all steps of weight*norm(stress - target)**power.

@@ -9,11 +9,11 @@
 module khymnna_units
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, shifted, nbuckling, nmirrors
-  use khymnna_sums, only: three_dots, nine_dots
+  use khymnna_sums, only: mp, filled, three_dots
   implicit none
   private
   public :: material_model, unit_state, unit_response, nvariables
-  public :: add_strain, is_overloaded, overload, return_radially, force, linear_response, sum_stiffness
+  public :: add_strain, is_overloaded, overload, return_radially, force, linear_response
 
   integer, parameter :: nvariables = nmodes + ncomp
 
@@ -22,6 +22,7 @@ module khymnna_units
   type :: material_model
     real(wp) :: gain(nunits, ndirections, nvariables)
     real(wp) :: radius(nunits), centre(nunits, ndirections), slope(nunits), room(nunits)
+    real(mp) :: rounded(filled, ndirections, nvariables)  !< the gain again, for khymnna_stiffness
     real(wp) :: stiffness(ncomp, ncomp), compliance(ncomp, ncomp)
     real(wp) :: strength  !< the largest norm of all units' stresses in the training data
     real(wp) :: lower(2*ncomp + 1), upper(2*ncomp + 1)  !< the training domain
@@ -163,49 +164,5 @@ contains
       end do
     end do
   end subroutine linear_response
-
-  !> Three at once share the loads of r.
-  pure subroutine three_responses(r, dtrial, dstress)
-    type(unit_response), intent(in) :: r
-    real(wp), intent(in) :: dtrial(nunits, ndirections, 3)
-    real(wp), intent(out) :: dstress(nunits, ndirections, 3)
-    real(wp) :: first, second, third
-    integer :: i, k
-
-    do i = 1, nunits
-      first = 0
-      second = 0
-      third = 0
-      do k = 1, ndirections
-        first = first + r%arm(i, k)*dtrial(i, k, 1)
-        second = second + r%arm(i, k)*dtrial(i, k, 2)
-        third = third + r%arm(i, k)*dtrial(i, k, 3)
-      end do
-      do k = 1, ndirections
-        dstress(i, k, 1) = r%across(i)*dtrial(i, k, 1) + (r%along(i)*r%arm(i, k))*first
-        dstress(i, k, 2) = r%across(i)*dtrial(i, k, 2) + (r%along(i)*r%arm(i, k))*second
-        dstress(i, k, 3) = r%across(i)*dtrial(i, k, 3) + (r%along(i)*r%arm(i, k))*third
-      end do
-    end do
-  end subroutine three_responses
-
-  !> The derivative of the force by the first count variables.
-  pure recursive subroutine sum_stiffness(model, r, count, stiffness)
-    type(material_model), intent(in) :: model
-    type(unit_response), intent(in) :: r
-    integer, intent(in) :: count
-    real(wp), intent(inout) :: stiffness(nvariables, nvariables)
-    real(wp) :: dstress(nunits, ndirections, 3), tile(3, 3)
-    integer :: i, j
-
-    do j = 1, count, 3
-      call three_responses(r, model%gain(:, :, j:j + 2), dstress)
-      do i = 1, j, 3
-        call nine_dots(model%gain(:, :, i:i + 2), dstress, tile)
-        stiffness(i:i + 2, j:j + 2) = tile
-        stiffness(j:j + 2, i:i + 2) = transpose(tile)
-      end do
-    end do
-  end subroutine sum_stiffness
 
 end module khymnna_units

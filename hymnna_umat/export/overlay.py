@@ -18,7 +18,10 @@ def overlay_code(material: Material) -> FormCode:
     shape = model.units.shape
     files, settings = (*step_files(shape), "overlay/form"), settings_of(shape) | buckling_settings(model)
     if not model.grading:
-        return FormCode(settings, files, _model_fields(model))
+        fields = _model_fields(model)
+        return FormCode(
+            settings, files, fields | {"rounded": rounded_gain(fields["gain"], shape.single_matrix)}
+        )
     knots = [_model_fields(knot) for knot in model.knots]
     fields = {name: stacked([knot[name] for knot in knots]) for name in knots[0] if name != "compliance"}
     modes, strain = np.split(fields.pop("gain"), [shape.modes], axis=2)
@@ -34,6 +37,12 @@ def _model_fields(model: OverlayModel) -> dict[str, Any]:
     return unit_fields(model.units) | constants | limits
 
 
+def rounded_gain(gain: Array, single: bool) -> Array:
+    """Filled up to eights of units. What is zero but for round-off would only slow the sums down."""
+    large = np.abs(gain) > 1e-13 * np.abs(gain).max(axis=(0, 1))
+    return np.pad(gain * large, [(0, -len(gain) % 8), (0, 0), (0, 0)]).astype(np.float32 if single else float)
+
+
 def settings_of(shape: Shape) -> dict[str, Any]:
     return {
         "ncomp": shape.components,
@@ -43,14 +52,14 @@ def settings_of(shape: Shape) -> dict[str, Any]:
         "hardens": shape.hardens,
         "shifted": shape.shifted,
         "spring": shape.spring,
+        "single_matrix": shape.single_matrix,
         **NO_BUCKLING,
     }
 
 
 def step_files(shape: Shape) -> tuple[str, ...]:
-    return tuple(
-        f"overlay/{name}" for name in ("sums", "units", "modes" if shape.modes else "no_modes", "step")
-    )
+    names = "sums", "units", "stiffness", "modes" if shape.modes else "no_modes", "step"
+    return tuple(f"overlay/{name}" for name in names)
 
 
 def unit_fields(units: Units) -> dict[str, Array]:

@@ -26,6 +26,8 @@ def literals(values: Any) -> str:
     if isinstance(values, str):
         return f'"{values}"'
     flat = np.ravel(values, order="F")
+    if flat.dtype == np.float32:
+        return ", ".join(f"{value:.8E}" for value in flat)
     if flat.dtype.kind == "f":
         return ", ".join(f"{value:.16E}".replace("E", "D") for value in flat)
     return ", ".join(f".{str(value).lower()}." if flat.dtype.kind == "b" else str(value) for value in flat)

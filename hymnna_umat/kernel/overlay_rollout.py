@@ -10,7 +10,7 @@ import numpy as np
 from hymnna_umat.bundled import FORTRAN
 from hymnna_umat.export.code import modules
 from hymnna_umat.export.fixed_form import to_fixed_form
-from hymnna_umat.export.overlay import settings_of, step_files, unit_fields
+from hymnna_umat.export.overlay import rounded_gain, settings_of, step_files, unit_fields
 from hymnna_umat.kernel.build import build, native_flags
 from hymnna_umat.model.overlay import Shape, Units
 from hymnna_umat.tensors import Array
@@ -59,6 +59,7 @@ def roll_out(
     stiffness = strain_gain.T @ strain_gain
     # The compliance, the domain and the buckling are not read in training.
     rest: list[Any] = [
+        rounded_gain(fields["gain"], shape.single_matrix).ravel("F").view(float),
         stiffness,
         0 * stiffness,
         [units.strength],

@@ -24,6 +24,7 @@ class Shape:
     hardens: bool
     shifted: bool
     spring: float
+    single_matrix: bool
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,7 @@ class Units:
     centre: Array | None = None  # (units, directions), where tension is unlike compression
     slope: Array | None = None  # (units,), with hardening: the radius's growth over the trial's excess
     room: Array | None = None  # (units,), and its limit
+    single_matrix: bool = False  # the precision of the derivatives; see fortran/overlay/stiffness.f90
 
     @property
     def shape(self) -> Shape:
@@ -51,6 +53,7 @@ class Units:
             hardens,
             shifted,
             self.spring,
+            self.single_matrix,
         )
 
     @property
@@ -138,7 +141,7 @@ class OverlayModel(Model):
         return bool(energy.max() <= 1.001 * np.sum(reach**2))
 
     def document(self) -> dict[str, Any]:
-        return {"units": asdict(self.units)}
+        return {"units": {key: value for key, value in asdict(self.units).items() if value is not False}}
 
     @classmethod
     def read(cls, root: Entry, scales: dict[str, Any], **common: Any) -> "OverlayModel":
@@ -169,6 +172,9 @@ def _units(entry: Entry, components: int) -> Units:
             raise entry["slope"].error("must be at least 0 and below 1")
     if not 1e-6 <= (spring := float(entry["spring"].array())) <= 1:
         raise entry["spring"].error("must be from 1e-6 to 1")
+    single = entry.has("single_matrix") and entry["single_matrix"].of(bool)
+    if single and spring < 1e-5:
+        raise entry["single_matrix"].error("needs a spring of at least 1e-5")
     return Units(
         entry["mode_gain"].array(count, directions, modes),
         entry["strain_gain"].array(count, directions, components),
@@ -178,4 +184,5 @@ def _units(entry: Entry, components: int) -> Units:
         centre,
         slope,
         room,
+        single,
     )

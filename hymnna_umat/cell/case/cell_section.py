@@ -7,7 +7,12 @@ from typing import Any
 from hymnna_umat.cell.case.section import Section, is_number, keys_of
 from hymnna_umat.cell.geometry.kinds import BuiltInCell, Geometry, SolidCell
 from hymnna_umat.cell.geometry.plane_shapes import Holes, Honeycomb, Kelvin, Shape
-from hymnna_umat.cell.geometry.solid_meshing import coarsest_element, default_element, density_of
+from hymnna_umat.cell.geometry.solid_meshing import (
+    coarsest_element,
+    default_element,
+    density_of,
+    fine_element,
+)
 from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sheet, SolidShape, Void
 from hymnna_umat.cell.scans.stack import Voxels
 from hymnna_umat.cell.surfaces.files import SURFACES
@@ -33,7 +38,7 @@ def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
     """The geometry, and the knots if its density is a range. The geometry is then that of the middle knot."""
     ends = section.values.get("relative_density")
     if not isinstance(ends, list) or "shape" not in section.values:
-        return _read_geometry(section), ()
+        return _refined(section, _read_geometry(section)), ()
     if len(ends) != 2 or not all(map(is_number, ends)):
         section.refuse("relative_density", "must be a number, or a range such as [0.1, 0.4]")
 
@@ -47,6 +52,14 @@ def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
         section.refuse("relative_density", cause)
     knots = knots_between(*map(float, ends))
     return at(knots[len(knots) // 2]), knots
+
+
+def _refined(section: Section, cell: Geometry) -> Geometry:
+    """A range of density keeps the coarser default, since each of its knots is a cell to solve."""
+    name = section.values.get("shape")
+    if isinstance(cell, SolidCell) and name in SOLID_SHAPES and "element_size" not in section.values:
+        return replace(cell, element_size=fine_element(name, cell.relative_density))
+    return cell
 
 
 def _read_geometry(section: Section) -> Geometry:

@@ -12,7 +12,7 @@ import numpy as np
 
 from hymnna_umat.cell.geometry.cut_grid import CutGrid, cut_grid, onto_level, signed_volumes, staircases
 from hymnna_umat.cell.geometry.periodicity import bodies, periodic_sets
-from hymnna_umat.cell.geometry.solid_shapes import Lattice, Sampled, Sheet, SolidShape
+from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES, Lattice, Sampled, Sheet, SolidShape
 from hymnna_umat.fem.elements import ELEMENT_TYPES
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.fem.topology import EDGES, facets, is_single, with_middles
@@ -26,6 +26,7 @@ _MINIMAL_SURFACES = {
     "gyroid": (3.0917, -8),
     "schwarz-p": (2.3451, -4),
 }  # area and Euler number in a unit cube
+_FINER = {"kelvin3d": 2, "bcc": 2.5, "schwarz-p": 2}  # times; the others converge on their default
 _ATTEMPTS = 3
 _DENSITY_TOLERANCE = 1e-3
 _LEAST_JACOBIAN = 0.2  # of that of the straight element
@@ -104,6 +105,15 @@ def default_element(shape: SolidShape, density: float) -> float:
     if isinstance(shape, Sampled):
         return min((1.4 if shape.is_sheet else 1.15) * shape.depth, 1 / 12)
     return 1 / 8 if isinstance(shape, Sheet) else 1 / 12 if density > 0.25 else 1 / 20
+
+
+def fine_element(name: str, density: float) -> float:
+    """For a named shape, the size at which the mesh error leaves room for a verdict of Yes.
+
+    Struts that bend need it most. Slender ones buckle before they yield, and are not worth a huge grid.
+    """
+    default = default_element(SOLID_SHAPES[name], density)
+    return min(default, max(default / _FINER.get(name, 1), 1 / 32))
 
 
 def _quadratic(shape: SolidShape, nodes: Array, tetrahedra: Array, places: Array) -> tuple[Mesh, Array]:

@@ -4,7 +4,7 @@ Products and residuals are in double precision, so the solution is that of the e
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy.linalg import pinvh
@@ -26,6 +26,12 @@ def is_worth_compiling(cell: DiscreteCell) -> bool:
     return cell.plane == "solid" and cell.unknowns >= _FEWEST and has_compiler()
 
 
+@lru_cache(maxsize=1)
+def _planned(nodes: bytes, width: int, count: int) -> Fronts:
+    """A worker gets a new copy of the cell with each path, so the plan is found again by its content."""
+    return Fronts.of(np.frombuffer(nodes, np.int64).reshape(-1, width), count)
+
+
 class CompiledTangent:
     """Inside, the largest modulus and the largest slope are one, so any units fit single precision."""
 
@@ -34,7 +40,7 @@ class CompiledTangent:
     def __init__(self, cell: DiscreteCell) -> None:
         self._kernel, self._count = implicit_kernel(), cell.unknowns // 3 + 2
         nodes, operator = cell.dofs[:, ::3] // 3, cell.operator
-        self._fronts = Fronts.of(nodes, self._count - 2)
+        self._fronts = _planned(nodes.astype(np.int64).tobytes(), nodes.shape[1], self._count - 2)
         means = np.broadcast_to([self._count - 1, self._count], (len(nodes), 2))
         self._nodes = np.hstack([nodes + 1, means]).astype(np.int32).T
         # The shears hold the gradients, whatever is done to the volume change.

@@ -7,6 +7,7 @@ import numpy as np
 from hymnna_umat.accuracy import path_error
 from hymnna_umat.cell.case.schema import Case
 from hymnna_umat.cell.geometry.kinds import refined_mesh
+from hymnna_umat.cell.implicit.compiled import is_worth_compiling
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell, discretise
 from hymnna_umat.cell.implicit.estimate import bytes_a_process
 from hymnna_umat.cell.running.memory import machine_bytes
@@ -18,6 +19,7 @@ from hymnna_umat.tensors import Array, strain_norm, stress_norm
 Solve = Callable[[DiscreteCell, Sequence[Loading]], Sequence[LoadPath]]
 
 MAX_BYTES = 6e9  # for a process
+_COMPILED_SHARE = 0.5  # of the memory, since the probes need no factor in double precision
 _MOST_IN_A_PREVIEW = {
     2: 15_000,
     3: 1500,
@@ -31,7 +33,8 @@ def estimate_mesh_error(
     case: Case, mesh: Mesh, cell: DiscreteCell, stiffness: Array, solve: Solve
 ) -> float | None:
     """The largest relative error of any probe. None if the finer mesh is too large, or no probe converges."""
-    if bytes_a_process(cell, 2**mesh.dimension) > min(MAX_BYTES, machine_bytes() / 2):
+    share = _COMPILED_SHARE if is_worth_compiling(cell) else 1
+    if share * bytes_a_process(cell, 2**mesh.dimension) > min(MAX_BYTES, machine_bytes() / 2):
         return None
     if case.preview and cell.unknowns > _MOST_IN_A_PREVIEW[mesh.dimension]:
         return None

@@ -106,7 +106,13 @@ class Network:
             extras["centre"] = _MAX_SHIFT * radius[:, None] * raw["centre"] / length
         everywhere = {name: np.concatenate([values] * count) for name, values in extras.items()}
         units = Units(
-            gain[..., :m], gain[..., m:] @ root, np.tile(radius, count), self.strength, _SPRING, **everywhere
+            gain[..., :m],
+            gain[..., m:] @ root,
+            np.tile(radius, count),
+            self.strength,
+            _SPRING,
+            single_matrix=True,
+            **everywhere,
         )
 
         def chain(by: Units) -> Array:

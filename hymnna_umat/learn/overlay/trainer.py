@@ -52,6 +52,7 @@ _UNITS = {3: 60, 6: 120}  # if the data are enough
 _MODES = {3: 9, 6: 15}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
 _PILOT_PATHS = 80
+_WIDEST_MODULI = 100  # beyond it, single precision would show in the tangent's softest direction
 
 
 class OverlayTrainer:
@@ -121,8 +122,12 @@ class OverlayTrainer:
         network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
         family = Family(network, scales_of(data, network.strength))
         found = self._search(family, knots_of(data), training, budget, self.progress)
+        single = all(_spread_of_moduli(units) < _WIDEST_MODULI for units in found.values())
         model = OverlayModel.of_knots(
-            {density: self._model(data, density, units) for density, units in found.items()}
+            {
+                density: self._model(data, density, replace(units, single_matrix=single))
+                for density, units in found.items()
+            }
         )
         if not self.stiffness_known:
             self.progress(describe_stiffness(model.stiffness, model.stiffness, "learned"))
@@ -213,3 +218,7 @@ class OverlayTrainer:
         with self.milestones.threads() as pool:
             power = 2 if self.noisy else 3
             return search(family, knots, paths, budget, power, self.choices.seed, pool, stage, progress)
+
+
+def _spread_of_moduli(units: Units) -> float:
+    return float(np.linalg.cond(np.concatenate(units.strain_gain)) ** 2)
