@@ -56,7 +56,8 @@ def errors_by_kind(model: Model, paths: Table) -> dict[str, list[float]]:
 def figures(model: Model, paths: Table) -> list[str]:
     """The number of paths of each kind, and their errors."""
     errors = errors_by_kind(model, paths)
-    return [str(len(errors["walk"])), *map(spread, errors.values())]
+    each, far = len(errors["walk"]), len(errors["far"])
+    return [f"{each}" + f", and {far} far" * (far != each), *map(spread, errors.values())]
 
 
 def bundled() -> None:

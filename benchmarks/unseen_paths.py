@@ -13,6 +13,7 @@ from hymnna_umat.cell.simulation import cell_of, random_loadings
 from hymnna_umat.data.table import Loading, LongRay
 
 SEED = 7  # not that of `hymnna run`, nor one that settings were chosen on
+FAR = 100  # rays in the plane
 
 
 def rounded(values: np.ndarray) -> np.ndarray:
@@ -23,9 +24,10 @@ def rounded(values: np.ndarray) -> np.ndarray:
 def loadings_of(case: Case) -> list[Loading]:
     if not case.histories:
         return random_loadings(case, 32, SEED, 100, 15) if case.damage else random_loadings(case, 100, SEED)
-    loadings = unseen_histories(
-        case, ElasticRange(cell_of(case)).stiffness, 24 if case.plane == "solid" else 32, SEED
-    )
+    stiffness = ElasticRange(cell_of(case)).stiffness
+    loadings = unseen_histories(case, stiffness, 24 if case.plane == "solid" else 32, SEED)
+    if case.plane != "solid":  # the worst far ray lies in a narrow range of directions
+        loadings += unseen_histories(case, stiffness, FAR, SEED)[32 - FAR :]
     # The cell takes its shortest increments here, on the long rays too.
     return [Loading.of_strain(x.name, x.target) if isinstance(x, LongRay) else x for x in loadings]
 

@@ -18,7 +18,7 @@ from hymnna_umat.cell.implicit.mesh_error import describe_mesh_error, estimate_m
 from hymnna_umat.cell.implicit.solver import ImplicitSolver
 from hymnna_umat.cell.implicit.symmetry import detect_group, symmetrised, with_stiffness
 from hymnna_umat.cell.implicit.yield_surface import ElasticRange, YieldSurface
-from hymnna_umat.cell.paths.histories import training_histories
+from hymnna_umat.cell.paths.histories import added_rays, training_histories
 from hymnna_umat.cell.paths.raster import mirrored, plan_raster, raster_directions
 from hymnna_umat.cell.paths.refining import ROUNDS, added_directions
 from hymnna_umat.cell.running.batch import IncompleteSimulation, Means, solve_all
@@ -193,6 +193,8 @@ def _load(
             symmetry = find_symmetry(case, cell, virgin, pool, checkpoint, symmetry_progress)
             if case.histories:
                 paths = solve(training_histories(case, symmetrised(stiffness, symmetry), symmetry))
+                for turn in range(ROUNDS):
+                    paths += solve(added) if (added := added_rays(case, paths, symmetry, turn)) else []
             else:
                 stiffness = symmetrised(stiffness, symmetry)
                 paths = _raster(case, symmetry, virgin, stiffness, solve)

@@ -60,6 +60,8 @@ def read_elastic_case(name: PathLike) -> Case:
     top.allow(_TOP_KEYS)
     cell, knots = read_cell(top.section("cell"))
     case = replace(_read_small_strain(top, cell), knots=knots)
+    if knots and case.histories and case.histories.added_paths:
+        top.section("histories").refuse("added_paths", "is not for a range of density; raise paths instead")
     if knots:
         case = case.for_form("overlay")
     if "crush" not in top.values:
@@ -172,7 +174,10 @@ def _read_histories(section: Section, space: Space | None, reach: float | None) 
     near = section.number("yield_strains", 1, reach or 1000, min(Histories.yield_strains, reach or 1000))
     far = reach or section.number("far_yield_strains", near, 1000, max(near, Histories.far_yield_strains))
     paths = section.integer("paths", 10, 5000, PATHS[space or PLANE])
-    return Histories(paths, near, far, _read_group(section, space), section.integer("soft_walks", 0, 5000, 0))
+    soft, added = section.integer("soft_walks", 0, 5000, 0), section.integer("added_paths", 0, 2000, 0)
+    if added and space is not PLANE:
+        section.refuse("added_paths", "is for plane cells; raise paths instead")
+    return Histories(paths, near, far, _read_group(section, space), soft, added)
 
 
 def _read_crush(section: Section) -> Crush:

@@ -42,6 +42,7 @@ class Histories:
     far_yield_strains: float = 40.0  # and of the long rays
     symmetry: Group | None = None  # None: detect it
     soft_walks: int = 0  # further ones; their stresses are low, so their relative errors are the largest
+    added_paths: int = 0  # further far rays in the plane, between the neighbours that differ most
 
     @classmethod
     def reaching(cls, yield_strains: float) -> "Histories":
@@ -144,7 +145,10 @@ class Case:
         )
         damage = self.damage and replace(self.damage, step=max(self.damage.step, 0.1), scatter=0.0)
         histories = self.histories and replace(
-            self.histories, paths=min(self.histories.paths, _QUICK_PATHS[self.space]), soft_walks=0
+            self.histories,
+            paths=min(self.histories.paths, _QUICK_PATHS[self.space]),
+            soft_walks=0,
+            added_paths=0,
         )
         if self.crush:  # its grid is made coarser when it is drawn
             return replace(

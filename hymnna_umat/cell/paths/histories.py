@@ -4,14 +4,25 @@ A random strain gives a foam a nearly hydrostatic stress, which few structures d
 directions are soft ones: the elastic strains of random stresses.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import count, pairwise
 
 import numpy as np
 
 from hymnna_umat.cell.case.schema import Case, Histories
-from hymnna_umat.data.table import FramedLoading, Loading, LongRay
-from hymnna_umat.tensors import Array, Symmetry, mandel_stiffness, space_of, unit, voigt_strain
+from hymnna_umat.cell.paths.refining import ROUNDS, between
+from hymnna_umat.data.table import FramedLoading, Loading, LoadPath, LongRay
+from hymnna_umat.tensors import (
+    Array,
+    Symmetry,
+    mandel_stiffness,
+    mandel_strain,
+    mandel_stress,
+    space_of,
+    unit,
+    voigt_strain,
+    voigt_stress,
+)
 
 _ROW = 0.25  # yield strains from one row to the next
 _RAY_ROWS = 40
@@ -30,6 +41,30 @@ def training_histories(case: Case, stiffness: Array, symmetry: Symmetry) -> list
         if kind == "walk":
             loadings += [maker.soft_walk(f"walk-{total + n + 1:03}") for n in range(plan.soft_walks)]
     return loadings
+
+
+def added_rays(case: Case, paths: Sequence[LoadPath], symmetry: Symmetry, turn: int) -> list[Loading]:
+    """A round of further far rays. They gather at the normals of the yield surface's flat faces."""
+    plan, far = case.histories or Histories(), [path for path in paths if path.name.startswith("far-")]
+    if not (wanted := len(range(turn, plan.added_paths, ROUNDS))):
+        return []
+    images = [
+        LoadPath(
+            path.name,
+            voigt_strain(sign * mandel_strain(path.strain)),
+            voigt_stress(sign * mandel_stress(path.stress)),
+        )
+        for path in far
+        for sign in symmetry.signs
+    ]
+    found = enumerate(between(images, symmetry.signs, wanted), start=len(far) + 1)
+    return [_far_ray(f"far-{number:03}", ray, plan, case.yield_strain) for number, ray in found]
+
+
+def _far_ray(name: str, direction: Array, plan: Histories, yield_strain: float) -> Loading:
+    """Most of the hardening happens early, so the rows are spaced geometrically."""
+    sizes = np.geomspace(_ROW, plan.far_yield_strains, _RAY_ROWS) * yield_strain
+    return LongRay.of_strain(name, voigt_strain(np.outer(sizes, direction)))
 
 
 def unseen_histories(case: Case, stiffness: Array, each: int, seed: int) -> list[Loading]:
@@ -68,9 +103,7 @@ class _Maker:
         return self._through(name, [self.plan.yield_strains * next(self.rays)], _ROW / 2)
 
     def _far(self, name: str, number: int) -> Loading:
-        """Most of the hardening happens early, so the rows are spaced geometrically."""
-        sizes = np.geomspace(_ROW, self.plan.far_yield_strains, _RAY_ROWS) * self.yield_strain
-        return LongRay.of_strain(name, voigt_strain(np.outer(sizes, next(self.rays))))
+        return _far_ray(name, next(self.rays), self.plan, self.yield_strain)
 
     def _return(self, name: str, number: int) -> Loading:
         """Out along a ray, and back past the origin at an angle."""

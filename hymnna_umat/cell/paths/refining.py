@@ -27,12 +27,12 @@ def added_directions(paths: Sequence[LoadPath], signs: Array, wanted: int, turn:
     done, end = (wanted * own // ROUNDS for own in (turn, turn + 1))
     return {
         f"added{number:03}-{image}": sign * direction
-        for number, direction in enumerate(_between(paths, signs, end - done), start=done + 1)
+        for number, direction in enumerate(between(paths, signs, end - done), start=done + 1)
         for image, sign in enumerate(signs, start=1)
     }
 
 
-def _between(paths: Sequence[LoadPath], signs: Array, count: int) -> list[Array]:
+def between(paths: Sequence[LoadPath], signs: Array, count: int) -> list[Array]:
     """Up to `count` unit Mandel strains, none a mirror image of another. `paths` has all mirror images."""
     if not count or len(paths := [path for path in paths if len(path.strain)]) < 4:
         return []
