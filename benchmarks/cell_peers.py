@@ -83,6 +83,7 @@ def one_round(case: Case, mesh: Mesh, strain: Array) -> dict[str, tuple[float, f
 
 def main(name: str = "kelvin") -> None:
     case = read_case(name)
+    case = case.quick() if case.plane == "solid" else case  # on the full mesh, CalculiX takes too long
     mesh, solid = mesh_of(case), case.plane == "solid"
     direction, steps = ([0.6, -0.3, 0.1, 0.7, -0.4, 0.2], 16) if solid else ([1, -1 / 3, 1 / 2], 40)
     strain = np.outer(np.linspace(0, 4 * case.yield_strain, steps + 1)[1:], direction)

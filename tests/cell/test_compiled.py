@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 from benchmarks.scans import random_foam
+from hymnna_umat import path_error
 from hymnna_umat.cell.geometry.solid_meshing import solid_mesh
 from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES
 from hymnna_umat.cell.geometry.voxels import mesh_of_voxels, without_islands
 from hymnna_umat.cell.implicit.discrete_cell import discretise
 from hymnna_umat.cell.implicit.equilibrium import Equilibrium
-from hymnna_umat.cell.implicit.stepping import Stepper
+from hymnna_umat.cell.implicit.stepping import Stepper, follow
 from hymnna_umat.data.table import Loading
 from hymnna_umat.fem.bulk_law import Material
 
@@ -39,3 +40,12 @@ def test_it_reaches_the_same_limit_load_under_mixed_control(mesh, modulus):
         ends.append(stepper.state)
     assert ends[0].stress == pytest.approx(ends[1].stress, abs=1e-5 * ends[1].stress.max())
     assert ends[0].strain == pytest.approx(ends[1].strain, abs=1e-6)
+
+
+def test_a_large_cell_stops_iterating_sooner_at_little_cost(monkeypatch):
+    cell = discretise(solid_mesh(SOLID_SHAPES["kelvin3d"], 0.3, 1 / 8), (Material(1, 0.3, 0.004),), "solid")
+    corners = np.array([[1e-4, 0, 0, 0, 0, 0], [0.01, 0, -0.005, 0.01, 0, 0], [0, 0.005, 0, 0, 0.01, 0]])
+    strict = follow(cell, Loading.of_strain("walk", corners)).stress
+    monkeypatch.setattr("hymnna_umat.cell.implicit.equilibrium._LARGE", 0)
+    lenient = follow(cell, Loading.of_strain("walk", corners)).stress
+    assert (lenient[0] == strict[0]).all() and 0 < path_error(lenient, strict) < 2e-4

@@ -9,17 +9,18 @@ import pytest
 from hymnna_umat import HymnnaError, load_model, path_error, read_case, simulate
 from hymnna_umat.accuracy import course_of, kind_of
 from hymnna_umat.cell.case.schema import Histories
-from hymnna_umat.cell.paths.histories import training_histories, unseen_histories
-from hymnna_umat.data.table import Loading
-from hymnna_umat.tensors import Symmetry, mandel_stress, strain_norm, unit
+from hymnna_umat.cell.paths.histories import added_rays, training_histories, unseen_histories
+from hymnna_umat.data.table import Loading, LoadPath
+from hymnna_umat.tensors import Symmetry, mandel_strain, mandel_stress, strain_norm, unit
 from tests.cell.samples import MATERIAL, YIELD_STRAIN, small_case
 
 STIFFNESS = load_model("kelvin").stiffness
 
 
 def test_each_kind_takes_its_course_in_the_cell():
-    case = replace(small_case(), histories=Histories(10, 3, 10))
+    case = replace(small_case(), histories=Histories(10, 3, 10, added_paths=1))
     table = simulate(case, workers=1)
+    assert table.paths[-1].name == "far-006"
     paths = {kind_of(path): path for path in table.paths}
     courses = {kind: course_of(paths[kind]) for kind in ("walk", "cycle", "far", "uniaxial")}
     assert courses == {"walk": "turning", "cycle": "cycle", "far": "proportional", "uniaxial": "proportional"}
@@ -31,6 +32,19 @@ def test_each_kind_takes_its_course_in_the_cell():
     far = paths["far"]
     (short_increments,) = simulate(case, [Loading.of_strain("", far.strain)], workers=1).paths
     assert 0 < path_error(far.stress, short_increments.stress) < 0.005
+
+
+def test_rays_are_added_where_the_stress_jumps():
+    case, symmetry = read_case("kelvin-cyclic"), Symmetry("square", True)
+    rays = [own for own in training_histories(case, STIFFNESS, symmetry) if own.name.startswith("far")]
+
+    def mean_share(loading):
+        return abs(unit(mandel_strain(loading.target[-1]))[0])
+
+    paths = [LoadPath(own.name, own.target, own.target * (1 + (mean_share(own) > 0.6))) for own in rays]
+    added = added_rays(replace(case, histories=Histories(added_paths=16)), paths, symmetry, 0)
+    assert [own.name for own in added] == [f"far-{len(rays) + n}" for n in range(1, 7)]
+    assert [mean_share(own) for own in added] == pytest.approx([0.6] * 6, abs=0.06)
 
 
 def test_half_of_the_unseen_rays_are_soft():
@@ -66,6 +80,7 @@ def test_the_form_chooses_between_raster_and_histories():
             "[histories]\nyield_strains = 8\nfar_yield_strains = 6",
             "far_yield_strains: must be a number from 8",
         ),
+        ("[histories]\nadded_paths = -1", r"\[histories\] added_paths"),
         ("[histories]\n[damage]\nfracture_energy = 1", "no damage"),
     ],
 )

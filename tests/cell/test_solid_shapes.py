@@ -6,6 +6,7 @@ import pytest
 from hymnna_umat import HymnnaError, elasticity, path_error, read_case, simulate
 from hymnna_umat.cell.geometry.elements import integration
 from hymnna_umat.cell.geometry.periodicity import bodies, periodic_sets
+from hymnna_umat.cell.geometry.solid_meshing import boxes_along
 from hymnna_umat.cell.geometry.solid_shapes import SOLID_SHAPES
 from hymnna_umat.cell.implicit.discrete_cell import discretise
 from hymnna_umat.cell.implicit.stepping import follow
@@ -82,6 +83,21 @@ def test_a_part_of_the_cell_is_solved_and_its_symmetry_is_exact(tmp_path, shape,
     assert len(mesh_of(case).elements) == share * len(cell_of(case).dofs)
     assert simulate(case, [ramp([1, 0, 0, 0, 0, 0], 0.01, 1)], workers=1).symmetry.group == "cubic"
     assert solved == ["ramp"]
+
+
+@pytest.mark.parametrize(
+    ("cell", "boxes"),
+    [
+        ('shape = "kelvin3d"', 24),
+        ('shape = "kelvin3d"\nelement_size = 0.084', 12),
+        ('shape = "kelvin3d"\nrelative_density = [0.1, 0.4]', 12),
+        ('shape = "bcc"\nrelative_density = 0.05', 32),
+        ('shape = "schwarz-p"', 16),
+    ],
+)
+def test_the_default_mesh_is_fine_where_struts_bend(tmp_path, cell, boxes):
+    cell = solid_case(tmp_path, cell).cell
+    assert boxes_along(cell.shape, 1, cell.element_size) == boxes
 
 
 def test_the_part_answers_as_the_whole_cell_does():

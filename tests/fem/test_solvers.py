@@ -49,12 +49,14 @@ def test_a_singular_matrix_has_no_finite_solution(factor):
     assert np.isnan(system.solve(np.ones(SIZE))).all()
 
 
-def test_conjugate_gradients_take_one_step_more_than_the_rank_of_the_change():
+@pytest.mark.parametrize("of_change", [True, False])
+def test_conjugate_gradients_take_one_step_more_than_the_rank_of_the_change(of_change):
     old, load = dense(element_matrices("definite")), np.ones(SIZE)
     vectors = np.random.default_rng(2).normal(size=(SIZE, 2))
     change = vectors @ vectors.T
+    product = (change if of_change else old + change).dot
     solution, count = conjugate_gradients(
-        np.linalg.inv(old).dot, change.dot, load, lambda residual: np.abs(residual).max() < 1e-8, limit=20
+        np.linalg.inv(old).dot, product, load, lambda rest: np.abs(rest).max() < 1e-8, 20, of_change
     )
     assert count == 3
     assert (old + change) @ solution == pytest.approx(load)

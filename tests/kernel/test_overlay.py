@@ -1,5 +1,7 @@
 """The compiled overlay form against closed forms, an oracle and the cell."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -116,6 +118,18 @@ def test_no_finite_increment_is_cut_back_and_the_tangent_stays_symmetric(umat_na
         assert umat.model.is_bounded(stress) and np.linalg.eigvalsh(tangent).min() > -1e-12
 
 
+def test_single_precision_changes_only_the_tangent_and_only_slightly(umat_named):
+    single = umat_named("kelvin-cyclic")
+    double = compile_umat(replace(single.model, units=replace(single.model.units, single_matrix=False)))
+    steps = 0.05 * np.random.default_rng(5).normal(size=(8, 200, 3))
+    stress, state = np.zeros((200, 3)), np.zeros((200, len(single.state_names)))
+    for step in steps:
+        found, exact = (umat.update(stress, state, step) for umat in (single, double))
+        np.testing.assert_allclose(found.stress, exact.stress, rtol=0, atol=1e-12)
+        assert 0 < np.abs(found.tangent - exact.tangent).max() < 1e-5 * single.model.stiffness.max()
+        stress, state = exact.stress, exact.state
+
+
 def test_an_initial_stress_is_like_the_strain_that_would_cause_it(umat_named, overlay):
     umat, step = umat_named(overlay), np.array([[0.05, -0.1, 0.1]] * 2)
     strain = np.outer([0.5 * umat.model.safe_radius, 3], [0.04, 0.04, 0])
@@ -139,7 +153,8 @@ def test_accuracy_on_unseen_paths(umat_named, data):
     aims = {"walk": (3, 6), "cycle": (3, 6), "proportional": (2.5, 5), "uniaxial": (4, 4), "far": (4, 10)}
     for kind, (median, worst) in aims.items():
         spread = spreads[kind]
-        assert spread.count >= 24 and spread.median <= median / 100 and spread.worst.error <= worst / 100
+        assert spread.count >= (100 if kind == "far" else 24)
+        assert spread.median <= median / 100 and spread.worst.error <= worst / 100
     states = states_in_a_metal(umat_named("kelvin-cyclic"), [path.strain for path in table.paths])
     assert not any(state[-1, 4] for state in states)
 

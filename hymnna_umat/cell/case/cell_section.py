@@ -56,9 +56,8 @@ def read_cell(section: Section) -> tuple[Geometry, tuple[float, ...]]:
 
 def _refined(section: Section, cell: Geometry) -> Geometry:
     """A range of density keeps the coarser default, since each of its knots is a cell to solve."""
-    name = section.values.get("shape")
-    if isinstance(cell, SolidCell) and name in SOLID_SHAPES and "element_size" not in section.values:
-        return replace(cell, element_size=fine_element(name, cell.relative_density))
+    if isinstance(cell, SolidCell) and "element_size" not in section.values:
+        return replace(cell, element_size=fine_element(cell.shape, cell.relative_density))
     return cell
 
 

@@ -80,7 +80,7 @@ def self_maps(mesh: Mesh, matrix: Array) -> list[SelfMap]:
         return []
     real = (mesh.elements != NO_NODE)[..., None]
     nodes = (mesh.points - mesh.origin)[mesh.elements]
-    centres = nodes.mean(axis=1, where=real)
+    centres = mesh.middles - mesh.origin
     spokes = (nodes - centres[:, None]) * real
     tree = KDTree(centres % mesh.size, boxsize=mesh.size)
 

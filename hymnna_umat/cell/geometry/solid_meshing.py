@@ -26,7 +26,7 @@ _MINIMAL_SURFACES = {
     "gyroid": (3.0917, -8),
     "schwarz-p": (2.3451, -4),
 }  # area and Euler number in a unit cube
-_FINER = {"kelvin3d": 2, "bcc": 2.5, "schwarz-p": 2}  # times; the others converge on their default
+_FINER = {"kelvin3d": 2, "bcc": 2.5, "schwarz-p": 2}  # times; more would gain the others little
 _ATTEMPTS = 3
 _DENSITY_TOLERANCE = 1e-3
 _LEAST_JACOBIAN = 0.2  # of that of the straight element
@@ -107,13 +107,16 @@ def default_element(shape: SolidShape, density: float) -> float:
     return 1 / 8 if isinstance(shape, Sheet) else 1 / 12 if density > 0.25 else 1 / 20
 
 
-def fine_element(name: str, density: float) -> float:
-    """For a named shape, the size at which the mesh error leaves room for a verdict of Yes.
+def fine_element(shape: SolidShape, density: float) -> float:
+    """For a named shape, or one just like it, a size whose mesh error leaves room for a verdict of Yes.
 
     Struts that bend need it most. Slender ones buckle before they yield, and are not worth a huge grid.
     """
-    default = default_element(SOLID_SHAPES[name], density)
-    return min(default, max(default / _FINER.get(name, 1), 1 / 32))
+    default, points = default_element(shape, density), _samples(shape, 64)
+    for name, times in _FINER.items():
+        if np.allclose(SOLID_SHAPES[name].field(points)[0], shape.field(points)[0]):
+            return min(default, max(default / times, 1 / 32))
+    return default
 
 
 def _quadratic(shape: SolidShape, nodes: Array, tetrahedra: Array, places: Array) -> tuple[Mesh, Array]:

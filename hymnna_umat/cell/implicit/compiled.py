@@ -11,7 +11,7 @@ from scipy.linalg import pinvh
 
 from hymnna_umat.cell.implicit.discrete_cell import DiscreteCell
 from hymnna_umat.cell.implicit.tangent import Linearisation
-from hymnna_umat.fem.conjugate_gradients import preconditioned
+from hymnna_umat.fem.conjugate_gradients import conjugate_gradients
 from hymnna_umat.fem.fronts import Fronts
 from hymnna_umat.kernel.build import has_compiler
 from hymnna_umat.kernel.implicit import implicit_kernel
@@ -91,7 +91,7 @@ class CompiledTangent:
         if not np.isfinite(self._condensed).all():
             return np.full_like(load, np.nan), self.patience
         solve, product = partial(self._solve, control), partial(self._product, control, moduli)
-        step, count = preconditioned(solve, product, load, is_small, reuse or _AFTER_FACTORISING)
+        step, count = conjugate_gradients(solve, product, load, is_small, reuse or _AFTER_FACTORISING)
         return step, count if reuse else 0
 
     def _product(self, control: Array, moduli: Array, vector: Array) -> Array:

@@ -53,7 +53,7 @@ class DiscreteCell(Elements):
         scatter = self.damage.scatter if self.damage else 0
         return [
             replace(self, weights=self.weights * (1 + scatter * own[:, None]), mirrors=(), unevenness=())
-            for own in (self.unevenness if scatter else ())
+            for own in self.unevenness
         ]
 
     def local_strain(self, fluctuation: Array, mean_strain: Array) -> Array:
@@ -131,10 +131,9 @@ def discretise(
     areas, to_damage, uneven = weights.sum(axis=1), None, []
     if damage and damage.length:
         to_damage = damage_operator(damage, over_discs(damage.length, mesh, kept, place, areas), strength)
-        images = [mirror.elements for mirror in mirrors]
-        uneven = unevenness(
-            mesh.middles - mesh.origin, mesh.size, damage.length, place, areas * copies, images
-        )
+        if damage.scatter:
+            images, middles = [mirror.elements for mirror in mirrors], mesh.middles - mesh.origin
+            uneven = unevenness(middles, mesh.size, damage.length, place, areas * copies, images)
     elif damage:
         to_damage = damage_operator(damage, over_corners(part, reduction.node_set, areas, copies), strength)
     return DiscreteCell(

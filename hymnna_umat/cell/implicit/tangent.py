@@ -76,7 +76,8 @@ class Tangent:
         """Newton's step, and how many conjugate gradients gave it: at most `reuse`, and none if exact."""
         solve = partial(self.solve, control)
         if reuse and self._cell.unknowns >= _FEWEST_FOR_REUSE:
-            step, count = conjugate_gradients(solve, self.change(control, moduli), load, is_small, reuse)
+            change = self.change(control, moduli)
+            step, count = conjugate_gradients(solve, change, load, is_small, reuse, of_change=True)
             if np.isfinite(step).all():  # a failed increment may have left a singular factorisation
                 return step, count
         self.factorise(moduli)
