@@ -2,9 +2,9 @@
 !> without compiling. constants is a material_model, component after component.
 
 !> Integrates strain paths from the virgin state. If wanted, it also runs back along each path, for the
-!> exact gradient of the misfit, the sum over all steps of weight*norm(stress - target)**power.
+!> exact gradient of the misfit. A path adds sum(weight*norm(stress - target)**power)**outer to that.
 !> It returns the move of the modes in each step. If warm, it starts from those that an earlier call returned.
-subroutine roll_out(constants, ends, increments, targets, weights, power, wanted, warm, moves, &
+subroutine roll_out(constants, ends, increments, targets, weights, power, outer, wanted, warm, moves, &
                     stresses, gradient, peaks, nconstants, nmoves, npaths, nsteps, ncomponents, npeaks)
   use khymnna_adjoint, only: taped_step, sensitivity, no_sensitivity, step_back
   use khymnna_modes, only: mode_state
@@ -16,7 +16,7 @@ subroutine roll_out(constants, ends, increments, targets, weights, power, wanted
   !f2py threadsafe
   integer, intent(in) :: nconstants, nmoves, npaths, nsteps, ncomponents, npeaks, wanted, warm
   integer, intent(in) :: ends(npaths)  ! the last step of each path
-  double precision, intent(in) :: constants(nconstants), power, weights(nsteps)
+  double precision, intent(in) :: constants(nconstants), power, outer, weights(nsteps)
   double precision, intent(in) :: increments(ncomponents, nsteps), targets(ncomponents, nsteps)
   double precision, intent(inout) :: moves(nmoves, nsteps)
   double precision, intent(out) :: stresses(ncomponents, nsteps), gradient(nconstants)
@@ -72,17 +72,16 @@ contains
   subroutine run_back(first, count)
     integer, intent(in) :: first, count
     type(sensitivity) :: by
-    real(wp) :: error(ncomponents)
+    real(wp) :: errors(ncomponents, count), squares(count), factors(count)
     integer :: i
 
+    errors = stresses(:, first + 1:first + count) - targets(:, first + 1:first + count)
+    squares = sum(errors**2, dim=1)
+    factors = weights(first + 1:first + count)*squares**(power/2 - 1)
+    factors = power*outer*(dot_product(factors, squares) + tiny(outer))**(outer - 1)*factors
     by = no_sensitivity
     do i = count, 1, -1
-      error = 0
-      if (weights(first + i) > 0) then
-        error = stresses(:, first + i) - targets(:, first + i)
-        error = power*weights(first + i)*dot_product(error, error)**(power/2 - 1)*error
-      end if
-      call step_back(model, tape(i), error, by, by_model)
+      call step_back(model, tape(i), factors(i)*errors(:, i), by, by_model)
     end do
   end subroutine run_back
 

@@ -47,9 +47,13 @@ def overlay_kernel(shape: Shape) -> Callable[..., Any]:
 
 
 def roll_out(
-    units: Units, steps: Steps, weights: Array | None = None, power: float = 2, moves: Array | None = None
+    units: Units,
+    steps: Steps,
+    weights: Array | None = None,
+    powers: tuple[float, float] = (2, 1),
+    moves: Array | None = None,
 ) -> Rollout:
-    """With weights, the gradient is that of Σ weight · |stress - target|^power.
+    """With weights, the gradient is that of Σ (Σ weight · |stress - target|^p)^q over paths and steps.
 
     From the `moves` of similar units, most steps take one iteration. The modes then settle only roughly.
     """
@@ -72,7 +76,7 @@ def roll_out(
         steps.increments.T,
         steps.targets.T,
         np.zeros(len(steps.targets)) if weights is None else weights,
-        power,
+        *powers,
         weights is not None,
         moves is not None,
         moved.T,

@@ -167,7 +167,7 @@ def test_the_overlay_s_gradient_matches_central_differences():
         hy.LoadPath("", own, 0.004 * np.tanh(9 * own), density=density) for density, own in strains.items()
     ]
     with ThreadPoolExecutor(1) as pool:
-        objective, step = Misfit(paths, family, pool).objective(family, 3), 1e-6 * rng.normal(size=x.shape)
+        objective, step = Misfit(paths, family, pool).objective(family, 3, 8), 1e-6 * rng.normal(size=x.shape)
         assert objective(x)[1] @ step == pytest.approx(
             (objective(x + step)[0] - objective(x - step)[0]) / 2, rel=1e-4
         )

@@ -16,6 +16,8 @@ from hymnna_umat.learn.overlay.parameters import Network
 from hymnna_umat.model.overlay import Units
 from hymnna_umat.tensors import Array
 
+_NEW_SIZE = 0.5  # of the other units, so that a new one disturbs them little
+
 
 @dataclass(frozen=True, eq=False)
 class Family:
@@ -48,6 +50,18 @@ class Family:
 
     def random_start(self, rng: np.random.Generator) -> Array:
         return np.append(self.network.random_start(rng), np.zeros(self._terms[1:].sum()))
+
+    def with_new_unit(self, x: Array, unit: int, rng: np.random.Generator) -> Array:
+        """The others get the scale of a random start again, which does not change what they stand for."""
+        network = self.network
+        old, new = (list(map(network.unpack, self._rows(own))) for own in (x, self.random_start(rng)))
+        columns, whitening = network.columns_and_whitening(old[0]["gain"])
+        for kept, fresh in zip(old, new, strict=True):
+            kept["gain"] = kept["gain"] @ whitening.T * np.sqrt(len(columns))
+            fresh["gain"] *= _NEW_SIZE
+            for name in kept.keys() - {"stretch"}:
+                kept[name][unit : unit + 1] = fresh[name][unit : unit + 1]
+        return np.array(list(map(network.pack, old)))[self._terms]
 
     def without_hardening(self) -> "Family":
         return replace(self, network=replace(self.network, hardens=False))

@@ -84,11 +84,15 @@ class Network:
         gain, radius = rng.normal(size=self._shapes["gain"]), rng.uniform(low, high, self.learned)
         return self.pack({"gain": gain, "radius": radius, "slope": np.full(self.learned, _FIRST_SLOPE)})
 
+    def columns_and_whitening(self, gain: Array) -> tuple[Array, Array]:
+        """G and L⁻¹."""
+        columns = (gain @ self.images[:, None]).reshape(-1, self.images.shape[1])
+        return columns, np.linalg.inv(np.linalg.cholesky(columns.T @ columns))
+
     def build(self, x: Array) -> tuple[Units, Callable[[Units], Array]]:
         """The units, and a function that turns a gradient by their constants into one by the unknowns."""
         raw, m, count = self.unpack(x), self.modes, len(self.mirrors)
-        columns = (raw["gain"] @ self.images[:, None]).reshape(-1, self.images.shape[1])
-        whitening = np.linalg.inv(np.linalg.cholesky(columns.T @ columns))
+        columns, whitening = self.columns_and_whitening(raw["gain"])
         orthonormal = columns @ whitening.T
         root = self._root
         if not self.stiffness_known:

@@ -30,7 +30,7 @@ from hymnna_umat.learn.overlay.domain import form_of, safe_radius
 from hymnna_umat.learn.overlay.family import Family
 from hymnna_umat.learn.overlay.mirrors import MirrorTest, typical_error
 from hymnna_umat.learn.overlay.parameters import Network
-from hymnna_umat.learn.overlay.search import Budget, sample, search
+from hymnna_umat.learn.overlay.search import Budget, Search, sample
 from hymnna_umat.learn.split import split_paths
 from hymnna_umat.learn.trainer import Identified, Progress
 from hymnna_umat.learn.validation import validated
@@ -46,9 +46,10 @@ from hymnna_umat.tensors import (
     voigt_stress,
 )
 
-_QUICK, _PILOT = Budget(1, 200, 400), Budget(1, 400, 0)
-_FULL = {3: Budget(8, 400, 2700), 6: Budget(6, 350, 1350, paths=80)}  # by the number of components
-_UNITS = {3: 60, 6: 120}  # if the data are enough
+_QUICK, _PILOT = Budget(1, 450, 240), Budget(1, 400, 0)
+# With few units to learn, the misfit has the most valleys, and each is soon explored.
+_FEW, _FOR_FEW, _FOR_MANY = 8, Budget(16, 360, 450, renewals=15), Budget(6, 900, 900)
+_UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
 _MODES = {3: 9, 6: 15}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
 _PILOT_PATHS = 80
@@ -117,9 +118,9 @@ class OverlayTrainer:
     def fit(self, data: Table, training: Sequence[LoadPath], held_out: Sequence[LoadPath]) -> Model:
         assert data.symmetry and data.stiffness is not None
         choices = self.choices
-        budget = _QUICK if choices.quick else _FULL[data.space.size]
-        budget = replace(budget, starts=choices.restarts or budget.starts)
         network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
+        budget = _QUICK if choices.quick else _FOR_FEW if network.learned <= _FEW else _FOR_MANY
+        budget = replace(budget, starts=choices.restarts or budget.starts)
         family = Family(network, scales_of(data, network.strength))
         found = self._search(family, knots_of(data), training, budget, self.progress)
         single = all(_spread_of_moduli(units) < _WIDEST_MODULI for units in found.values())
@@ -216,8 +217,8 @@ class OverlayTrainer:
             return self.milestones.reach(f"search{self._searches}-{name}", work)
 
         with self.milestones.threads() as pool:
-            power = 2 if self.noisy else 3
-            return search(family, knots, paths, budget, power, self.choices.seed, pool, stage, progress)
+            search = Search(budget, self.noisy, self.choices.seed, pool, stage, progress)
+            return search.units(family, knots, paths)
 
 
 def _spread_of_moduli(units: Units) -> float:

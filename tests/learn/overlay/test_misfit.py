@@ -10,8 +10,9 @@ from hymnna_umat import LoadPath
 from hymnna_umat.kernel.overlay_rollout import Steps, roll_out
 from hymnna_umat.learn.overlay.bfgs import Descent
 from hymnna_umat.learn.overlay.family import Family
-from hymnna_umat.learn.overlay.misfit import Misfit, _resampled
+from hymnna_umat.learn.overlay.misfit import Misfit
 from hymnna_umat.learn.overlay.parameters import Network
+from hymnna_umat.learn.overlay.rows import outlined, resampled
 from hymnna_umat.model.overlay import variable_maps
 from hymnna_umat.tensors import PLANE, SOLID, Symmetry, mandel_strain
 from tests.overlays import walk
@@ -45,13 +46,14 @@ def some_unknowns(network, rng):
     )
 
 
-def test_the_gradient_matches_central_differences(network):
+@pytest.mark.parametrize("powers", [(2, 2), (3, 8)])
+def test_the_gradient_matches_central_differences(network, powers):
     rng, size = np.random.default_rng(1), len(network.stiffness)
     strains = [walk(rng, size, rows=5, reach=2) for _ in range(5)]
     paths = [LoadPath(str(i), strain, np.tanh(strain)) for i, strain in enumerate(strains)]
     x = some_unknowns(network, rng)
     with ThreadPoolExecutor(1) as pool:
-        objective = Misfit(paths, Family(network), pool).objective(Family(network), 3)
+        objective = Misfit(paths, Family(network), pool).objective(Family(network), *powers)
         gradient = objective(x)[1]
         for name, part in network.unpack(x).items():
             if part.size:
@@ -85,14 +87,33 @@ def test_modes_come_in_whole_families(group, asked, given):
 def test_long_rows_are_divided_and_fine_ones_joined_without_losing_a_corner():
     network = network_of(PLANE, "none", 5, 0, True, False)
     corners = np.array([[1.0, 0, 0], [-1, 0.5, 0], [0.3, 0, 1]])
-    strain, _, measured = _resampled(LoadPath("coarse", corners, corners), network)
+    strain, _, measured = resampled(LoadPath("coarse", corners, corners), network)
     assert 12 < len(strain) < 100
     np.testing.assert_allclose(strain[measured], mandel_strain(corners), atol=1e-15)
 
     fine = walk(np.random.default_rng(0), rows=997)
-    strain = _resampled(LoadPath("fine", fine, fine), network)[0]
+    strain = resampled(LoadPath("fine", fine, fine), network)[0]
     gaps = np.linalg.norm(strain[:, None] - mandel_strain(fine[996::997]), axis=2).min(axis=0)
     assert len(strain) < 200 and gaps.max() < 2e-3
+
+
+def test_an_outline_is_short_and_keeps_the_corners_and_the_end():
+    strain = walk(np.random.default_rng(0), rows=17)
+    kept, stress, _ = outlined(LoadPath("walk", strain, strain), network_of(PLANE, "none", 5, 0, True, False))
+    gaps = np.linalg.norm(kept[:, None] - mandel_strain(strain[16::17]), axis=2).min(axis=0)
+    assert len(kept) == len(stress) < len(strain) / 3 and not gaps.any()
+
+
+def test_a_new_unit_leaves_the_others_as_they_were(network):
+    family, rng = Family(network), np.random.default_rng(3)
+    x = some_unknowns(network, rng)
+    old, new = network.unpack(x), network.unpack(family.with_new_unit(x, 1, rng))
+    assert np.flatnonzero(old["radius"] != new["radius"]).tolist() == [1]
+    # With the old unit back in its place, and at the new scale, the model is the old one.
+    columns, whitening = network.columns_and_whitening(old["gain"])
+    new["gain"][1] = old["gain"][1] @ whitening.T * np.sqrt(len(columns))
+    before, after = (network.build(network.pack(old | {"gain": own["gain"]}))[0] for own in (old, new))
+    np.testing.assert_allclose(after.gain, before.gain, atol=1e-12)
 
 
 def test_bfgs_finds_the_minimum_of_rosenbrocks_valley():
