@@ -1,7 +1,6 @@
 """The bundled models, made by `hymnna run` with an empty build cache, and what those runs cost.
 
 python -m benchmarks.bundled FOLDER MODEL     remakes one, with the unseen paths that test it
-python -m benchmarks.bundled FOLDER           prints the time and the memory of all runs, and of the previews
 """
 
 import json
@@ -16,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmarks.markdown import duration, table
+from benchmarks.markdown import duration
 from benchmarks.unseen_paths import unseen_table
 from hymnna_umat import Table, check, compile_umat, load_model, read_case, read_table, save_model, write_table
 from hymnna_umat.files import write_atomically
@@ -24,13 +23,8 @@ from hymnna_umat.kernel.verdict import judge
 from hymnna_umat.model.model import Model
 
 ROOT = Path(__file__).parents[1]
-RUNS = {  # the arguments of those at small strain
-    "kelvin3d": "kelvin3d",
-    "kelvin-cyclic": "kelvin-cyclic",
-    "kelvin": "kelvin",
-    "kelvin-paper": "kelvin --form paper",
-    "kelvin-damage": "kelvin-damage",
-}
+ARGUMENTS = {"kelvin-paper": "kelvin --form paper"}  # of `hymnna run`, where they are not the model's name
+TIMED = ("kelvin3d", "kelvin-cyclic", "kelvin", "kelvin-paper")
 HELD = {"kelvin": ["kelvin-paths.csv"], "kelvin-cyclic": ["kelvin-paths.csv"]}  # from another solver
 
 
@@ -79,7 +73,7 @@ def timed_run(folder: Path, arguments: str) -> Cost:
 
 
 def remake(folder: Path, name: str) -> None:
-    arguments = RUNS.get(name, name)
+    arguments = ARGUMENTS.get(name, name)
     timed_run(folder / name, arguments)
     case = read_case(arguments.split()[0])
     if case.crush or case.knots:  # fresh paths are dear, and the run's own are unseen
@@ -91,6 +85,8 @@ def remake(folder: Path, name: str) -> None:
     save_model(
         judged(load_model(folder / name / "model.json"), case.name), ROOT / "training" / f"{name}.json"
     )
+    if name in TIMED:
+        print(describe_cost(folder, name, arguments))
 
 
 def judged(model: Model, case: str) -> Model:
@@ -100,17 +96,14 @@ def judged(model: Model, case: str) -> Model:
     return replace(model, verdict=judge(model, [*first, *(results[-1] for results in more)]))
 
 
-def costs(folder: Path) -> None:
-    rows = []
-    for name, arguments in RUNS.items():
-        full, preview = timed_run(folder / name, arguments), ""
-        if name in ("kelvin3d", "kelvin-cyclic", "kelvin"):
-            preview = duration(timed_run(folder / f"{name}-quick", f"{arguments} --quick").seconds)
-        rows.append(
-            [f"`hymnna run {arguments}`", duration(full.seconds), f"{full.memory / 1e9:.1f} GB", preview]
-        )
-    print(table("Command|Time|Memory|Time with `--quick`", rows))
+def describe_cost(folder: Path, name: str, arguments: str) -> str:
+    full = timed_run(folder / name, arguments)
+    text = f"- `hymnna run {arguments}` takes {duration(full.seconds)} and {full.memory / 1e9:.1f} GB."
+    if name in ARGUMENTS:
+        return text
+    preview = timed_run(folder / f"{name}-quick", f"{arguments} --quick")
+    return f"{text} With `--quick` it takes {duration(preview.seconds)}."
 
 
 if __name__ == "__main__":
-    (remake if sys.argv[2:] else costs)(Path(sys.argv[1]), *sys.argv[2:])
+    remake(Path(sys.argv[1]), sys.argv[2])

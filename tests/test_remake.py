@@ -5,6 +5,7 @@ from importlib.util import find_spec
 
 import pytest
 
+from benchmarks.bundled import TIMED
 from benchmarks.markdown import digits
 from benchmarks.remake import PAGES, PLACE, STEPS, remake
 
@@ -29,6 +30,7 @@ def test_every_figure_has_a_step_and_every_step_a_module():
     assert len({place[1] for place in places}) == len(places)
     assert all(place[0].strip() != place[1].strip() for place in places)
     files_only = {name for name, command in STEPS.items() if command == f"bundled {{folder}} {name}"}
+    files_only -= set(TIMED)
     assert {place[2] for place in places} == STEPS.keys() - files_only - {"decks", "crush-decks", "overview"}
     assert all(find_spec(f"benchmarks.{command.split()[0]}") for command in STEPS.values())
 

@@ -164,7 +164,7 @@ def _table(records: Records, label: str, measure: str, own: layout.Columns, give
     plane = material.plane(records) if own is layout.IN_PLANE else None
     if own is layout.IN_PLANE:
         notes += dropped(records, ("S33",) * (plane == "strain"))
-    if abs(strain).max() > 1 and not measure:
+    if abs(strain).max() > 1 and not measure and "table_format" not in records.values:
         notes.append(
             f"has strains up to {abs(strain).max():.3g}; if they are in percent, head them 'E11 [%]'"
         )

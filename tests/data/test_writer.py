@@ -75,3 +75,10 @@ def test_extra_columns_are_appended_and_ignored_on_reading(tmp_path):
     np.testing.assert_array_equal(read_table(file).paths[1].strain, table.paths[1].strain)
     with pytest.raises(ValueError, match="S11"):
         write_table(table, file, extra={"S11": np.arange(8.0)})
+
+
+def test_large_strains_are_not_suspected_of_being_percent_in_the_tools_own_table(tmp_path):
+    path = LoadPath("far", np.outer([1, 2], [1.5, 0, 0]), np.outer([1, 1.1], [1, 0.3, 0]))
+    assert read_table(write_table(Table((path,)), tmp_path / "own.csv")).notes == ()
+    (other := tmp_path / "other.csv").write_text("path,E11,E22,E12,S11,S22,S12\nfar,3,0,0,1,0.3,0\n")
+    assert "in percent" in read_table(other).notes[0]

@@ -73,7 +73,7 @@ def test_with_damage_the_mesh_error_is_that_of_an_energy(mesh_error, grade):
 @pytest.mark.parametrize("name", [*BUNDLED, "kelvin3d"])
 def test_a_bundled_model_carries_its_verdict_into_the_card_and_the_source(tmp_path, name):
     model = load_model(name)
-    assert model.verdict.grade == "with care" and model.origin.mesh_error
+    assert model.verdict.grade == ("yes" if name == "kelvin3d" else "with care") and model.origin.mesh_error
     source, _, card, *_ = export_umat(model, tmp_path)
     for file, mark in ((source, "\nC"), (card, "\n**")):
         assert " ".join(model.verdict.lines) in " ".join(file.read_text().replace(mark, " ").split())
