@@ -47,8 +47,7 @@ from hymnna_umat.tensors import (
 )
 
 _QUICK, _PILOT = Budget(1, 450, 240), Budget(1, 400, 0)
-# With few units to learn, the misfit has the most valleys, and each is soon explored.
-_FEW, _FOR_FEW, _FOR_MANY = 8, Budget(16, 360, 450, renewals=15), Budget(6, 900, 900)
+_FEW_UNITS, _FEW_PATHS = 8, 200
 _UNITS = {3: 60, 6: 120}  # by the number of components, if the data are enough
 _MODES = {3: 9, 6: 15}
 _PATHS_A_UNIT = 2.5  # for each unit that is learned
@@ -119,7 +118,7 @@ class OverlayTrainer:
         assert data.symmetry and data.stiffness is not None
         choices = self.choices
         network = self._network(training, data.stiffness, data.symmetry, choices.units, choices.modes)
-        budget = _QUICK if choices.quick else _FOR_FEW if network.learned <= _FEW else _FOR_MANY
+        budget = _QUICK if choices.quick else _full_budget(network.learned, len(training))
         budget = replace(budget, starts=choices.restarts or budget.starts)
         family = Family(network, scales_of(data, network.strength))
         found = self._search(family, knots_of(data), training, budget, self.progress)
@@ -219,6 +218,13 @@ class OverlayTrainer:
         with self.milestones.threads() as pool:
             search = Search(budget, self.noisy, self.choices.seed, pool, stage, progress)
             return search.units(family, knots, paths)
+
+
+def _full_budget(learned: int, paths: int) -> Budget:
+    """Few units have the most valleys, but soon reach the bottom of each. Many need a long descent."""
+    if learned <= _FEW_UNITS:
+        return Budget(16, 360, 450, renewals=15)
+    return Budget(6, 900, 2700 if paths <= _FEW_PATHS else 900)
 
 
 def _spread_of_moduli(units: Units) -> float:
