@@ -220,3 +220,11 @@ def test_thin_struts_get_the_finer_grid_that_they_would_get_alone():
     graded = Crusher(case := hy.read_case("kelvin3d-crush-graded"))
     assert graded.at(0.12).resolution == Crusher(case.at(0.12)).resolution > graded.resolution
     assert graded.at(0.35).resolution == graded.resolution
+
+
+def test_the_penalty_on_turning_measures_what_a_blend_loses():
+    family, x = overlay_family(SOLID, "orthotropic", 3, 6)
+    units = family.knots(x, KNOTS[:2])
+    halves = [own.strain_gain @ np.linalg.inv(family.at(density).root) / 2 for density, own in units.items()]
+    lost = 6 - np.sum(sum(halves) ** 2)  # of the trace of the stiffness, in the metric of the knots
+    assert lost > 1e-4 and family.turning(units)[0] == pytest.approx((4 * lost) ** 2)

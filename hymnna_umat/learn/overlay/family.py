@@ -7,6 +7,7 @@ Plain data have a family of one.
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -77,6 +78,20 @@ class Family:
         factors = np.array([1, place, (place**2 - 0.5) / 2])
         units, chain = self.at(density).build(factors @ self._rows(x))
         return units, lambda by: np.outer(factors, chain(by))[self._terms]
+
+    def turning(self, units: Mapping[float | None, Units]) -> tuple[float, dict[float | None, Array]]:
+        """A penalty, and its gradient by each knot's strain gain A.
+
+        A blend is too soft where Q = A P⁻¹, which is orthonormal, turns between knots. So this is Σ |ΔQ|⁴.
+        """
+        inverse = {density: np.linalg.inv(self.at(density).root) for density in units}
+        value, by = 0.0, {density: 0 * own.strain_gain for density, own in units.items()}
+        for low, high in pairwise(sorted(density for density in units if density is not None)):
+            change = units[high].strain_gain @ inverse[high] - units[low].strain_gain @ inverse[low]
+            value += (square := np.sum(change**2)) ** 2
+            by[high] += 4 * square * change @ inverse[high].T
+            by[low] -= 4 * square * change @ inverse[low].T
+        return value, by
 
     def knots(self, x: Array, densities: Sequence[float | None]) -> dict[float | None, Units]:
         """Their modes are the same to the last bit."""

@@ -82,13 +82,13 @@ class Misfit:
                 *self._pool.map(of_batch, self._batches, weights, self._densities), strict=True
             )
             total = sum(totals) + 1e-12**power
-            gradient = sum(
-                chain(
-                    _sum([part for part, own in zip(parts, self._densities, strict=True) if own == density])
-                )
-                for density, (_, chain) in built.items()
-            )
-            return np.log(total) / power, np.divide(gradient, power * total)
+            penalty, by_turning = family.turning({density: units for density, (units, _) in built.items()})
+            gradient = np.zeros_like(x)
+            for density, (_, chain) in built.items():
+                by = _sum([part for part, own in zip(parts, self._densities, strict=True) if own == density])
+                by = replace(by, strain_gain=by.strain_gain + power * total * by_turning[density])
+                gradient += chain(by) / (power * total)
+            return np.log(total) / power + penalty, gradient
 
         return evaluate
 

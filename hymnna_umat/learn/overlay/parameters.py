@@ -63,7 +63,7 @@ class Network:
         }
 
     @cached_property
-    def _root(self) -> Array:
+    def root(self) -> Array:
         values, vectors = np.linalg.eigh(self.stiffness)
         return self._symmetric(vectors * np.sqrt(values) @ vectors.T)
 
@@ -94,7 +94,7 @@ class Network:
         raw, m, count = self.unpack(x), self.modes, len(self.mirrors)
         columns, whitening = self.columns_and_whitening(raw["gain"])
         orthonormal = columns @ whitening.T
-        root = self._root
+        root = self.root
         if not self.stiffness_known:
             root = root + _STRETCH * self._symmetric(raw["stretch"]) @ root
         gain = orthonormal.reshape(count * self.learned, self.directions, -1)
@@ -135,7 +135,7 @@ class Network:
                 result["centre"] -= outward * raw["centre"] / length**2
                 result["radius"] += outward[:, 0]
             by_root = np.tensordot(gain[..., m:], by.strain_gain, ((0, 1), (0, 1)))
-            result["stretch"] = _STRETCH * self._symmetric(by_root @ self._root.T)
+            result["stretch"] = _STRETCH * self._symmetric(by_root @ self.root.T)
 
             by_gain = np.concatenate([by.mode_gain, by.strain_gain @ root.T], axis=2)
             by_gain[: self.learned] += (result["radius"] / sizes**2)[:, None, None] * gain[: self.learned]
