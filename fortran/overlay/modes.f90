@@ -5,12 +5,12 @@
 module khymnna_modes
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes, nunits, ndirections, hardens, spring
-  use khymnna_stiffness, only: mp, nrows, condense, solve
+  use khymnna_stiffness, only: mp, nrows, sum_stiffness
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, &
                            add_strain, return_radially, force, linear_response
   implicit none
   private
-  public :: mode_state, settle
+  public :: mode_state, settle, solve
 
   type :: mode_state
     real(wp) :: amplitude(nmodes)
@@ -25,6 +25,8 @@ module khymnna_modes
   real(wp), parameter :: slack = 2.0e-5_wp, small_step = 0.02_wp
   real(wp), parameter :: chord_gain = 0.03_wp  !< a matrix serves again if it has cut the residual to this
   integer, parameter :: max_iterations = 400, lenient_iterations = 10, max_searches = 60
+  real(mp), parameter :: identity(nrows, nvariables) = &
+    reshape([1.0_mp], [nrows, nvariables], pad=[spread(0.0_mp, 1, nrows), 1.0_mp])
 
 contains
 
@@ -142,5 +144,47 @@ contains
     end where
     r%new%growth = min(max(r%new%growth, 0.0_wp), model%room)
   end subroutine correct
+
+  !> The stiffness of the first count variables with the spring, swept on the modes. With M the modes' block
+  !> and B their coupling to the strain, that leaves -inverse(M) in its place, inverse(M)*B beside it,
+  !> and in the strain's block the Schur complement, which is the tangent.
+  pure recursive subroutine condense(model, r, count, a)
+    type(material_model), intent(in) :: model
+    type(unit_response), intent(in) :: r
+    integer, intent(in) :: count
+    real(mp), intent(inout) :: a(nrows, nvariables)
+    real(mp) :: pivot(nrows), scaled(nrows)
+    integer :: i, j, k
+
+    call sum_stiffness(model, r, count, a)
+    do k = 1, nmodes
+      ! A sweep is one update of rank one, in whole columns. That vectorises where a triangular factor would not.
+      pivot = a(:, k) + real(spring - 1, mp)*identity(:, k)
+      scaled = pivot*(1/(a(k, k) + real(spring, mp)))
+      do j = 1, count, 3
+        do i = 1, nrows
+          a(i, j) = a(i, j) - pivot(j)*scaled(i)
+          a(i, j + 1) = a(i, j + 1) - pivot(j + 1)*scaled(i)
+          a(i, j + 2) = a(i, j + 2) - pivot(j + 2)*scaled(i)
+        end do
+      end do
+    end do
+    do k = 1, nmodes
+      a(k, k) = a(k, k) + real(spring - 2, mp)  ! what the updates leave out
+    end do
+  end subroutine condense
+
+  !> The move of the modes that makes this force, from a condensed stiffness.
+  pure function solve(a, load) result(x)
+    real(mp), intent(in) :: a(nrows, nvariables)
+    real(wp), intent(in) :: load(nmodes)
+    real(wp) :: x(nmodes)
+    integer :: j
+
+    x = 0
+    do j = 1, nmodes
+      x = x - real(a(:nmodes, j), wp)*load(j)
+    end do
+  end function solve
 
 end module khymnna_modes

@@ -2,11 +2,11 @@
 module khymnna_modes
   use khymnna_numbers, only: wp
   use khymnna_settings, only: ncomp, nmodes
-  use khymnna_stiffness, only: mp, nrows, condense
+  use khymnna_stiffness, only: mp, nrows, sum_stiffness
   use khymnna_units, only: material_model, unit_state, unit_response, nvariables, return_radially
   implicit none
   private
-  public :: mode_state, settle
+  public :: mode_state, settle, solve
 
   type :: mode_state
     real(wp) :: amplitude(nmodes), influence(nmodes, ncomp)
@@ -28,7 +28,15 @@ contains
     r%arm = trial%stress
     call return_radially(model, trial%growth, r)
     converged = .true.
-    if (exact .and. .not. present(guess)) call condense(model, r, nvariables, stiffness)
+    if (exact .and. .not. present(guess)) call sum_stiffness(model, r, nvariables, stiffness)
   end subroutine settle
+
+  pure function solve(a, load) result(x)
+    real(mp), intent(in) :: a(nrows, nvariables)
+    real(wp), intent(in) :: load(nmodes)
+    real(wp) :: x(nmodes)
+
+    x = load
+  end function solve
 
 end module khymnna_modes

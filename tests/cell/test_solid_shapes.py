@@ -100,7 +100,8 @@ def test_the_default_mesh_is_fine_where_struts_bend(tmp_path, cell, boxes):
     assert boxes_along(cell.shape, 1, cell.element_size) == boxes
 
 
-def test_the_part_answers_as_the_whole_cell_does():
+def test_the_part_answers_as_the_whole_cell_does(monkeypatch):
+    monkeypatch.setattr("hymnna_umat.cell.implicit.equilibrium._LENIENCY", 1)  # both iterate equally far
     case, loading = read_case("kelvin3d").quick(), ramp([1, -0.4, 0.2, 0.9, -0.5, 0.3], 2, 3)
     part, whole = (
         discretise(mesh_of(case), case.materials, "solid", use_symmetry=use) for use in (True, False)
