@@ -26,7 +26,7 @@ UMATS = (
     ("kelvin-paper", "newton", "analytic"),
     ("kelvin-paper", "regula-falsi", "finite-difference"),
 )
-ROUNDS = 6
+ROUNDS = 12
 
 
 def build(folder: Path, source: Path, options: str, program: str, model: Model | None = None) -> list[str]:
