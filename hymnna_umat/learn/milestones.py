@@ -1,6 +1,5 @@
 """The finished stages of a training, so that it can stop at once and be taken up again."""
 
-import os
 import threading
 import zipfile
 from collections.abc import Callable, Iterator
@@ -8,6 +7,7 @@ from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import loky
 import numpy as np
 
 from hymnna_umat.files import replacing
@@ -20,7 +20,7 @@ class Milestones:
     """The fingerprint is that of the data and the choices, so another training finds nothing stale."""
 
     def __init__(self, folder: Path | None = None, fingerprint: str = "", workers: int | None = None) -> None:
-        self._workers = workers or os.cpu_count() or 1
+        self._workers = workers or loky.cpu_count()  # the job's cores, not the machine's
         self._folder, self._fingerprint, self._stopped = folder, fingerprint, threading.Event()
 
     @property

@@ -84,7 +84,7 @@ class Family:
 
         A blend is too soft where Q = A P⁻¹, which is orthonormal, turns between knots. So this is Σ |ΔQ|⁴.
         """
-        inverse = {density: np.linalg.inv(self.at(density).root) for density in units}
+        inverse = {density: self.at(density).inverse_root for density in units}
         value, by = 0.0, {density: 0 * own.strain_gain for density, own in units.items()}
         for low, high in pairwise(sorted(density for density in units if density is not None)):
             change = units[high].strain_gain @ inverse[high] - units[low].strain_gain @ inverse[low]

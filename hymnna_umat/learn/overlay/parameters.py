@@ -67,6 +67,10 @@ class Network:
         values, vectors = np.linalg.eigh(self.stiffness)
         return self._symmetric(vectors * np.sqrt(values) @ vectors.T)
 
+    @cached_property
+    def inverse_root(self) -> Array:
+        return np.linalg.inv(self.root)
+
     def unpack(self, x: Array) -> dict[str, Array]:
         parts = np.split(x, np.cumsum([np.prod(shape) for shape in self._shapes.values()])[:-1])
         return {
