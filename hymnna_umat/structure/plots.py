@@ -30,6 +30,7 @@ def plot_history(history: History, path: Path) -> Path:
         for name, meaning in ENERGIES.items():
             energies.plot(history["time"], history[name], label=f"{name}, {meaning}")
         energies.set(xlabel="time", ylabel="energy")
+        energies.ticklabel_format(axis="x", scilimits=(-2, 4))  # an impact's times are long decimals
         energies.grid(alpha=0.3)
         energies.legend(fontsize="small")
     for curve in curves:
