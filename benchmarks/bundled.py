@@ -24,7 +24,8 @@ from hymnna_umat.model.model import Model
 
 ROOT = Path(__file__).parents[1]
 ARGUMENTS = {"kelvin-paper": "kelvin --form paper"}  # of `hymnna run`, where they are not the model's name
-TIMED = ("kelvin3d", "kelvin-cyclic", "kelvin", "kelvin-paper")
+PREVIEWED = ("kelvin3d", "kelvin-cyclic", "kelvin")  # timed with --quick too
+TIMED = (*PREVIEWED, "kelvin-paper")
 HELD = {"kelvin": ["kelvin-paths.csv"], "kelvin-cyclic": ["kelvin-paths.csv"]}  # from another solver
 
 
@@ -99,7 +100,7 @@ def judged(model: Model, case: str) -> Model:
 def describe_cost(folder: Path, name: str, arguments: str) -> str:
     full = timed_run(folder / name, arguments)
     text = f"- `hymnna run {arguments}` takes {duration(full.seconds)} and {full.memory / 1e9:.1f} GB."
-    if name in ARGUMENTS:
+    if name not in PREVIEWED:
         return text
     preview = timed_run(folder / f"{name}-quick", f"{arguments} --quick")
     return f"{text} With `--quick` it takes {duration(preview.seconds)}."

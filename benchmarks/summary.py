@@ -1,9 +1,4 @@
-"""The README's table of the bundled models, their verdicts, and the machine: python -m benchmarks.summary"""
-
-import os
-import re
-import subprocess
-from pathlib import Path
+"""The README's table of the bundled models, and their verdicts: python -m benchmarks.summary"""
 
 from benchmarks.markdown import percent, table
 from hymnna_umat import load_model
@@ -37,13 +32,6 @@ def doubts(model: Model) -> str:
     return ", ".join(words.get(own, own) for own in found).capitalize()
 
 
-def machine() -> str:
-    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
-    compiler = subprocess.check_output(["gfortran", "-dumpversion"], text=True).strip()
-    name = processor[1] if processor else "unnamed processor"
-    return f"The times are from a machine with {os.cpu_count()} cores ({name}) and gfortran {compiler}."
-
-
 def main() -> None:
     models = {name: load_model(name) for name in SERVES}
     rows = (
@@ -62,7 +50,7 @@ def main() -> None:
         for name, own in models.items()
         if not (own.is_finite or own.grading)
     )
-    print(table("Model|Fit|Mesh error|Verdict|Because of", rows), machine(), sep="\n")
+    print(table("Model|Fit|Mesh error|Verdict|Because of", rows))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 python -m benchmarks.umat_speed
 """
 
+import re
 import subprocess
 import tempfile
 import time
@@ -68,6 +69,14 @@ def ffnet_time(name: str) -> float:
     return 1e9 * min(times) / len(inputs)
 
 
+def machine() -> str:
+    """The ratios depend on the width and the number of its vector units."""
+    processor = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    compiler = subprocess.check_output(["gfortran", "-dumpversion"], text=True).strip()
+    name = processor[1] if processor else "unknown"
+    return f"The processor is {name}, and the compiler is gfortran {compiler}."
+
+
 def main(scratch: Path) -> None:
     umats, networks = yardsticks(scratch), {}
     for options in OPTIONS:
@@ -91,6 +100,7 @@ def main(scratch: Path) -> None:
         for label in dict.fromkeys(label for label, _ in times)
     ]
     print(table("Model|Solver|Tangent|Cost at `-O2`|Cost, native|Plastic call at `-O2`|Elastic call", rows))
+    print(machine())
     gains = [ffnet_time(name) / value for (name, _), (value, _) in best_times(networks).items()]
     print(
         f"The compiled yield networks are {min(gains):.0f} to {max(gains):.0f} times as fast as FFNET's own."

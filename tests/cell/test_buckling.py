@@ -36,12 +36,15 @@ def test_slender_plane_frames_buckle_as_beam_theory_says(name):
 
 def test_a_solid_cell_buckles_after_two_cells_and_a_little_later_than_its_slender_frame():
     """Rigid joints of about a radius shorten the struts, whose length is 0.354, by a fifth here."""
-    for model in (hy.load_model("kelvin3d"), hy.load_model("kelvin3d-graded").at(0.2)):
-        found = model.buckling.stresses["hydrostatic pressure"] / 0.2**2
+    fine, coarse = (
+        model.buckling.stresses["hydrostatic pressure"] / 0.2**2
+        for model in (hy.load_model("kelvin3d"), hy.load_model("kelvin3d-graded").at(0.2))
+    )
+    for found in (fine, coarse):
         assert 0.102 < found < 0.102 / (1 - 0.088 / 0.354) ** 2
-    # The graded model has the coarser mesh, which is quick to solve again.
+    # Only the coarser mesh is quick to solve again.
     stability = find_stability(frames.kelvin(0.2**0.5), SOLID_LAW, "solid", "cubic")
-    assert stability.buckling.stresses["hydrostatic pressure"] / 0.2**2 == pytest.approx(found, rel=0.01)
+    assert stability.buckling.stresses["hydrostatic pressure"] / 0.2**2 == pytest.approx(coarse, rel=0.01)
     assert sum(stability.shapes["hydrostatic pressure"].wave) == 2
 
 
