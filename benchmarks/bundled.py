@@ -5,6 +5,7 @@ python -m benchmarks.bundled FOLDER MODEL     remakes one, with the unseen paths
 
 import json
 import os
+import shlex
 import subprocess
 import sys
 import tempfile
@@ -59,7 +60,7 @@ def timed_run(folder: Path, arguments: str) -> Cost:
     with tempfile.TemporaryDirectory() as cache:
         start, command = time.perf_counter(), [sys.executable, "-m", "hymnna_umat", "run", "-o", folder]
         environment = os.environ | {"HYMNNA_CACHE": cache}
-        process = subprocess.Popen([*command, *arguments.split()], env=environment, stdout=sys.stderr)
+        process = subprocess.Popen([*command, *shlex.split(arguments)], env=environment, stdout=sys.stderr)
         while process.returncode is None:
             time.sleep(1)
             seconds, (memory, busy) = before.seconds + time.perf_counter() - start, usage_of(process.pid)

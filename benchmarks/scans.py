@@ -5,6 +5,7 @@ python -m benchmarks.scans run FOLDER
 """
 
 import resource
+import shlex
 import sys
 import tempfile
 import time
@@ -112,7 +113,7 @@ def faces() -> None:
 
 def run(folder: str) -> None:
     (own := Path(folder, "scan")).mkdir(parents=True, exist_ok=True)
-    cost = timed_run(own / "run", str(case_of(own, scan := pieces()[1][0], "tie = true")))
+    cost = timed_run(own / "run", shlex.quote(str(case_of(own, scan := pieces()[1][0], "tie = true"))))
     model, unseen = load_model(own / "run" / "model.json"), read_table(own / "run" / "unseen.csv")
     errors = measured_errors(unseen, follow(compile_umat(model), unseen))
     near, far = (spread([e.error for e in errors if (e.kind == "far") == long]) for long in (False, True))

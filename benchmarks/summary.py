@@ -17,6 +17,10 @@ SERVES = {
 }
 
 
+def fit(model: Model) -> str:
+    return f"{percent(model.verdict.median_error)} / {percent(model.verdict.worst_error)}"
+
+
 def doubts(model: Model) -> str:
     """What stands against a Yes."""
     found = [
@@ -42,7 +46,7 @@ def main() -> None:
     rows = (
         [
             f"`{name}`",
-            f"{percent(own.verdict.median_error)} / {percent(own.verdict.worst_error)}",
+            fit(own),
             percent(own.origin.mesh_error),
             own.verdict.headline,
             doubts(own),
