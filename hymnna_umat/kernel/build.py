@@ -10,6 +10,7 @@ import subprocess
 import sys
 import sysconfig
 import tempfile
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -35,7 +36,7 @@ def cache_folder() -> Path:
 def native_flags() -> tuple[str, str]:
     """Options that make training several times as fast, and the processor that they then depend on."""
     require_compiler()
-    query = [*shlex.split(os.environ.get("FC") or "gfortran"), "-march=native", "-Q", "--help=target"]
+    query = [*_compiler("FC", "gfortran"), "-march=native", "-Q", "--help=target"]
     with suppress(OSError, subprocess.CalledProcessError):
         processor = subprocess.run(query, capture_output=True, text=True, check=True).stdout
         return "-O3 -march=native -frecursive -fno-semantic-interposition", processor
@@ -90,29 +91,41 @@ def _load(name: str, library: Path) -> ModuleType:
 
 def _compile(name: str, source: str, wrapper: str, routines: str, flags: str) -> bytes:
     require_compiler()
-    # meson and ninja sit beside the interpreter, also when its environment is not activated.
-    search_path = os.pathsep.join([sysconfig.get_path("scripts"), os.environ.get("PATH", "")])
     with tempfile.TemporaryDirectory(prefix="hymnna-") as scratch:
         folder = Path(scratch)
         (folder / "umat.f").write_bytes(source.encode())
         (folder / "wrapper.f90").write_text(wrapper)
-        (folder / "vaba_param.inc").write_text(
-            "      implicit real*8 (a-h,o-z)\n"
-        )  # a VUMAT with double=both
-        flags += f" -I{shlex.quote(scratch)}"
-        for arguments in (
-            ["wrapper.f90", "-m", name, "-h", "wrapper.pyf", "only:", *routines.split(), ":"],
-            ["-c", "wrapper.pyf", "umat.f", "wrapper.f90", "--backend", "meson"],
-        ):  # f2py never removes its own temporary folder, so that goes into ours
-            run = subprocess.run(
-                [sys.executable, "-m", "numpy.f2py", *arguments],
-                cwd=folder,
-                env={**os.environ, "PATH": search_path, "FFLAGS": flags, "CFLAGS": "-O0", "TMPDIR": scratch},
-                capture_output=True,
-                text=True,
-                errors="replace",
-            )
+        # A VUMAT with double=both.
+        (folder / "vaba_param.inc").write_text("      implicit real*8 (a-h,o-z)\n")
+        for command in _commands(name, folder, routines, flags):
+            try:
+                run = subprocess.run(command, cwd=folder, capture_output=True, text=True, errors="replace")
+            except OSError as error:
+                raise HymnnaError(f"the compiler {command[0]} cannot be run: {error.strerror}") from None
             if run.returncode:
                 log = write_atomically(cache_folder() / f"{name}.log", run.stdout + run.stderr)
                 raise HymnnaError(f"f2py could not build the Fortran; the compiler's output is in {log}")
         return (folder / (name + _SUFFIX)).read_bytes()
+
+
+def _commands(name: str, folder: Path, routines: str, flags: str) -> Iterator[list[str]]:
+    """f2py writes the glue. Its own `-c` would set up meson, which takes longer than the compilers do."""
+    f2py = [sys.executable, "-m", "numpy.f2py"]
+    yield [*f2py, "wrapper.f90", "-m", name, "--lower", "only:", *routines.split(), ":"]
+    shared, support = ["-fPIC", "-fvisibility=hidden"], Path(np.f2py.get_include())
+    headers = [f"-I{place}" for place in (sysconfig.get_path("include"), np.get_include(), support)]
+    yield [
+        *_compiler("CC", "cc"),
+        *shared,
+        *headers,
+        "-c",
+        f"{name}module.c",
+        str(support / "fortranobject.c"),
+    ]
+    glue = sorted(file.name for pattern in ("*.o", "*-f2pywrappers*") for file in folder.glob(pattern))
+    link = ["-shared", *["-undefined", "dynamic_lookup"] * (sys.platform == "darwin"), "-o", name + _SUFFIX]
+    yield [*_compiler("FC", "gfortran"), *shared, *flags.split(), "umat.f", "wrapper.f90", *glue, *link]
+
+
+def _compiler(variable: str, default: str) -> list[str]:
+    return shlex.split(os.environ.get(variable) or default)
