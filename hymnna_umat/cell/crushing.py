@@ -186,9 +186,7 @@ class Crusher:
         say(doubts.describe_grid(grid_error))
         block = gap(self.grid, cells + 1)
         say(doubts.describe_block(block, cells + 1))
-        return replace(
-            origin, mesh_error=grid_error, block_error=float(f"{block.stress:.3g}") if block else None
-        )
+        return replace(origin, mesh_error=grid_error, block_error=doubts.block_error(block))
 
     def _cost(self, solver: CrushSolver, courses: Sequence[Course], processes: int) -> str:
         bricks, steps = self.bricks_in(self.grid, self.plan.cells), solver.steps(courses)

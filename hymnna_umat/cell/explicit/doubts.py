@@ -59,6 +59,11 @@ def grid_error(gap: Gap | None, refinement: float) -> float | None:
     return float(f"{gap.stress / (1 - refinement**-2):.3g}") if gap else None
 
 
+def block_error(gap: Gap | None) -> float | None:
+    """Rounded as it is stored, so that the message and the verdict give one figure."""
+    return float(f"{gap.stress:.3g}") if gap else None
+
+
 def describe_grid(error: float | None) -> str:
     if error is None:
         return "The error of the grid is not known: no finer one could be solved."
@@ -70,7 +75,7 @@ def describe_block(gap: Gap | None, cells: int) -> str:
     if gap is None:
         return f"Whether a block of {cells} cells a side is softer is not known: it could not be solved."
     text = (
-        f"A block of {cells} cells a side differs by {gap.stress:.1%} in stress, "
+        f"A block of {cells} cells a side differs by {block_error(gap):.1%} in stress, "
         f"and absorbs at least {gap.energy:.0%} of the energy."
     )
     advice = f" It is much softer, so train on it: write cells = {cells} under [crush]."
