@@ -109,8 +109,14 @@ class Space:
 
     def mirrors(self, group: Group) -> Array:
         """The same, as maps of Mandel vectors."""
-        maps = np.array([self.turn(rotation) for rotation in self.rotations(group)])
-        return np.where(np.abs(maps - maps.round()) < 1e-12, maps.round() + 0.0, maps)
+        if group not in self._mirrors:
+            maps = np.array([self.turn(rotation) for rotation in self.rotations(group)])
+            self._mirrors[group] = np.where(np.abs(maps - maps.round()) < 1e-12, maps.round() + 0.0, maps)
+        return self._mirrors[group].copy()
+
+    @cached_property
+    def _mirrors(self) -> dict[Group, Array]:
+        return {}
 
 
 PLANE = Space("plane", ("11", "22", "12"), ((1, 1), (1, -1)), ("none", "orthotropic", "square"))

@@ -1,7 +1,7 @@
 """The network of the crush form. See fortran/crush/."""
 
 from dataclasses import dataclass, fields, replace
-from functools import cached_property
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -27,15 +27,21 @@ class Size:
     def yields(self) -> bool:
         return self.directions > 0
 
-    @cached_property
+    @property
     def mirrors(self) -> Array:
         """What each does to the strain, and then to the modes."""
-        maps = variable_maps(SOLID, self.group, self.modes)
-        return np.roll(maps, 6, axis=(1, 2))
+        return _mirrors(self.group, self.modes)
 
     @property
     def memory(self) -> int:
         return len(self.mirrors) * self.units * self.directions + self.modes
+
+
+@cache  # training asks for them in every batch, and they cost as much as its gradient
+def _mirrors(group: Group, modes: int) -> Array:
+    maps = np.roll(variable_maps(SOLID, group, modes), 6, axis=(1, 2))
+    maps.flags.writeable = False
+    return maps
 
 
 def activation(inputs: Array) -> tuple[Array, Array, Array]:
