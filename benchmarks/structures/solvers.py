@@ -5,11 +5,10 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 import numpy as np
-import pymetis
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, cg, gmres
 
-from hymnna_umat.fem.factorisation import Cholesky, Solver
+from hymnna_umat.fem.factorisation import Cholesky, Solver, dissection
 from hymnna_umat.fem.sparse_system import SparseSystem
 from hymnna_umat.structure.newton import LinearSystem, direct_system
 from hymnna_umat.tensors import Array
@@ -28,7 +27,7 @@ class LargeCholesky:
     def factorise(self, element_matrices: Sequence[Array]) -> None:
         upper = self._upper(element_matrices).tocsc().tocoo(copy=False)
         if self._cholesky is None:
-            self._cholesky = Cholesky(upper.row, upper.col, _dissection(upper) if self._dissect else None)
+            self._cholesky = Cholesky(upper.row, upper.col, dissection(upper) if self._dissect else None)
         values = upper.data
         del upper
         self._solver = self._cholesky.factorise(values)
@@ -66,12 +65,6 @@ class Pardiso(LargeCholesky):
 
         call(12 if first else 22, np.zeros(self._size))
         self._solver = partial(call, 33)
-
-
-def _dissection(upper: sparse.coo_array) -> Array:
-    graph = sparse.triu(upper, 1).astype(bool)
-    graph = (graph + graph.T).tocsr()
-    return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0], int)
 
 
 class Reusing:

@@ -8,13 +8,21 @@ from collections.abc import Callable
 
 import cvxopt
 import numpy as np
+import pymetis
 from cvxopt import amd, cholmod
-from scipy.sparse import csc_array
+from scipy.sparse import csc_array, sparray, triu
 from scipy.sparse.linalg import splu
 
 from hymnna_umat.tensors import Array
 
 Solver = Callable[[Array], Array]
+
+
+def dissection(matrix: sparray) -> Array:
+    """METIS's order of elimination, from the upper triangle. For a solid, it beats minimum degree."""
+    graph = triu(matrix, 1).astype(bool)
+    graph = (graph + graph.T).tocsr()
+    return np.array(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0], int)
 
 
 class Cholesky:

@@ -14,7 +14,7 @@ from hymnna_umat.cell.geometry.elements import integration
 from hymnna_umat.cell.geometry.periodicity import periodic_sets
 from hymnna_umat.fem.assembly import Elements, node_dofs
 from hymnna_umat.fem.bulk_law import BulkLaw, Material
-from hymnna_umat.fem.factorisation import Cholesky
+from hymnna_umat.fem.factorisation import Cholesky, dissection
 from hymnna_umat.fem.mesh import Mesh
 from hymnna_umat.tensors import ELEMENT_COMPONENTS, Array, Idealisation, space_for
 
@@ -38,6 +38,8 @@ class Prestressed:
         moduli = np.array([law.basis.T * law.moduli @ law.basis for law in laws])[mesh.phase]
         matrices = elements.matrices(np.repeat(moduli, elements.weights.shape[1], axis=0))
         self.stiffness = _assembled(elements.dofs, matrices, mesh.points.size)
+
+        self._orders: dict[bool, Array] = {}  # all waves but the periodic one have the same pattern
 
         # The cell under each unit of the mean displacement gradient, in equilibrium.
         self.periodic = self.displacements((0,) * size)
@@ -87,7 +89,10 @@ class Prestressed:
         stiffness = sparse.csr_array(spread.T @ self.stiffness @ spread)
         upper = sparse.triu(stiffness, format="csc").tocoo()
         anchored = upper.data * (1 + 1e-13 * (upper.row == upper.col))
-        solve = Cholesky(upper.row.astype(int), upper.col.astype(int)).factorise(anchored)
+        if mesh.dimension == 3 and any(wave) not in self._orders:
+            self._orders[any(wave)] = dissection(upper)
+        order = self._orders.get(any(wave))
+        solve = Cholesky(upper.row.astype(int), upper.col.astype(int), order).factorise(anchored)
         if solve is None:
             raise np.linalg.LinAlgError("the cell is a mechanism")
         return Displacements(spread, stiffness, solve)
