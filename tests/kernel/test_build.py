@@ -42,6 +42,21 @@ def test_a_missing_compiler_is_named(tmp_path, monkeypatch):
         build(SOURCE.format(3), WRAPPER, "answer")
 
 
+@pytest.mark.parametrize("variable", ["FC", "CC"])
+def test_a_chosen_compiler_that_is_not_there_is_named(tmp_path, monkeypatch, variable):
+    monkeypatch.setenv("HYMNNA_CACHE", str(tmp_path))
+    monkeypatch.setenv(variable, "no-such-compiler")
+    with pytest.raises(HymnnaError, match="no-such-compiler cannot be run"):
+        build(SOURCE.format(4), WRAPPER, "answer")
+
+
+def test_a_fault_in_the_source_is_kept_in_a_log(tmp_path, monkeypatch):
+    monkeypatch.setenv("HYMNNA_CACHE", str(tmp_path))
+    with pytest.raises(HymnnaError, match="output is in"):
+        build(SOURCE.format("1 +"), WRAPPER, "answer")
+    assert "n = 1 +" in next(tmp_path.glob("*.log")).read_text()
+
+
 def test_a_build_leaves_no_temporary_files(tmp_path, monkeypatch):
     (scratch := tmp_path / "scratch").mkdir()
     monkeypatch.setenv("TMPDIR", str(scratch))
