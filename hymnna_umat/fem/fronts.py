@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 
 import numpy as np
-import pymetis
 from scipy.sparse import csr_array
 
+from hymnna_umat.fem.factorisation import dissection
 from hymnna_umat.tensors import Array
 
 _FEW_ZEROS, _SHARE_OF_ZEROS = 24, 0.1  # blocks that a panel may waste for the sake of fewer, larger fronts
@@ -43,7 +43,7 @@ class Fronts:
     def of(cls, nodes: Array, count: int) -> "Fronts":
         """`nodes` are those of each element, with -1 for a held one. Two more belong to all elements."""
         graph = _graph(nodes, count)
-        ranked = np.asarray(pymetis.nested_dissection(pymetis.CSRAdjacency(graph.indptr, graph.indices))[0])
+        ranked = dissection(graph)
         fronts, depths = _children_first(_tree(graph[ranked][:, ranked]))
         # Merging has changed the order, though not the tree.
         turn = np.argsort(np.concatenate([front.own for front in fronts]))

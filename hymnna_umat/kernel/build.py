@@ -109,7 +109,10 @@ def _compile(name: str, source: str, wrapper: str, routines: str, flags: str) ->
 
 
 def _commands(name: str, folder: Path, routines: str, flags: str) -> Iterator[list[str]]:
-    """f2py writes the glue. Its own `-c` would set up meson, which takes longer than the compilers do."""
+    """f2py writes the glue. Its own `-c` would set up meson, which takes longer than the compilers do.
+
+    Each command must have run before the next is asked for, since the last takes the files that it finds.
+    """
     f2py = [sys.executable, "-m", "numpy.f2py"]
     yield [*f2py, "wrapper.f90", "-m", name, "--lower", "only:", *routines.split(), ":"]
     shared, support = ["-fPIC", "-fvisibility=hidden"], Path(np.f2py.get_include())
