@@ -36,12 +36,10 @@ MATHS_AND_MEMORY = {
 
 @pytest.mark.parametrize("columns", [72, 132])
 @pytest.mark.parametrize("preprocessor", ["-cpp", "-nocpp"])
-def test_reads_without_a_warning(source, tmp_path, columns, preprocessor):
-    """These options act only on the parser. The next test takes the same warnings through to an object."""
+def test_compiles_without_a_warning(source, tmp_path, columns, preprocessor):
     (tmp_path / "umat.f").write_text(source)
-    options = f"-ffixed-line-length-{columns}", preprocessor, "-fsyntax-only"
-    run(tmp_path, "gfortran", *STRICT, *options, "umat.f")
-    assert any(tmp_path.glob("*.mod"))
+    run(tmp_path, "gfortran", *STRICT, f"-ffixed-line-length-{columns}", preprocessor, "-c", "umat.f")
+    assert (tmp_path / "umat.o").exists()
 
 
 @pytest.mark.parametrize("level", ["-O0", "-O2"])
